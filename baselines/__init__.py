@@ -1,0 +1,1 @@
+"""The methods that the penalty method and the star bound are compared with."""

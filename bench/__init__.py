@@ -1,0 +1,1 @@
+"""Running methods and showing what they found."""

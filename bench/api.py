@@ -1,0 +1,97 @@
+"""`solve` and `compare`, as Python callers use them."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from bench.registry import make_method
+from bench.runner import Job, catching_interrupts, run
+from common.errors import InputError
+from common.instance import Instance
+from common.limits import Limits, usable_cores
+from common.method import Method
+from common.options import with_options
+from common.result import Observer, Result
+from instances.bundled import DEFAULT_SET
+from instances.loading import load
+
+Source = Instance | str | Path
+Options = Mapping[str, Mapping[str, Any]]
+
+DEFAULT_METHODS = ("btw", "sdp1", "penalty")
+COMPARE_SECONDS = 60.0
+
+
+def solve(
+    instance: Source,
+    method: str | Method = "penalty",
+    *,
+    options: Mapping[str, Any] | None = None,
+    observer: Observer | None = None,
+    **settings: Any,
+) -> Result:
+    """Run one method. `settings` are the fields of `Limits`, such as `time_limit`."""
+    name = _name_of(method)
+    (job,) = plan([instance], [method], {name: options or {}}, make_limits(**settings))
+    with catching_interrupts(job.limits.interrupt):
+        return run(job, observer)
+
+
+def compare(
+    instances: Source | Iterable[Source] | None = None,
+    methods: str | Iterable[str | Method] = DEFAULT_METHODS,
+    *,
+    options: Options | None = None,
+    time_limit: float | None = COMPARE_SECONDS,
+    **settings: Any,
+) -> list[Result]:
+    """Run each method on each instance. `options` holds a mapping for each method's name."""
+    limits = make_limits(time_limit=time_limit, **settings)
+    jobs = plan(instances, methods, options or {}, limits)
+    with catching_interrupts(limits.interrupt):
+        return [run(job) for job in jobs if not limits.interrupt.is_set()]
+
+
+def make_limits(threads: int | None = None, **settings: Any) -> Limits:
+    return Limits(threads=usable_cores() if threads is None else threads, **settings)
+
+
+def plan(
+    instances: Source | Iterable[Source] | None,
+    methods: str | Iterable[str | Method],
+    options: Options,
+    limits: Limits,
+) -> list[Job]:
+    """Check everything that can be checked before the first run starts."""
+    if isinstance(methods, str):
+        methods = [name.strip() for name in methods.split(",") if name.strip()]
+    chosen = [(_name_of(method), method) for method in dict.fromkeys(methods)]
+    if not chosen:
+        raise InputError("no method was given; see `bench methods`")
+    made = [(name, _configured(method, options.get(name, {}))) for name, method in chosen]
+    for name in options.keys() - dict(chosen).keys():
+        make_method(name)
+        raise InputError(f"options were set for {name}, which is not among the methods to run")
+    jobs = [
+        Job(instance, name, method, limits)
+        for instance in gather(DEFAULT_SET if instances is None else instances)
+        for name, method in made
+    ]
+    for job in jobs:
+        job.method.check(job.instance)
+    return jobs
+
+
+def gather(sources: Source | Iterable[Source]) -> list[Instance]:
+    sources = [sources] if isinstance(sources, Source) else sources
+    return [source if isinstance(source, Instance) else load(source) for source in sources]
+
+
+def _name_of(method: str | Method) -> str:
+    return method if isinstance(method, str) else type(method).__name__.lower()
+
+
+def _configured(method: str | Method, options: Mapping[str, Any]) -> Method:
+    if isinstance(method, str):
+        return make_method(method, dict(options))
+    return with_options(method, _name_of(method), dict(options))

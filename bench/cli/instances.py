@@ -1,0 +1,52 @@
+"""`bench instances`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from bench.cli import flags
+from bench.cli.output import say_json, say_table
+from bench.tables import Table, number
+from instances.bundled import bundled_files
+from instances.catalogue import catalogue
+from instances.generators import Kind, generate
+from instances.loading import load
+from instances.plain import plain_text, write_plain
+
+app = Typer(help="List and generate instances.", rich_markup_mode=None)
+
+
+@app.command("list")
+def list_instances(json: flags.Json = False) -> None:
+    """List the bundled instances, and the public ones with their best known cost."""
+    own = sorted((load(path).n, name) for name, path in bundled_files().items())
+    rows = [{"name": name, "n": n, "where": "bundled", "best": None} for n, name in own]
+    rows += [
+        {"name": name, "n": entry["n"], "where": "public", "best": entry.get("best")}
+        for name, entry in catalogue()["instances"].items()
+    ]
+    if json:
+        for row in rows:
+            say_json(row)
+        return
+    cells = [[number(v) if isinstance(v, float) else str(v or "") for v in r.values()] for r in rows]
+    say_table(Table(["name", "n", "where", "best known"], cells, (0, 2)))
+
+
+@app.command("generate")
+def generate_instance(
+    n: Annotated[int, Argument(help="The number of facilities.")],
+    kind: Annotated[Kind, Option(help="Random, with unit lengths, or with grid flows.")] = "random",
+    density: Annotated[float, Option(help="The share of pairs with a flow.")] = 0.5,
+    lengths: Annotated[tuple[int, int], Option(metavar="LOW HIGH")] = (1, 20),
+    flows: Annotated[tuple[int, int], Option(metavar="LOW HIGH")] = (1, 10),
+    seed: flags.Seed = 0,
+    out: Annotated[Path | None, Option(metavar="FILE", help="By default, standard output.")] = None,
+) -> None:
+    """Write a seeded random instance."""
+    instance = generate(n, kind, seed=seed, density=density, lengths=lengths, flows=flows)
+    if out is None:
+        print(plain_text(instance), end="")
+    else:
+        write_plain(instance, out)

@@ -1,0 +1,47 @@
+"""The entry point: it gathers the commands, and turns errors into one line and an exit code."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from typer import Abort, Typer, TyperException
+
+from bench.cli import instances
+from bench.cli.compare import compare
+from bench.cli.methods import methods
+from bench.cli.output import warn
+from bench.cli.progress import compilation_notice
+from common.errors import InputError
+
+app = Typer(
+    help="Bounds, layouts and proofs for the single row facility layout problem.",
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (compare, methods):
+    app.command()(command)
+app.add_typer(instances.app, name="instances")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name must not cost the results.
+    try:
+        with compilation_notice():
+            return int(app(arguments or ["--help"], prog_name="bench", standalone_mode=False) or 0)
+    except InputError as error:
+        warn(f"error: {error}")
+    except TyperException as error:
+        warn(f"error: {error.format_message()}")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        warn(f"error: {error.filename or 'output'}: {error.strerror or error}")
+    except (KeyboardInterrupt, Abort):
+        return 130
+    return 2

@@ -1,0 +1,52 @@
+"""What standard error shows while a job runs."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from bench.cli.output import printable, warn
+from bench.runner import Job
+from bench.tables import bound_text, number
+from common.compiled import watch_compilation
+from common.result import Observer, Progress, percent, relative_gap
+
+
+@contextmanager
+def compilation_notice() -> Iterator[None]:
+    told = False
+
+    def watcher(news: str) -> None:
+        nonlocal told
+        if news == "compiling" and not told:
+            told = True
+            warn("compiling the solvers; later runs reuse them, and the times shown leave it out")
+
+    with watch_compilation(watcher):
+        yield
+
+
+@contextmanager
+def live_progress(job: Job) -> Iterator[Observer | None]:
+    """One line that keeps up with the run on a terminal, and nothing in a pipe."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    began, state = time.perf_counter(), "starting"
+
+    def observe(best: Progress) -> None:
+        nonlocal state
+        gap = percent(relative_gap(best.raw_bound, best.upper_bound))
+        state = f"bound {bound_text(best.raw_bound)}  cost {number(best.upper_bound)}  gap {gap}"
+
+    def line() -> Text:
+        seconds = time.perf_counter() - began
+        return Text(printable(f"{job.instance.name} {job.name}  {seconds:.0f} s  {state}"))
+
+    console = Console(stderr=True)
+    with Live(console=console, get_renderable=line, transient=True, redirect_stdout=False):
+        yield observe

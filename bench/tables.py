@@ -1,0 +1,67 @@
+"""Results as rows of text, for every kind of table."""
+
+import math
+from collections.abc import Iterable, Sequence
+from decimal import ROUND_FLOOR, Context, Decimal
+from typing import NamedTuple
+
+from common.result import Result, percent
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    words: Sequence[int] = (0,)  # The columns that hold words, and so align left.
+
+
+def number(value: float) -> str:
+    return f"{value:.13g}"
+
+
+def bound_text(value: float, digits: int = 8) -> str:
+    """Rounded down, so that the printed figure is still a bound."""
+    if value > 0:
+        digits = min(max(digits, math.floor(math.log10(value)) + 3), 13)
+    return number(float(Context(digits, ROUND_FLOOR).plus(Decimal(repr(value)))))
+
+
+def lower_text(result: Result) -> str:
+    exact = result.lower_bound == result.upper_bound
+    return number(result.upper_bound) if exact else bound_text(result.lower_bound, 12)
+
+
+def published_text(result: Result) -> str:
+    if result.published is None:
+        return ""
+    return number(result.published["best"]) + ("" if result.published["proven"] else " (open)")
+
+
+def results_table(results: Sequence[Result]) -> Table:
+    header = ["instance", "n", "method", "bound", "cost", "gap", "seconds", "stop"]
+    rows = [
+        [
+            result.instance,
+            str(result.n),
+            result.method,
+            "-" if result.status == "skipped" else lower_text(result),
+            number(result.upper_bound),
+            "-" if result.status == "skipped" else percent(result.gap),
+            f"{result.seconds:.2f}",
+            result.status,
+        ]
+        for result in results
+    ]
+    if any(result.published for result in results):
+        header.append("published")
+        rows = [[*row, published_text(result)] for row, result in zip(rows, results, strict=True)]
+    return Table(header, rows, (0, 2, 7))
+
+
+def remarks(results: Iterable[Result]) -> list[str]:
+    """What a table's cells leave unsaid."""
+    lines = []
+    for result in results:
+        lines += [f"{result.instance}: {note}" for note in result.notes]
+        if result.status in ("skipped", "failed") or result.tolerance:
+            lines.append(f"{result.instance}, {result.method}: {result.message}")
+    return list(dict.fromkeys(lines))

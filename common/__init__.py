@@ -1,0 +1,1 @@
+"""What every method shares: the instance, the interface, cuts and layout heuristics."""

@@ -1,0 +1,12 @@
+"""Names for the kinds of array that we pass around."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Single or double precision, and any width of integer: the kernels take several.
+Floats: TypeAlias = NDArray[Any]
+Ints: TypeAlias = NDArray[Any]
+
+EPSILON = float(np.finfo(np.float64).eps)

@@ -1,0 +1,40 @@
+"""Reading floats as the decimals that a user typed."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from common.arrays import Floats
+
+_EXACT_POWERS_OF_TEN = 23
+_EXACT_WHOLE_NUMBERS = 10**15
+
+
+def decimal_scale(values: Floats) -> int | None:
+    """The least power of ten that makes every value whole, if doubles can hold the result."""
+    distinct = np.unique(values)
+    for digits in range(_EXACT_POWERS_OF_TEN):
+        scale = 10**digits
+        whole = np.rint(distinct * float(scale))
+        if np.abs(whole).max(initial=0) >= _EXACT_WHOLE_NUMBERS:
+            return None
+        if np.array_equal(whole / float(scale), distinct):
+            return scale
+    return None
+
+
+def common_unit(values: Floats) -> Fraction:
+    """The greatest decimal that divides every value, or 0 where there is none."""
+    scale = decimal_scale(values)
+    if scale is None:
+        return Fraction(0)
+    whole = np.rint(np.unique(values) * float(scale)).astype(np.int64)
+    return Fraction(int(np.gcd.reduce(whole)), scale)
+
+
+def decimal_sum(first: Floats, second: Floats) -> Floats:
+    """A sum in which 0.1 + 0.2 is 0.3, so that decimal data keep their unit."""
+    scale = decimal_scale(np.append(first, second))
+    if scale is None:
+        return first + second
+    return (np.rint(first * float(scale)) + np.rint(second * float(scale))) / float(scale)

@@ -1,0 +1,163 @@
+"""One problem: facilities with lengths, and one flow for each pair."""
+
+import hashlib
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from common.arrays import Floats, Ints
+from common.decimals import common_unit, decimal_sum
+from common.errors import InputError, unknown
+
+MAX_FACILITIES = 5000
+# Inside this range no product or square that a solver forms leaves double precision.
+SMALLEST_VALUE, LARGEST_VALUE = 1e-30, 1e30
+
+Reading = Literal["auto", "directed", "pairs"]
+
+
+class Instance:
+    """Facilities to order on a line.
+
+    `flows` is an n by n matrix. With `reading="auto"` a symmetric or triangular one holds one
+    flow per pair, and the two directions of any other are added; "directed" always adds them,
+    and "pairs" never does. `clearance` is the gap between neighbours.
+    """
+
+    def __init__(
+        self,
+        lengths: Any,
+        flows: Any,
+        *,
+        name: str = "instance",
+        clearance: float = 0.0,
+        reading: Reading = "auto",
+    ) -> None:
+        self.name = name
+        self.lengths = _numbers(lengths, "lengths")
+        if self.lengths.ndim != 1:
+            raise InputError("lengths must be a flat list, with one number for each facility")
+        self.n = len(self.lengths)
+        check_size(self.n)
+        self.labels = tuple(str(i + 1) for i in range(self.n))
+        matrix = _numbers(flows, "flows")
+        self._check(matrix)
+        if not 0 <= clearance <= LARGEST_VALUE:
+            raise InputError(f"the clearance must be a number from 0 up, not {clearance}")
+        self.clearance = float(clearance)
+        self.flows, self.notes = self._flow_per_pair(matrix, reading)
+        # Half a clearance on each side turns the gaps into lengths. Solvers read only these.
+        self.widths = decimal_sum(self.lengths, np.full(self.n, self.clearance))
+        for array in (self.lengths, self.widths, self.flows):
+            array.flags.writeable = False
+
+    def __repr__(self) -> str:
+        return f"Instance({self.name!r}, n={self.n})"
+
+    def cost(self, order: Sequence[int]) -> float:
+        """The cost of the facilities from left to right, numbered from 1."""
+        return layout_cost(self, self._from_zero(order))
+
+    def positions(self, order: Sequence[int]) -> tuple[float, ...]:
+        """The centres from left to right, measured from the first facility's left edge."""
+        widths = self.widths[self._from_zero(order)]
+        return tuple((np.cumsum(widths) - (widths + self.clearance) / 2).tolist())
+
+    @cached_property
+    def neighbour_cost(self) -> float:
+        """The constant of (2.17): the cost if every pair could stand side by side."""
+        return math.fsum(self.flows.sum(axis=1) * self.widths) / 2
+
+    @cached_property
+    def cost_step(self) -> float:
+        """Any two layouts' costs differ by a multiple of this; 0 where the data have no unit."""
+        return float(common_unit(self.widths) * common_unit(self.flows))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the numbers that decide the cost, whatever the file was called."""
+        numbers = np.append(self.widths, self.flows[np.triu_indices(self.n, 1)]) + 0.0
+        return hashlib.sha256(numbers.astype("<f8").tobytes()).hexdigest()
+
+    def _from_zero(self, order: Sequence[int]) -> Ints:
+        if sorted(order) != list(range(1, self.n + 1)):
+            raise InputError(f"an order must hold each number from 1 to {self.n} once")
+        return np.asarray(order, dtype=np.int64) - 1
+
+    def _check(self, matrix: Floats) -> None:
+        if matrix.shape != (self.n, self.n):
+            shape = " by ".join(map(str, matrix.shape)) or "a single number"
+            raise InputError(f"{self.n} lengths need a {self.n} by {self.n} matrix, not {shape}")
+        for i in np.flatnonzero(~is_length(self.lengths))[:1]:
+            raise InputError(f"facility {self.labels[i]}: {length_fault(self.lengths[i])}")
+        for i, j in np.argwhere(~is_flow(matrix))[:1]:
+            pair = f"{self.labels[i]} and {self.labels[j]}"
+            raise InputError(f"facilities {pair}: {flow_fault(matrix[i, j])}")
+
+    def _flow_per_pair(self, matrix: Floats, reading: Reading) -> tuple[Floats, tuple[str, ...]]:
+        if reading not in get_args(Reading):
+            raise unknown("reading", reading, get_args(Reading))
+        np.fill_diagonal(matrix, 0)
+        if reading == "pairs":
+            for i, j in np.argwhere((matrix != matrix.T) & (matrix > 0) & (matrix.T > 0))[:1]:
+                raise InputError(
+                    f"facilities {self.labels[i]} and {self.labels[j]} have two flows, "
+                    f"{matrix[i, j]:g} and {matrix[j, i]:g}; read them as 'directed' to add them"
+                )
+        triangular = not (np.tril(matrix).any() and np.triu(matrix).any())
+        # A matrix that was computed can miss symmetry by rounding alone.
+        symmetric = np.allclose(matrix, matrix.T, rtol=1e-12, atol=0)
+        if reading == "pairs" or triangular or (symmetric and reading == "auto"):
+            return np.maximum(matrix, matrix.T), ()
+        return decimal_sum(matrix, matrix.T), ("flows in the two directions were summed per pair",)
+
+
+def layout_cost(instance: Instance, order: Ints) -> float:
+    """The cost (2.17) of an order numbered from 0.
+
+    It adds only non-negative terms: differences of positions would lose a short facility
+    beside a long one.
+    """
+    n = instance.n
+    between = np.cumsum(np.triu(np.broadcast_to(instance.widths[order], (n, n)), 1), axis=1)
+    flows = instance.flows[np.ix_(order, order)]
+    return instance.neighbour_cost + float((flows[:, 1:] * between[:, :-1]).sum())
+
+
+def check_size(n: int) -> None:
+    if n < 1:
+        raise InputError("an instance needs at least one facility")
+    if n > MAX_FACILITIES:
+        raise InputError(f"{n} facilities are more than the limit of {MAX_FACILITIES}")
+
+
+def is_length(values: Any) -> Any:
+    return (values >= SMALLEST_VALUE) & (values <= LARGEST_VALUE)
+
+
+def is_flow(values: Any) -> Any:
+    return (values == 0) | is_length(values)
+
+
+def length_fault(value: float) -> str:
+    return f"the length {value:g} is {'not positive' if value <= 0 else _range_fault(value)}"
+
+
+def flow_fault(value: float) -> str:
+    return f"the flow {value:g} is {'negative' if value < 0 else _range_fault(value)}"
+
+
+def _range_fault(value: float) -> str:
+    if not math.isfinite(value):
+        return "not a finite number"
+    return f"outside the range {SMALLEST_VALUE:g} to {LARGEST_VALUE:g}"
+
+
+def _numbers(values: Any, what: str) -> Floats:
+    try:
+        return np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{what} must be numbers, in rows of equal length: {error}") from None

@@ -1,0 +1,88 @@
+"""The one interface: a frozen dataclass of options with `solve`."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from importlib import import_module
+from typing import ClassVar
+
+from threadpoolctl import threadpool_limits
+
+from common.errors import SolverError
+from common.insertion import descend, search_briefly
+from common.instance import Instance
+from common.limits import Limits
+from common.result import Observer, Result
+from common.tracker import Tracker
+
+SOLVED = "the relaxation is solved and a gap remains"
+
+
+@dataclass(frozen=True)
+class Method(ABC):
+    """A subclass declares its options as fields and implements `run`."""
+
+    # Imported before the clock starts, and only by the process that solves.
+    libraries: ClassVar[tuple[str, ...]] = ()
+
+    @abstractmethod
+    def run(self, tracker: Tracker) -> str | None:
+        """Offer bounds and layouts until `tracker.done`. May return why it stopped before."""
+
+    def start(self, tracker: Tracker) -> None:
+        """Give the run a bound and a layout to begin with."""
+        tracker.offer_bound(tracker.instance.neighbour_cost)
+        search_briefly(tracker)
+
+    def check(self, instance: Instance) -> None:  # noqa: B027
+        """Raise InputError if the options cannot work, on this instance or this machine."""
+
+    def memory(self, n: int) -> float:
+        """Roughly the bytes that a run needs."""
+        return 0.0
+
+    def stops_promptly(self, n: int) -> bool:
+        """Whether it looks at the tracker several times a second. If not, it gets a process."""
+        return False
+
+    def gains_from_blas(self, n: int) -> bool:
+        """Whether BLAS gets threads. On small matrices its pools only spin against each other."""
+        return False
+
+    def fits(self, n: int, limits: Limits) -> bool:
+        return self.memory(n) <= limits.memory_bytes()
+
+    def load_libraries(self) -> None:
+        for library in self.libraries:
+            import_module(library)
+
+    def solve(
+        self, instance: Instance, limits: Limits | None = None, observer: Observer | None = None
+    ) -> Result:
+        limits = limits or Limits()
+        name = type(self).__name__.lower()
+        if not self.fits(instance.n, limits):
+            return self._skipped(name, Tracker(instance, limits, observer))
+        self.load_libraries()
+        tracker = Tracker(instance, limits, observer)
+        try:
+            with threadpool_limits(tracker.team.size if self.gains_from_blas(instance.n) else 1):
+                self.start(tracker)
+                if instance.n < 3 or not instance.flows.any():  # All layouts cost the same.
+                    tracker.offer_bound(tracker.upper_bound)
+                message = None if tracker.done else self.run(tracker)
+        except KeyboardInterrupt:
+            limits.interrupt.set()
+            message = None
+        except Exception as error:
+            cause = str(error) if isinstance(error, SolverError) else repr(error)
+            return tracker.result(name, cause, None if tracker.done else "failed")
+        return tracker.result(name, message or SOLVED)
+
+    def _skipped(self, name: str, tracker: Tracker) -> Result:
+        instance = tracker.instance
+        tracker.offer_bound(instance.neighbour_cost)
+        tracker.offer_layout(descend(instance, tracker.layout, sweeps=10))
+        need, have = self.memory(instance.n) / 1e9, tracker.limits.memory_bytes() / 1e9
+        amount = f"{need:,.0f}" if 100 <= need < 1e9 else f"{need:.3g}"
+        message = f"needs about {amount} GB of memory, and {have:.3g} GB are available"
+        return tracker.result(name, message, "skipped")

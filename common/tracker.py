@@ -1,0 +1,169 @@
+"""The state of one run: its best layout, its best bound and its clock."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from common.arrays import Ints
+from common.compiled import clock
+from common.instance import Instance, layout_cost
+from common.limits import Limits
+from common.result import Observer, Progress, Result, Status, percent, relative_gap
+from common.team import Team
+
+# Where costs have no step that doubles can resolve, "optimal" means within this of the bound.
+TOLERANCE = 1e-9
+_COST_ROUNDING = 1e-14
+
+
+class Tracker:
+    """A method offers it layouts and valid bounds, and asks it whether to go on."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        limits: Limits,
+        observer: Observer | None = None,
+        clock: Callable[[], float] = clock,
+    ) -> None:
+        self.instance = instance
+        self.limits = limits
+        self.rng = np.random.default_rng(limits.seed)
+        self.team = Team(limits.threads)
+        self.counters: dict[str, float] = {}
+        self.raw_bound = 0.0
+        self._clock, self._began = clock, clock()
+        self._observer = observer
+        self._history: list[dict[str, float]] = []
+        self.layout: Ints = np.arange(instance.n)
+        self.upper_bound = layout_cost(instance, self.layout)
+
+    def offer_layout(self, layout: Ints) -> bool:
+        """Keep an order, numbered from 0, if it is the best so far."""
+        layout = np.array(layout, dtype=np.int64)
+        if not np.array_equal(np.sort(layout), np.arange(self.instance.n)):
+            raise ValueError("a layout must hold each facility once, numbered from 0")
+        cost = layout_cost(self.instance, layout)
+        if cost >= self.upper_bound:
+            return False
+        self.layout, self.upper_bound = layout, cost
+        self._report()
+        return True
+
+    def offer_bound(self, bound: float) -> None:
+        """Keep a lower bound if it is the best so far. The caller vouches that it is valid."""
+        if math.isfinite(bound):
+            self.raw_bound = max(self.raw_bound, float(bound))
+        self._report()
+
+    def count(self, counter: str, more: int = 1) -> None:
+        self.counters[counter] = self.counters.get(counter, 0) + more
+
+    @property
+    def seconds(self) -> float:
+        return self._clock() - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        limit = self.limits.time_limit
+        return math.inf if limit is None else max(limit - self.seconds, 0.0)
+
+    @property
+    def lower_bound(self) -> float:
+        """The raw bound, raised to the next cost that a layout can have."""
+        upper, step = self.upper_bound, self.instance.cost_step
+        if self.raw_bound <= 0 or not self._has_step:
+            return min(self.raw_bound, upper)
+        steps_below = math.floor((upper * (1 + _COST_ROUNDING) - self.raw_bound) / step)
+        return upper - step * max(steps_below, 0)
+
+    def prunes(self, bound: float) -> bool:
+        """Whether no layout that costs `bound` or more can beat the best one."""
+        if self._has_step:
+            return bound > self.upper_bound * (1 + _COST_ROUNDING) - self.instance.cost_step
+        return bound >= self.upper_bound * (1 - TOLERANCE)
+
+    @property
+    def proven(self) -> bool:
+        return self.prunes(self.raw_bound)
+
+    @property
+    def halted(self) -> bool:
+        """Whether the time is up or the user has interrupted."""
+        return self.limits.interrupt.is_set() or self.seconds_left <= 0
+
+    @property
+    def done(self) -> bool:
+        """Whether a method should return: it is halted, or has what it was asked for."""
+        if self.halted:
+            return True
+        if self.limits.converge:
+            return self.raw_bound >= self.upper_bound * (1 - TOLERANCE)
+        return self.proven or self._reached_gap
+
+    def result(self, method: str, message: str, status: Status | None = None) -> Result:
+        """Close the run. `message` says why the method returned, should no limit explain it."""
+        self.team.close()
+        if self.raw_bound > self.upper_bound * (1 + TOLERANCE):
+            status, message = "failed", f"the bound {self.raw_bound:.12g} exceeds a layout's cost"
+            self.raw_bound, self._history = 0.0, []
+        elif status is None:
+            status, message = self._verdict(message)
+        order = tuple((self.layout + 1).tolist())
+        return Result(
+            instance=self.instance.name,
+            n=self.instance.n,
+            method=method,
+            raw_bound=min(self.raw_bound, self.upper_bound),
+            lower_bound=self.lower_bound,
+            upper_bound=self.upper_bound,
+            order=order,
+            status=status,
+            message=message,
+            seconds=self.seconds,
+            positions=self.instance.positions(order),
+            tolerance=TOLERANCE if status == "optimal" and self._is_short_of_cost else 0.0,
+            fingerprint=self.instance.fingerprint,
+            notes=self.instance.notes,
+            limits=self.limits.settings(),
+            counters=dict(self.counters),
+            history=tuple(self._history),
+        )
+
+    @property
+    def _has_step(self) -> bool:
+        return self.instance.cost_step > TOLERANCE * self.upper_bound
+
+    @property
+    def _is_short_of_cost(self) -> bool:
+        return self.lower_bound < self.upper_bound
+
+    @property
+    def _reached_gap(self) -> bool:
+        gap = relative_gap(self.lower_bound, self.upper_bound)
+        return gap is not None and gap <= self.limits.gap
+
+    def _verdict(self, message: str) -> tuple[Status, str]:
+        if self.limits.interrupt.is_set() and (self.limits.converge or not self.proven):
+            return "interrupted", "stopped by the user"
+        if self.proven and self._is_short_of_cost:
+            return "optimal", f"the layout is optimal within a relative tolerance of {TOLERANCE:g}"
+        if self.proven:
+            return "optimal", "the bound proves that the layout is optimal"
+        if self._reached_gap and not self.limits.converge:
+            return "converged", f"reached the target gap of {percent(self.limits.gap)}"
+        if self.halted:
+            return "time_limit", f"reached the time limit of {self.limits.time_limit:g} s"
+        return "converged", message
+
+    def _report(self) -> None:
+        seconds = self.seconds
+        point = {"seconds": seconds, "raw_bound": self.raw_bound, "upper_bound": self.upper_bound}
+        # One point for each 2% of elapsed time keeps a long run's history short.
+        if len(self._history) > 1 and seconds < 1.02 * self._history[-2]["seconds"]:
+            self._history.pop()
+        self._history.append(point | self.counters)
+        if self._observer is not None:
+            counters = dict(self.counters)
+            self._observer(Progress(seconds, self.raw_bound, self.upper_bound, self.layout, counters))

@@ -1,0 +1,1 @@
+"""Where instances come from: files, generators, the bundled set and the public catalogue."""

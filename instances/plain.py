@@ -1,0 +1,104 @@
+"""The literature's format: n, then n lengths, then the n by n flow matrix."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from common.arrays import Floats
+from common.errors import InputError
+from common.instance import Instance, check_size, flow_fault, is_flow, is_length, length_fault
+
+_SEPARATORS = re.compile(r"[,;\s]+")
+_EMPTY_FIELD = re.compile(r"[^,;\s]\s*[,;]\s*[,;][,;\s]*[^,;\s]")
+
+Line = tuple[int, Floats]
+
+
+def read_plain(text: str) -> tuple[Floats, Floats]:
+    """The lengths and the flow matrix as written."""
+    lines = (
+        (number, _numbers(line, number))
+        for number, full_line in enumerate(text.splitlines(), 1)
+        if (line := full_line.partition("#")[0].strip(",; \t\xa0"))
+    )
+    first, header = next(lines, (0, np.zeros(0)))
+    if not first:
+        raise InputError("the file is empty")
+    if not float(header[0]).is_integer():
+        raise InputError(f"line {first}: the number of facilities must be whole, not {header[0]:g}")
+    n = int(header[0])
+    try:
+        check_size(n)
+    except InputError as error:
+        raise InputError(f"line {first}: {error}") from None
+    body = list(lines)
+    # A lone number after n is the known optimum, which some collections put there.
+    if len(header) > 2:
+        body.insert(0, (first, header[1:]))
+    _check_shape(n, body, first)
+    values = np.concatenate([row for _, row in body])
+    line_of = np.repeat([number for number, _ in body], [len(row) for _, row in body])
+    for at in np.flatnonzero(~is_length(values[:n]))[:1]:
+        raise InputError(f"line {line_of[at]}: {length_fault(values[at])}")
+    for at in np.flatnonzero(~is_flow(values[n:]))[:1] + n:
+        raise InputError(f"line {line_of[at]}: {flow_fault(values[at])}")
+    return values[:n], values[n:].reshape(n, n)
+
+
+def plain_text(instance: Instance) -> str:
+    """A clearance goes into the lengths, which leaves every cost as it is."""
+    rows = [np.array([instance.n], float), instance.widths, *instance.flows]
+    return "".join(" ".join(repr(v).removesuffix(".0") for v in row.tolist()) + "\n" for row in rows)
+
+
+def write_plain(instance: Instance, path: str | Path) -> None:
+    Path(path).write_text(plain_text(instance), encoding="utf-8")
+
+
+def _numbers(line: str, number: int) -> Floats:
+    if _EMPTY_FIELD.search(line):
+        raise InputError(f"line {number}: a number is missing between two separators")
+    if ";" in line and "," in line:
+        line = line.replace(",", ".")
+    words = [word.strip('"') for word in _SEPARATORS.split(line.replace("\u2212", "-"))]
+    try:
+        return np.array(words, dtype=np.float64)
+    except ValueError:
+        word = next(word for word in words if not _is_number(word))
+        raise InputError(f"line {number}: {word[:30]!r} is not a number") from None
+
+
+def _is_number(word: str) -> bool:
+    try:
+        float(word)
+    except ValueError:
+        return False
+    return True
+
+
+def _check_shape(n: int, body: list[Line], first: int) -> None:
+    counts = [len(row) for _, row in body]
+    if len(body) > 2 and counts[0] == 1 and set(counts[1:]) == {5} and body[0][1][0] == len(body) - 1:
+        raise InputError(
+            f"line {body[0][0]}: this is another format, a list of {len(body) - 1} terms of five "
+            f"numbers each; expected {n} lengths and a {n} by {n} flow matrix"
+        )
+    found, needed = sum(counts), n + n * n
+    # With one row to a line, a row of another length would shift every later flow.
+    if len(body) == n + 1 and counts.count(n) > n // 2:
+        for number, row in body:
+            if len(row) != n:
+                cause = "; is the file cut off?" if number == body[-1][0] and len(row) < n else ""
+                raise InputError(f"line {number}: expected {n} numbers, found {len(row)}{cause}")
+    if found < needed:
+        raise InputError(
+            f"line {body[-1][0] if body else first}: the file is cut off after {found} of the "
+            f"{needed} numbers that {n} lengths and a {n} by {n} flow matrix need"
+        )
+    if found > needed:
+        extra = body[int(np.searchsorted(np.cumsum(counts), needed, side="right"))][0]
+        raise InputError(
+            f"line {extra}: {found - needed} more numbers than {n} lengths and a "
+            f"{n} by {n} flow matrix need"
+        )

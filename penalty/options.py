@@ -1,0 +1,27 @@
+"""The options of the penalty method. The defaults are the tuned path."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from common.options import option
+from common.relaxation import SdpMethod
+from common.rounding import ALL_HEURISTICS, Heuristic
+
+
+@dataclass(frozen=True)
+class PenaltyOptions(SdpMethod):
+    schedule: Literal["tuned", "bv", "tv"] = option(
+        "tuned", "how α, ε, the effort and the cuts follow the rounds"
+    )
+    alpha: float = option(0.03, "the first α", least=1e-12)
+    alpha_factor: float = option(0.7, "each reduction of α", least=1e-3, most=1)
+    least_alpha: float = option(0.0005, "α goes no lower", least=1e-12)
+    proximal: bool = option(True, "penalise the distance to the last X, not to zero")
+    momentum: float = option(0.6, "how far the centre runs ahead of X", most=0.99)
+    scaling: bool = option(True, "scale the cost and the multipliers")
+    precision: Literal["mixed", "double"] = option("mixed", "mixed projects in single at first")
+    optimiser: Literal["compiled", "scipy"] = option("compiled", "the L-BFGS-B code")
+    corrections: int = option(15, "L-BFGS-B's memory m; 0 is n/2", most=1000)
+    quick_separation: bool = option(True, "search the stars first, and enumerate when they run dry")
+    new_cuts: float = option(6.0, "cuts added in a round, over n²", least=0.01, most=1000)
+    heuristics: tuple[Heuristic, ...] = option(ALL_HEURISTICS, "the layout heuristics")

@@ -1,0 +1,145 @@
+"""The choices that Algorithm 1 leaves open: α, ε, the effort, and which cuts to look for."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from common.arrays import Ints
+from common.method import SOLVED
+from common.separation import QUICK, THOROUGH, Family, Separator
+from common.tracker import TOLERANCE
+from penalty.options import PenaltyOptions
+
+Separate = Callable[[Iterable[Separator], float], Ints]
+
+
+class Outcome(NamedTuple):
+    """What a round reached."""
+
+    bound: float
+    value: float  # The objective at X.
+    infeasibility: float
+    lag: float  # The residuals' norm over the distance that X moved.
+    optimiser_failed: bool
+    nearly_proven: bool
+
+
+class Schedule(ABC):
+    """The attributes describe the coming round."""
+
+    def __init__(self, options: PenaltyOptions, n: int) -> None:
+        self.options, self.n = options, n
+        self.alpha = options.alpha
+        self.momentum = options.momentum
+        self.precision: type = np.float32 if options.precision == "mixed" else np.float64
+        self.cut_count = max(int(options.new_cuts * n**2), 1)
+        self.least_multiplier = 0.0
+        self.finished: str | None = None  # Why, once there is no next round.
+
+    @abstractmethod
+    def round_is_over(self, evaluations: int, infeasibility: float) -> bool: ...
+
+    @abstractmethod
+    def advance(self, outcome: Outcome, separate: Separate) -> Ints:
+        """Prepare the next round, and return its new cuts."""
+
+    def _separators(self, table: dict[Family, tuple[Separator, ...]]) -> list[Separator]:
+        return [separator for family in self.options.families for separator in table[family]]
+
+
+class Tuned(Schedule):
+    """First race for a proof with a small α, then settle for the relaxation's value.
+
+    A small α lets X move far in a round, but leaves the round's problem harder. Racing, α is as
+    small as the optimiser can keep up with. Settling, it balances the residuals against the
+    dual's own error, which is α times the distance that X moved.
+    """
+
+    _RACING_LAG = 0.6
+    _SETTLING_EVALUATIONS = 150
+    _ACCURACY = 2e-7
+    _PATIENCE = 100  # Rounds without a better bound.
+
+    def __init__(self, options: PenaltyOptions, n: int) -> None:
+        super().__init__(options, n)
+        self._evaluations, self._rounds = 10.0, 0
+        self._best, self._idle = -math.inf, 0
+
+    def round_is_over(self, evaluations: int, infeasibility: float) -> bool:
+        return evaluations >= self._evaluations
+
+    def advance(self, outcome: Outcome, separate: Separate) -> Ints:
+        violation = min(max(outcome.infeasibility, 2e-6), 1e-3)
+        quick = self._separators(QUICK) if self.options.quick_separation else []
+        cuts = separate(quick, violation) if quick else None
+        if cuts is None or len(cuts) <= self.cut_count // 100:
+            cuts = separate(self._separators(THOROUGH), violation)
+
+        error = abs(outcome.value - outcome.bound) / max(outcome.value, outcome.bound, 1e-300)
+        gained = outcome.bound > self._best + TOLERANCE / 100 * abs(outcome.bound)
+        self._best, self._idle = max(self._best, outcome.bound), 0 if gained else self._idle + 1
+        if outcome.infeasibility < 1e-4 or self._idle > 8:
+            self.precision = np.float64
+        accuracy = TOLERANCE / 10 if outcome.nearly_proven else self._ACCURACY
+        if error < accuracy and outcome.infeasibility < 1e-5 and not len(cuts):
+            self.finished = SOLVED
+        elif self._idle > self._PATIENCE:
+            self.finished = f"the bound has stalled, a share of {error:.1g} from the value of X"
+        self._pace(outcome.lag, gained)
+        return cuts
+
+    def _pace(self, lag: float, gained: bool) -> None:
+        options = self.options
+        self._rounds += 1
+        racing, racing_evaluations = self._rounds <= max(self.n, 15), max(1.5 * self.n, 30)
+        warming_up = self._evaluations < racing_evaluations
+        self.momentum = options.momentum if racing and gained and self._rounds > 2 else 0.0
+        if racing:
+            self._evaluations = min(1.6 * self._evaluations, racing_evaluations)
+        else:
+            most = max(self._SETTLING_EVALUATIONS, racing_evaluations)
+            self._evaluations = min(1.2 * self._evaluations, most)
+        most_lag = self._RACING_LAG if racing else 1.5 * self.alpha
+        if warming_up or not options.proximal or lag < most_lag / 2:
+            floor = min(options.least_alpha, options.alpha)
+            self.alpha = max(self.alpha * options.alpha_factor, floor)
+        elif lag > most_lag:
+            self.alpha /= options.alpha_factor
+
+
+class Thesis(Schedule):
+    """§5.3, for both versions. `_repeat` is its p: the rounds so far with this α and ε."""
+
+    _FROM_REPEAT: dict[Family, int] = {"star-pentagonal": 4}  # noqa: RUF012
+
+    def __init__(self, options: PenaltyOptions, n: int) -> None:
+        super().__init__(options, n)
+        self.least_multiplier = 1e-8
+        self._tight = options.schedule == "tv"
+        self._tolerance, self._repeat = 0.1, 1
+
+    def round_is_over(self, evaluations: int, infeasibility: float) -> bool:
+        most = math.comb(self.n, 2) * math.sqrt(self.n) * (2 if self._tight else 1 / self._repeat)
+        least = 2 * self.n if self._tight else 0
+        return evaluations >= most or (evaluations >= least and infeasibility < self._tolerance)
+
+    def advance(self, outcome: Outcome, separate: Separate) -> Ints:
+        options = self.options
+        table = QUICK if options.quick_separation else THOROUGH
+        due = [f for f in options.families if self._repeat >= self._FROM_REPEAT.get(f, 1)]
+        cuts = separate([s for f in due for s in table[f]], 1e-3 if self._tight else 1e-2)
+        self._repeat += 1
+        if self._repeat > math.ceil(math.sqrt(self.n)) or outcome.optimiser_failed:
+            self._repeat = 1
+            self._tolerance *= 0.95
+            self.alpha *= options.alpha_factor
+            if self.alpha < options.least_alpha or self._tolerance < 1e-6:
+                self.finished = "the schedule of α and ε has ended"
+        return cuts
+
+
+def make_schedule(options: PenaltyOptions, n: int) -> Schedule:
+    return (Tuned if options.schedule == "tuned" else Thesis)(options, n)

@@ -1,0 +1,33 @@
+"""Bounds, layouts and proofs for the single row facility layout problem.
+
+These names, the `bench` command and the stored formats are public. The packages behind them
+are not.
+"""
+
+from bench.api import compare, solve
+from common.errors import InputError
+from common.instance import Instance
+from common.limits import Limits
+from common.method import Method
+from common.options import option
+from common.result import Progress, Result
+from common.tracker import Tracker
+from instances.generators import generate
+from instances.loading import load
+from instances.plain import write_plain as save
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "Limits",
+    "Method",
+    "Progress",
+    "Result",
+    "Tracker",
+    "compare",
+    "generate",
+    "load",
+    "option",
+    "save",
+    "solve",
+]
