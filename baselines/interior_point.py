@@ -53,7 +53,7 @@ class InteriorPoint(SdpMethod):
                 return
             if not solved:
                 raise SolverError(f"{self.solver} stopped short of the relaxation's value")
-            cuts = separate(tracker, model, matrix, separators, pool.cuts, count, self.violation)
+            cuts = separate(tracker, model, matrix, pool.cuts, separators, count, self.violation)
             if not len(cuts):
                 return
             # Dropping cuts while the value stands still could cycle.

@@ -111,11 +111,11 @@ def enumerate_cuts(
                 members[depth], coefficients[depth] = member, -1.0
             elif hits:
                 for row in range(member + 1, size):
-                    score = worth * (rhs - lhs[depth] + abs(field[depth, row]))
-                    if score > shortlist.scores[0] and row != first:
-                        members[k - 1] = row
-                        coefficients[k - 1] = -1.0 if field[depth, row] > 0 else 1.0
-                        offer(shortlist, score, labels, members, coefficients)
+                    for last_sign in (-1.0, 1.0):
+                        score = worth * (rhs - lhs[depth] - last_sign * field[depth, row])
+                        if score > shortlist.scores[0] and row != first:
+                            members[k - 1], coefficients[k - 1] = row, last_sign
+                            offer(shortlist, score, labels, members, coefficients)
 
 
 @fast_kernel

@@ -58,12 +58,13 @@ class CutPool:
     def cut_multipliers(self) -> Floats:
         return self.multipliers[self.equations :]
 
-    def keep(self, wanted: Ints) -> None:
-        """Drop the cuts where `wanted` is false."""
+    def keep(self, wanted: Ints) -> Ints:
+        """Drop the cuts where `wanted` is false, and return the rows that stay."""
         rows = np.flatnonzero(np.append(np.ones(self.equations, bool), wanted))
         self.cuts = self.cuts[wanted]
         self.rows = Rows(self.rows.matrix[rows], self.rows.rhs[rows])
         self.multipliers = self.multipliers[rows]
+        return rows
 
     def add(self, cuts: Ints) -> None:
         self.cuts = np.concatenate([self.cuts, cuts])

@@ -131,7 +131,10 @@ def _positive_eigenvalues(diagonal: Floats, beside: Floats) -> tuple[Floats, int
                 pivots = spread(diagonal[i]) - middle - spread(beside[i] * beside[i]) / pivots
                 pivots = where_less(magnitude(pivots), tiny, tiny, pivots)
                 above = above + where_less(zero, pivots, one, zero)
-            low, high = where_less(wanted, above, middle, low), where_less(wanted, above, high, middle)
+            low, high = (
+                where_less(wanted, above, middle, low),
+                where_less(wanted, above, high, middle),
+            )
         store(values, first, (low + high) * spread(0.5))
     return values, rank
 
@@ -156,9 +159,11 @@ def _scaled_eigenvectors(diagonal: Floats, beside: Floats, values: Floats, rank:
             for lane in range(width):
                 vectors[i + 1, lane] -= link * inverse[i, lane] * vectors[i, lane]
         for i in range(size, 0, -1):
-            link = np.float64(beside[i]) if i < size else 0.0
+            link = np.float64(beside[i] if i < size else 0)
             for lane in range(width):
-                vectors[i, lane] = (vectors[i, lane] - link * vectors[i + 1, lane]) * inverse[i, lane]
+                vectors[i, lane] = (vectors[i, lane] - link * vectors[i + 1, lane]) * inverse[
+                    i, lane
+                ]
     factor, basis = np.zeros((size, width), np.float32), np.empty((rank, size))
     for lane in range(rank):
         for i in range(size):
@@ -171,7 +176,7 @@ def _scaled_eigenvectors(diagonal: Floats, beside: Floats, values: Floats, rank:
             for i in range(size):
                 basis[lane, i] -= along * basis[earlier, i]
             earlier -= 1
-        square, value = 1e-300, 0.0
+        square, value = np.float64(1e-300), np.float64(0)
         for i in range(size):
             square += basis[lane, i] ** 2
             value += diagonal[i] * basis[lane, i] ** 2

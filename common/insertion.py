@@ -33,7 +33,7 @@ def search_briefly(tracker: Tracker) -> None:
 
 
 def iterated_search(tracker: Tracker, steps: float, start: Ints | None = None) -> None:
-    """Kick and descend on each thread for about `steps` priced places, from `start` or at random."""
+    """Kick and descend for about `steps` priced places in all, from `start` or at random."""
     walks = [_Walk(tracker, start) for _ in range(tracker.team.size)]
     while steps > 0:
         share = min(steps / len(walks), _STEPS_PER_CALL)

@@ -31,7 +31,7 @@ def sort_by_row(row: Floats, n: int) -> Ints:
 
 def hyperplane(factor: Floats, rng: np.random.Generator) -> Floats:
     """Algorithm 2, for the matrix factor·factorᵀ."""
-    normal = rng.standard_normal(factor.shape[1]).astype(factor.dtype)
+    normal = rng.standard_normal((int(factor.shape[1]),)).astype(factor.dtype)
     return np.where(factor @ normal >= 0, 1.0, -1.0)
 
 

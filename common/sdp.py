@@ -14,7 +14,7 @@ import scipy.sparse as sparse
 
 from common.arrays import EPSILON, Floats, Ints
 from common.instance import Instance
-from common.ordering import middle_costs, triple_pairs
+from common.ordering import middle_costs, ordering_vector, triple_pairs
 
 # (3.2): with i, j or k in the middle, the products ij·ik, ij·jk and ik·jk are -1, +1 and -1.
 _MIDDLE_SIGNS = np.array([-1.0, 1.0, -1.0])
@@ -45,7 +45,7 @@ class SdpModel:
     scale: float
     constant: float
     equations: Rows  # The unit diagonal comes first.
-    anchor: int  # The row that holds y itself.
+    fixed: int  # The pair whose variable is 1: its row holds y itself.
 
     @cached_property
     def order(self) -> int:
@@ -53,6 +53,11 @@ class SdpModel:
 
     def value(self, matrix: Floats) -> float:
         return self.constant + self.scale * float(np.vdot(self.cost, matrix))
+
+    def vector(self, layout: Ints) -> Floats:
+        """The y for which yyᵀ is this layout's matrix."""
+        y = ordering_vector(layout)
+        return y if self.order == len(y) else np.append(y, y[self.fixed])
 
     def slack(self, rows: Rows, multipliers: Floats) -> Floats:
         """C − A*(multipliers)."""
@@ -126,4 +131,4 @@ def sdp_model(
     if bordered:
         row, one = np.zeros(1, np.int64), np.ones(1)
         equations = equations.then(Rows.of(order, row, row + fixed, row + pairs, one, one))
-    return SdpModel(n, cost, scale, constant, equations, pairs if bordered else fixed)
+    return SdpModel(n, cost, scale, constant, equations, fixed)

@@ -39,7 +39,9 @@ class Search(NamedTuple):
             if not self.tracker.halted:
                 yield self.block(star(self.model.n, centre))
 
-    def enumerate(self, block: Floats, labels: Ints, k: int, first_rows: Ints | None = None) -> None:
+    def enumerate(
+        self, block: Floats, labels: Ints, k: int, first_rows: Ints | None = None
+    ) -> None:
         first_rows = np.arange(len(block)) if first_rows is None else first_rows
         enumerate_cuts(block, labels, shape(k), _WORTH[k], first_rows, self.shortlist)
 
@@ -95,8 +97,8 @@ def separate(
     tracker: Tracker,
     model: SdpModel,
     matrix: Floats,
-    separators: Iterable[Separator],
     known: Ints,
+    separators: Iterable[Separator],
     count: int,
     least_violation: float,
 ) -> Ints:

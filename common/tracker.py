@@ -166,4 +166,6 @@ class Tracker:
         self._history.append(point | self.counters)
         if self._observer is not None:
             counters = dict(self.counters)
-            self._observer(Progress(seconds, self.raw_bound, self.upper_bound, self.layout, counters))
+            self._observer(
+                Progress(seconds, self.raw_bound, self.upper_bound, self.layout, counters)
+            )

@@ -49,7 +49,9 @@ def read_plain(text: str) -> tuple[Floats, Floats]:
 def plain_text(instance: Instance) -> str:
     """A clearance goes into the lengths, which leaves every cost as it is."""
     rows = [np.array([instance.n], float), instance.widths, *instance.flows]
-    return "".join(" ".join(repr(v).removesuffix(".0") for v in row.tolist()) + "\n" for row in rows)
+    return "".join(
+        " ".join(repr(v).removesuffix(".0") for v in row.tolist()) + "\n" for row in rows
+    )
 
 
 def write_plain(instance: Instance, path: str | Path) -> None:
@@ -79,7 +81,12 @@ def _is_number(word: str) -> bool:
 
 def _check_shape(n: int, body: list[Line], first: int) -> None:
     counts = [len(row) for _, row in body]
-    if len(body) > 2 and counts[0] == 1 and set(counts[1:]) == {5} and body[0][1][0] == len(body) - 1:
+    if (
+        len(body) > 2
+        and counts[0] == 1
+        and set(counts[1:]) == {5}
+        and body[0][1][0] == len(body) - 1
+    ):
         raise InputError(
             f"line {body[0][0]}: this is another format, a list of {len(body) - 1} terms of five "
             f"numbers each; expected {n} lengths and a {n} by {n} flow matrix"

@@ -70,8 +70,10 @@ class Dual:
         return float(max(np.abs(equations).max(), -cuts.min(initial=0)))
 
     def residual_norm(self, multipliers: Floats) -> float:
-        """Zero at the maximum of (4.12). A slack cut counts only while it has a multiplier."""
-        return float(np.linalg.norm(self.residuals[(multipliers != 0) | (self.residuals < 0)]))
+        """Zero at the maximum of (4.12). A cut's slack counts only up to its multiplier."""
+        room = multipliers * self.to_variables / self._row_scale
+        room[: self._equations] = np.inf
+        return float(np.linalg.norm(np.minimum(self.residuals, room)))
 
 
 @fast_kernel

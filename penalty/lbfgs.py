@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from common.arrays import Floats
+from common.arrays import Floats, Ints
 from common.compiled import fast_kernel
 
 Function = Callable[[Floats], tuple[float, Floats]]
@@ -18,43 +18,66 @@ _TRIALS = 6
 _OVERSHOOT = 0.9
 
 
+class Memory:
+    """The last steps, and the changes that they made to the gradient."""
+
+    def __init__(self, corrections: int, variables: int) -> None:
+        self.pairs = np.zeros((2, corrections, variables), np.float32)
+        self.stored = 0
+
+    def __len__(self) -> int:
+        return len(self.pairs[0])
+
+    def add(self, step: Floats, change: Floats) -> None:
+        self.pairs[:, self.stored % len(self)] = step, change
+        self.stored += 1
+
+    def follow(self, kept: Ints, variables: int) -> None:
+        """The variables `kept` are now the first of `variables`."""
+        old, self.pairs = self.pairs, np.zeros((2, len(self), variables), np.float32)
+        self.pairs[:, :, : len(kept)] = old.take(kept, axis=2)
+
+
 def minimise_compiled(
-    function: Function, point: Floats, free: int, memory: int, stop: Stop
+    function: Function, point: Floats, free: int, memory: Memory, stop: Stop
 ) -> Floats:
     """L-BFGS-B with the active set read from the gradient, in place of the Cauchy search.
 
     The line search reads only slopes. Near the optimum, differences of the function's value
     drown in the noise of a single-precision projection long before its gradient does.
     """
-    steps, changes = np.zeros((2, memory, len(point)), np.float32)
-    stored = 0
     _, gradient = function(point)
     while True:
-        direction = _direction(point, gradient, free, steps, changes, stored)
+        direction = _direction(
+            point, gradient, free, memory.pairs[0], memory.pairs[1], memory.stored
+        )
         length = 1.0
         for _ in range(_TRIALS):
             trial = point + length * direction
             np.maximum(trial[free:], 0, out=trial[free:])
             step = trial - point
-            before = gradient @ step
+            before = float(gradient @ step)
             if before >= 0 and step.any():  # Clipping has turned the step uphill.
                 length /= 4
                 continue
             _, new_gradient = function(trial)
-            after = new_gradient @ step
+            after = float(new_gradient @ step)
             if after <= -_OVERSHOOT * before:
                 break
             length *= max(before / (before - after), 0.1)
         else:
+            memory.stored = 0
             function(point)
             return point
-        steps[stored % memory], changes[stored % memory] = step, new_gradient - gradient
-        point, gradient, stored = trial, new_gradient, stored + 1
+        memory.add(step, new_gradient - gradient)
+        point, gradient = trial, new_gradient
         if stop(point) or before == 0:
             return point
 
 
-def minimise_scipy(function: Function, point: Floats, free: int, memory: int, stop: Stop) -> Floats:
+def minimise_scipy(
+    function: Function, point: Floats, free: int, memory: Memory, stop: Stop
+) -> Floats:
     """The L-BFGS-B code that the thesis uses, with its own stopping rules off."""
     from scipy.optimize import Bounds, minimize
 
@@ -63,7 +86,7 @@ def minimise_scipy(function: Function, point: Floats, free: int, memory: int, st
             raise StopIteration
 
     lower = np.where(np.arange(len(point)) < free, -np.inf, 0.0)
-    options = {"maxcor": memory, "ftol": 0, "gtol": 0, "maxiter": 10**9, "maxfun": 10**9}
+    options = {"maxcor": len(memory), "ftol": 0, "gtol": 0, "maxiter": 10**9, "maxfun": 10**9}
     outcome = minimize(
         function,
         point,

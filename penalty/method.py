@@ -1,20 +1,19 @@
 """Algorithm 1 of the thesis."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from math import comb
 
 import numpy as np
 
-from common.arrays import Floats, Ints
+from common.arrays import Floats
 from common.cuts import CutPool
 from common.eigen import LARGEST_COMPILED
 from common.rounding import round_matrix
-from common.sdp import SdpModel
-from common.separation import Separator, separate
+from common.separation import separate
 from common.tracker import Tracker
 from penalty.dual import Dual
-from penalty.lbfgs import minimise_compiled, minimise_scipy
+from penalty.lbfgs import Memory, minimise_compiled, minimise_scipy
 from penalty.options import PenaltyOptions
 from penalty.schedules import Outcome, Schedule, make_schedule
 
@@ -23,7 +22,7 @@ from penalty.schedules import Outcome, Schedule, make_schedule
 class Penalty(PenaltyOptions):
     def memory(self, n: int) -> float:
         rows = self.equations(n) + (2 * n**3 if self.families else 0)
-        return 2e8 + 80 * comb(n, 2) ** 2 + rows * (400 + 16 * (self.corrections or n / 2))
+        return 2e8 + 80 * comb(n, 2) ** 2 + rows * (400 + 24 * (self.corrections or n / 2))
 
     def gains_from_blas(self, n: int) -> bool:
         return comb(n, 2) > (LARGEST_COMPILED if self.precision == "mixed" else 600)
@@ -39,63 +38,59 @@ class Penalty(PenaltyOptions):
         model = self.model(tracker.instance, normalised=self.scaling)
         schedule = make_schedule(self, n)
         pool = CutPool(model.equations, model.order)
-        centre = primal = np.zeros(model.cost.shape, schedule.precision)
+        memory = Memory(self.corrections or max(n // 2, 1), pool.equations)
+        centre: Floats = np.zeros(model.cost.shape, schedule.precision)
+        last_primal = centre
         while not schedule.finished:
             dual = Dual(model, pool.rows, schedule.alpha, centre, self.scaling)
-            completed = self._maximise(dual, pool, schedule, tracker)
+            completed = self._maximise(dual, pool, memory, schedule, tracker)
             bound = model.bound(pool.rows, pool.multipliers)
             tracker.count("rounds")
             tracker.count("evaluations", dual.evaluations)
             tracker.counters |= {"alpha": schedule.alpha, "cuts": len(pool)}
             tracker.offer_bound(bound)
             if not tracker.done and dual.factor.size:
-                round_matrix(tracker, dual.factor, self.heuristics, self._roundings(n))
+                tries = 4 if self.schedule == "tuned" else n
+                round_matrix(tracker, dual.factor, self.heuristics, tries)
             if tracker.done:
                 break
 
-            moved = float(np.linalg.norm(dual.primal - centre))
+            primal = dual.primal
+            moved = max(float(np.linalg.norm(primal - centre)), 1e-30)
             outcome = Outcome(
                 bound=bound,
-                value=model.value(dual.primal),
+                value=model.value(primal),
                 infeasibility=dual.infeasibility(),
-                lag=dual.residual_norm(pool.multipliers) / max(moved, 1e-30),
+                lag=dual.residual_norm(pool.multipliers) / moved,
                 optimiser_failed=not completed,
-                nearly_proven=not tracker.proven and bound > tracker.upper_bound * (1 - 1e-6),
+                gap=1 - tracker.raw_bound / tracker.upper_bound,
+                proven=tracker.proven,
             )
-            _update_cuts(tracker, model, pool, schedule, dual.primal, outcome)
-            if self.proximal:
-                centre, primal = dual.primal + schedule.momentum * (dual.primal - primal), dual.primal
-            centre = centre.astype(schedule.precision, copy=False)
+            kept = pool.keep(pool.cut_multipliers > schedule.least_multiplier)
+            pool.add(
+                schedule.advance(outcome, partial(separate, tracker, model, primal, pool.cuts))
+            )
+            memory.follow(kept, len(pool.multipliers))
+
+            if self.proximal and schedule.centre_on_layout:
+                y = model.vector(tracker.layout)
+                centre = np.outer(y, y)
+            elif self.proximal:
+                centre = primal + schedule.momentum * (primal - last_primal)
+            centre, last_primal = centre.astype(schedule.precision, copy=False), primal
         return schedule.finished
 
-    def _roundings(self, n: int) -> int:
-        return 4 if self.schedule == "tuned" else n
-
-    def _maximise(self, dual: Dual, pool: CutPool, schedule: Schedule, tracker: Tracker) -> bool:
+    def _maximise(
+        self, dual: Dual, pool: CutPool, memory: Memory, schedule: Schedule, tracker: Tracker
+    ) -> bool:
         """Solve (4.12) roughly, from and into the pool. False if the optimiser gave up first."""
 
         def stop(_: Floats) -> bool:
             return tracker.halted or schedule.round_is_over(dual.evaluations, dual.infeasibility())
 
+        if not self.carry_memory:
+            memory.stored = 0
         minimise = minimise_compiled if self.optimiser == "compiled" else minimise_scipy
-        corrections = self.corrections or max(tracker.instance.n // 2, 1)
-        start = pool.multipliers * dual.to_variables
-        point = minimise(dual, start, pool.equations, corrections, stop)
+        point = minimise(dual, pool.multipliers * dual.to_variables, pool.equations, memory, stop)
         pool.multipliers = point / dual.to_variables
         return stop(point)
-
-
-def _update_cuts(
-    tracker: Tracker,
-    model: SdpModel,
-    pool: CutPool,
-    schedule: Schedule,
-    matrix: Floats,
-    outcome: Outcome,
-) -> None:
-    def find(separators: Iterable[Separator], violation: float) -> Ints:
-        count = schedule.cut_count
-        return separate(tracker, model, matrix, separators, pool.cuts, count, violation)
-
-    pool.keep(pool.cut_multipliers > schedule.least_multiplier)
-    pool.add(schedule.advance(outcome, find))

@@ -13,7 +13,7 @@ from common.separation import QUICK, THOROUGH, Family, Separator
 from common.tracker import TOLERANCE
 from penalty.options import PenaltyOptions
 
-Separate = Callable[[Iterable[Separator], float], Ints]
+Separate = Callable[[Iterable[Separator], int, float], Ints]
 
 
 class Outcome(NamedTuple):
@@ -24,7 +24,8 @@ class Outcome(NamedTuple):
     infeasibility: float
     lag: float  # The residuals' norm over the distance that X moved.
     optimiser_failed: bool
-    nearly_proven: bool
+    gap: float  # From the best bound to the best layout, over that layout's cost.
+    proven: bool
 
 
 class Schedule(ABC):
@@ -37,6 +38,7 @@ class Schedule(ABC):
         self.precision: type = np.float32 if options.precision == "mixed" else np.float64
         self.cut_count = max(int(options.new_cuts * n**2), 1)
         self.least_multiplier = 0.0
+        self.centre_on_layout = False
         self.finished: str | None = None  # Why, once there is no next round.
 
     @abstractmethod
@@ -59,13 +61,14 @@ class Tuned(Schedule):
     """
 
     _RACING_LAG = 0.6
-    _SETTLING_EVALUATIONS = 150
+    _RACING_ROUNDS = 50
+    _AIMING_GAP = 3e-4
     _ACCURACY = 2e-7
     _PATIENCE = 100  # Rounds without a better bound.
 
     def __init__(self, options: PenaltyOptions, n: int) -> None:
         super().__init__(options, n)
-        self._evaluations, self._rounds = 10.0, 0
+        self._evaluations, self._rounds, self._setbacks = 10.0, 0, 0
         self._best, self._idle = -math.inf, 0
 
     def round_is_over(self, evaluations: int, infeasibility: float) -> bool:
@@ -74,40 +77,46 @@ class Tuned(Schedule):
     def advance(self, outcome: Outcome, separate: Separate) -> Ints:
         violation = min(max(outcome.infeasibility, 2e-6), 1e-3)
         quick = self._separators(QUICK) if self.options.quick_separation else []
-        cuts = separate(quick, violation) if quick else None
+        cuts = separate(quick, self.cut_count, violation) if quick else None
         if cuts is None or len(cuts) <= self.cut_count // 100:
-            cuts = separate(self._separators(THOROUGH), violation)
+            cuts = separate(self._separators(THOROUGH), self.cut_count, violation)
 
         error = abs(outcome.value - outcome.bound) / max(outcome.value, outcome.bound, 1e-300)
         gained = outcome.bound > self._best + TOLERANCE / 100 * abs(outcome.bound)
         self._best, self._idle = max(self._best, outcome.bound), 0 if gained else self._idle + 1
         if outcome.infeasibility < 1e-4 or self._idle > 8:
             self.precision = np.float64
-        accuracy = TOLERANCE / 10 if outcome.nearly_proven else self._ACCURACY
+        accuracy = TOLERANCE / 10 if outcome.gap < 1e-6 and not outcome.proven else self._ACCURACY
         if error < accuracy and outcome.infeasibility < 1e-5 and not len(cuts):
             self.finished = SOLVED
         elif self._idle > self._PATIENCE:
             self.finished = f"the bound has stalled, a share of {error:.1g} from the value of X"
         self._pace(outcome.lag, gained)
+        # X would take long to slide along the last, nearly flat face. If the relaxation is not
+        # tight, this centre biases the bound, so it ends with the race.
+        close = outcome.gap < self._AIMING_GAP and self._rounds <= self._RACING_ROUNDS
+        self.centre_on_layout = close and self.options.aiming
         return cuts
 
     def _pace(self, lag: float, gained: bool) -> None:
         options = self.options
         self._rounds += 1
-        racing, racing_evaluations = self._rounds <= max(self.n, 15), max(1.5 * self.n, 30)
-        warming_up = self._evaluations < racing_evaluations
-        self.momentum = options.momentum if racing and gained and self._rounds > 2 else 0.0
+        racing, warming_up = self._rounds <= self._RACING_ROUNDS, self._rounds <= 4
+        self._setbacks += not gained and not warming_up
+        # Past the first overshoot, momentum only makes X swing.
+        coasting = racing and self._rounds > 2 and not self._setbacks
+        self.momentum = options.momentum if coasting else 0.0
         if racing:
-            self._evaluations = min(1.6 * self._evaluations, racing_evaluations)
-        else:
-            most = max(self._SETTLING_EVALUATIONS, racing_evaluations)
-            self._evaluations = min(1.2 * self._evaluations, most)
+            self._evaluations = min(1.6 * self._evaluations, 40)
+        else:  # L-BFGS-B gains most late in a long run, and the last digits need those gains.
+            self._evaluations = min(1.2 * self._evaluations, 150)
         most_lag = self._RACING_LAG if racing else 1.5 * self.alpha
         if warming_up or not options.proximal or lag < most_lag / 2:
             floor = min(options.least_alpha, options.alpha)
             self.alpha = max(self.alpha * options.alpha_factor, floor)
         elif lag > most_lag:
-            self.alpha /= options.alpha_factor
+            ceiling = 4 * options.least_alpha if racing else 100 * options.alpha
+            self.alpha = max(min(self.alpha / options.alpha_factor, ceiling), self.alpha)
 
 
 class Thesis(Schedule):
@@ -130,7 +139,9 @@ class Thesis(Schedule):
         options = self.options
         table = QUICK if options.quick_separation else THOROUGH
         due = [f for f in options.families if self._repeat >= self._FROM_REPEAT.get(f, 1)]
-        cuts = separate([s for f in due for s in table[f]], 1e-3 if self._tight else 1e-2)
+        cuts = separate(
+            [s for f in due for s in table[f]], self.cut_count, 1e-3 if self._tight else 1e-2
+        )
         self._repeat += 1
         if self._repeat > math.ceil(math.sqrt(self.n)) or outcome.optimiser_failed:
             self._repeat = 1

@@ -30,7 +30,9 @@ def list_instances(json: flags.Json = False) -> None:
         for row in rows:
             say_json(row)
         return
-    cells = [[number(v) if isinstance(v, float) else str(v or "") for v in r.values()] for r in rows]
+    cells = [
+        [number(v) if isinstance(v, float) else str(v or "") for v in r.values()] for r in rows
+    ]
     say_table(Table(["name", "n", "where", "best known"], cells, (0, 2)))
 
 

@@ -35,7 +35,9 @@ def say_table(table: Table) -> None:
 
     shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column, title in enumerate(table.header):
-        shown.add_column(Text(printable(title)), justify="left" if column in table.words else "right")
+        shown.add_column(
+            Text(printable(title)), justify="left" if column in table.words else "right"
+        )
     for row in table.rows:
         shown.add_row(*(Text(printable(cell)) for cell in row))
     Console(width=10_000).print(shown)

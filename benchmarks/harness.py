@@ -1,0 +1,48 @@
+"""What the benchmarks share: the public files, one timed process, and a Markdown table."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from argparse import ArgumentParser
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+BENCH = str(Path(sys.executable).with_name("bench"))
+
+
+def parser(description: str | None) -> ArgumentParser:
+    made = ArgumentParser(description=description)
+    made.add_argument("folder", type=Path, help="the folder that holds the public instances")
+    return made
+
+
+def solve(path: Path | str, method: str, *flags: object) -> dict[str, Any]:
+    """A fresh process's result, with its wall time and the peak memory of it or its worker."""
+    command = [BENCH, "compare", str(path), "--methods", method, "--json", *map(str, flags)]
+    began = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        assert process.stdout is not None
+        result = json.loads(process.stdout.read())
+        usage = os.wait4(process.pid, 0)[2]
+    return dict(result, wall=time.perf_counter() - began, gb=usage.ru_maxrss * 1024 / 1e9)
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*titles: str) -> None:
+    print()
+    row(*titles)
+    row(*["---"] * len(titles))
+
+
+def thesis_seconds(result: dict[str, Any], run: str = "bv") -> float:
+    return float(result["published"]["runs"][run]["seconds"])
+
+
+def names(family: str, count: int = 5) -> Sequence[str]:
+    return [f"{family}_{number}" for number in range(1, count + 1)]

@@ -1,0 +1,34 @@
+import json
+from typing import NamedTuple
+
+import pytest
+
+from bench.cli.main import main
+
+
+class Outcome(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def objects(self):
+        return [json.loads(line) for line in self.out.splitlines()]
+
+
+@pytest.fixture
+def bench(capsys):
+    """Run the command in this process."""
+
+    def run(*arguments):
+        code = main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        lines = [line for line in err.splitlines(True) if not line.startswith("compiling")]
+        return Outcome(code, out, "".join(lines))
+
+    return run
+
+
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("SRFLP_CACHE", str(tmp_path / "cache"))
