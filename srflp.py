@@ -4,7 +4,7 @@ These names, the `bench` command and the stored formats are public. The packages
 are not.
 """
 
-from bench.api import compare, solve
+from bench.api import compare, solve, verify
 from common.errors import InputError
 from common.instance import Instance
 from common.limits import Limits
@@ -12,6 +12,7 @@ from common.method import Method
 from common.options import option
 from common.result import Progress, Result
 from common.tracker import Tracker
+from exact.verifier import RejectedError, Verdict
 from instances.generators import generate
 from instances.loading import load
 from instances.plain import write_plain as save
@@ -22,12 +23,15 @@ __all__ = [
     "Limits",
     "Method",
     "Progress",
+    "RejectedError",
     "Result",
     "Tracker",
+    "Verdict",
     "compare",
     "generate",
     "load",
     "option",
     "save",
     "solve",
+    "verify",
 ]

@@ -1,31 +1,37 @@
 """`solve` and `compare`, as Python callers use them."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from bench.registry import make_method
 from bench.runner import Job, catching_interrupts, run
 from common.errors import InputError
+from common.files import check_writable
 from common.instance import Instance
 from common.limits import Limits, usable_cores
 from common.method import Method
 from common.options import with_options
 from common.result import Observer, Result
+from exact.certificate import check_certificate, write_certificate
+from exact.verifier import Verdict
 from instances.bundled import DEFAULT_SET
 from instances.loading import load
 
 Source = Instance | str | Path
 Options = Mapping[str, Mapping[str, Any]]
 
+DEFAULT_METHOD = "exact"
 DEFAULT_METHODS = ("btw", "sdp1", "penalty")
 COMPARE_SECONDS = 60.0
 
 
 def solve(
     instance: Source,
-    method: str | Method = "penalty",
+    method: str | Method = DEFAULT_METHOD,
     *,
+    certificate: str | Path | None = None,
     options: Mapping[str, Any] | None = None,
     observer: Observer | None = None,
     **settings: Any,
@@ -33,8 +39,25 @@ def solve(
     """Run one method. `settings` are the fields of `Limits`, such as `time_limit`."""
     name = _name_of(method)
     (job,) = plan([instance], [method], {name: options or {}}, make_limits(**settings))
+    if certificate is not None:
+        prepare_certificate(job, Path(certificate))
     with catching_interrupts(job.limits.interrupt):
-        return run(job, observer)
+        result = run(job, observer)
+        if certificate is not None:
+            write_certificate(job.instance, result, Path(certificate))
+    return replace(result, proof=None)
+
+
+def verify(instance: Source, certificate: str | Path) -> Verdict:
+    """What a certificate proves, in exact arithmetic. Raises RejectedError if it claims more."""
+    (loaded,) = gather([instance])
+    return check_certificate(loaded, Path(certificate))
+
+
+def prepare_certificate(job: Job, path: Path) -> None:
+    if not job.method.certifies(job.instance.n):
+        raise InputError(f"{job.name} writes no certificate at this size; exact and star always do")
+    check_writable(path)
 
 
 def compare(
@@ -49,7 +72,7 @@ def compare(
     limits = make_limits(time_limit=time_limit, **settings)
     jobs = plan(instances, methods, options or {}, limits)
     with catching_interrupts(limits.interrupt):
-        return [run(job) for job in jobs if not limits.interrupt.is_set()]
+        return [replace(run(job), proof=None) for job in jobs if not limits.interrupt.is_set()]
 
 
 def make_limits(threads: int | None = None, **settings: Any) -> Limits:

@@ -25,6 +25,10 @@ METHODS = {
     "sdp1": Entry(_SDP, {"relaxation": "sdp1"}, "SDP with the 3-cycle equations", "§3.2.1", "n ≤ 30"),
     "sdp2": Entry(_SDP, {"relaxation": "sdp2"}, "SDP1 with triangles", "§3.2.2", "n ≤ 15"),
     "penalty": Entry("penalty.method:Penalty", {}, "SDP4 by the penalty dual, tuned", "§4.2, §5", "n ≤ 50"),
+    "star": Entry("exact.star.method:StarBound", {}, "The star bound", "not in the thesis", "n ≤ 200"),
+    "dp": Entry("exact.subsets:SubsetProgramme", {}, "Dynamic programme over subsets", "not in the thesis", "n ≤ 28"),
+    "heuristic": Entry("exact.heuristic:Heuristic", {}, "Layout search with a cheap bound", "not in the thesis", "n ≤ 2000"),
+    "exact": Entry("exact.method:Exact", {}, "Search, star bound and subsets together", "not in the thesis", "any n"),
 }
 # fmt: on
 

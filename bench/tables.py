@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from decimal import ROUND_FLOOR, Context, Decimal
 from typing import NamedTuple
 
+from common.instance import Instance
 from common.result import Result, percent
 
 
@@ -65,3 +66,24 @@ def remarks(results: Iterable[Result]) -> list[str]:
         if result.status in ("skipped", "failed") or result.tolerance:
             lines.append(f"{result.instance}, {result.method}: {result.message}")
     return list(dict.fromkeys(lines))
+
+
+def layout_table(instance: Instance, result: Result) -> Table:
+    rows = [
+        [str(place), instance.labels[f - 1], number(instance.lengths[f - 1]), number(centre)]
+        for place, (f, centre) in enumerate(zip(result.order, result.positions, strict=True), 1)
+    ]
+    return Table(["place", "facility", "length", "centre"], rows, (1,))
+
+
+def summary(result: Result) -> list[tuple[str, str]]:
+    lines = [
+        ("order", " ".join(map(str, result.order))),
+        ("cost", number(result.upper_bound)),
+        ("bound", lower_text(result)),
+        ("gap", percent(result.gap)),
+        ("published", published_text(result)),
+        ("stop", f"{result.status} after {result.seconds:.2f} s: {result.message}"),
+        *(("note", note) for note in result.notes),
+    ]
+    return [(title, text) for title, text in lines if text]

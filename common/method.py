@@ -48,6 +48,10 @@ class Method(ABC):
         """Whether BLAS gets threads. On small matrices its pools only spin against each other."""
         return False
 
+    def certifies(self, n: int) -> bool:
+        """Whether its result can be written as a certificate."""
+        return False
+
     def fits(self, n: int, limits: Limits) -> bool:
         return self.memory(n) <= limits.memory_bytes()
 

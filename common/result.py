@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol
 
 from common.arrays import Ints
 
@@ -30,6 +30,16 @@ class Progress(NamedTuple):
 Observer = Callable[[Progress], None]
 
 
+class Evidence(Protocol):
+    def to_json(self) -> dict[str, Any]:
+        """The `proof` entry of a certificate."""
+
+
+class Proof(NamedTuple):
+    bound: float
+    evidence: Evidence
+
+
 @dataclass(frozen=True)
 class Result:
     """The fields are the JSON keys that docs/usage.md describes."""
@@ -53,6 +63,7 @@ class Result:
     limits: dict[str, Any] = field(default_factory=dict)
     counters: dict[str, float] = field(default_factory=dict)
     history: tuple[dict[str, float], ...] = field(default=(), repr=False)
+    proof: Proof | None = field(default=None, repr=False, compare=False)
 
     @property
     def gap(self) -> float | None:
@@ -60,7 +71,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object that the command line prints."""
-        values = {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        values = {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.compare}
         lists = {key: list(value) for key, value in values.items() if isinstance(value, tuple)}
         return {"format": RESULT_FORMAT, **values, **lists, "gap": self.gap}
 

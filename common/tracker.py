@@ -9,7 +9,7 @@ from common.arrays import Ints
 from common.compiled import clock
 from common.instance import Instance, layout_cost
 from common.limits import Limits
-from common.result import Observer, Progress, Result, Status, percent, relative_gap
+from common.result import Evidence, Observer, Progress, Proof, Result, Status, percent, relative_gap
 from common.team import Team
 
 # Where costs have no step that doubles can resolve, "optimal" means within this of the bound.
@@ -35,6 +35,7 @@ class Tracker:
         self.raw_bound = 0.0
         self._clock, self._began = clock, clock()
         self._observer = observer
+        self._proof: Proof | None = None
         self._history: list[dict[str, float]] = []
         self.layout: Ints = np.arange(instance.n)
         self.upper_bound = layout_cost(instance, self.layout)
@@ -51,9 +52,11 @@ class Tracker:
         self._report()
         return True
 
-    def offer_bound(self, bound: float) -> None:
+    def offer_bound(self, bound: float, evidence: Evidence | None = None) -> None:
         """Keep a lower bound if it is the best so far. The caller vouches that it is valid."""
         if math.isfinite(bound):
+            if evidence is not None and (self._proof is None or bound > self._proof.bound):
+                self._proof = Proof(bound, evidence)
             self.raw_bound = max(self.raw_bound, float(bound))
         self._report()
 
@@ -71,12 +74,21 @@ class Tracker:
 
     @property
     def lower_bound(self) -> float:
-        """The raw bound, raised to the next cost that a layout can have."""
+        return self.raised(self.raw_bound)
+
+    def raised(self, bound: float) -> float:
+        """The next cost that a layout can have."""
         upper, step = self.upper_bound, self.instance.cost_step
-        if self.raw_bound <= 0 or not self._has_step:
-            return min(self.raw_bound, upper)
-        steps_below = math.floor((upper * (1 + _COST_ROUNDING) - self.raw_bound) / step)
-        return upper - step * max(steps_below, 0)
+        if bound <= 0 or not self._has_step:
+            return min(bound, upper)
+        return upper - step * max(math.floor((upper * (1 + _COST_ROUNDING) - bound) / step), 0)
+
+    def suffices(self, bound: float) -> bool:
+        """Whether this bound is all that the run was asked for."""
+        if self.limits.converge:
+            return bound >= self.upper_bound * (1 - TOLERANCE)
+        gap = relative_gap(self.raised(bound), self.upper_bound)
+        return self.prunes(bound) or (gap is not None and gap <= self.limits.gap)
 
     def prunes(self, bound: float) -> bool:
         """Whether no layout that costs `bound` or more can beat the best one."""
@@ -96,18 +108,14 @@ class Tracker:
     @property
     def done(self) -> bool:
         """Whether a method should return: it is halted, or has what it was asked for."""
-        if self.halted:
-            return True
-        if self.limits.converge:
-            return self.raw_bound >= self.upper_bound * (1 - TOLERANCE)
-        return self.proven or self._reached_gap
+        return self.halted or self.suffices(self.raw_bound)
 
     def result(self, method: str, message: str, status: Status | None = None) -> Result:
         """Close the run. `message` says why the method returned, should no limit explain it."""
         self.team.close()
         if self.raw_bound > self.upper_bound * (1 + TOLERANCE):
             status, message = "failed", f"the bound {self.raw_bound:.12g} exceeds a layout's cost"
-            self.raw_bound, self._history = 0.0, []
+            self.raw_bound, self._history, self._proof = 0.0, [], None
         elif status is None:
             status, message = self._verdict(message)
         order = tuple((self.layout + 1).tolist())
@@ -129,6 +137,7 @@ class Tracker:
             limits=self.limits.settings(),
             counters=dict(self.counters),
             history=tuple(self._history),
+            proof=self._proof and self._proof._replace(bound=self.raised(self._proof.bound)),
         )
 
     @property
@@ -139,11 +148,6 @@ class Tracker:
     def _is_short_of_cost(self) -> bool:
         return self.lower_bound < self.upper_bound
 
-    @property
-    def _reached_gap(self) -> bool:
-        gap = relative_gap(self.lower_bound, self.upper_bound)
-        return gap is not None and gap <= self.limits.gap
-
     def _verdict(self, message: str) -> tuple[Status, str]:
         if self.limits.interrupt.is_set() and (self.limits.converge or not self.proven):
             return "interrupted", "stopped by the user"
@@ -151,7 +155,7 @@ class Tracker:
             return "optimal", f"the layout is optimal within a relative tolerance of {TOLERANCE:g}"
         if self.proven:
             return "optimal", "the bound proves that the layout is optimal"
-        if self._reached_gap and not self.limits.converge:
+        if self.suffices(self.raw_bound):
             return "converged", f"reached the target gap of {percent(self.limits.gap)}"
         if self.halted:
             return "time_limit", f"reached the time limit of {self.limits.time_limit:g} s"

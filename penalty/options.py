@@ -15,7 +15,7 @@ class PenaltyOptions(SdpMethod):
     )
     alpha: float = option(0.03, "the first α", least=1e-12)
     alpha_factor: float = option(0.7, "each reduction of α", least=1e-3, most=1)
-    least_alpha: float = option(0.0005, "α goes no lower", least=1e-12)
+    least_alpha: float = option(0.0005, "the floor of α, lowered while aiming", least=1e-12)
     proximal: bool = option(True, "penalise the distance to the last X, not to zero")
     momentum: float = option(0.6, "how far the centre runs ahead of X", most=0.99)
     aiming: bool = option(True, "near a proof, centre on the best layout")

@@ -62,7 +62,7 @@ class Tuned(Schedule):
 
     _RACING_LAG = 0.6
     _RACING_ROUNDS = 50
-    _AIMING_GAP = 3e-4
+    _AIMING_GAP = 1.2e-4
     _ACCURACY = 2e-7
     _PATIENCE = 100  # Rounds without a better bound.
 
@@ -112,7 +112,8 @@ class Tuned(Schedule):
             self._evaluations = min(1.2 * self._evaluations, 150)
         most_lag = self._RACING_LAG if racing else 1.5 * self.alpha
         if warming_up or not options.proximal or lag < most_lag / 2:
-            floor = min(options.least_alpha, options.alpha)
+            # A centre that stands still biases the bound in proportion to α.
+            floor = min(options.least_alpha, options.alpha) / (2 if self.centre_on_layout else 1)
             self.alpha = max(self.alpha * options.alpha_factor, floor)
         elif lag > most_lag:
             ceiling = 4 * options.least_alpha if racing else 100 * options.alpha

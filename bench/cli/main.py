@@ -12,6 +12,7 @@ from bench.cli.compare import compare
 from bench.cli.methods import methods
 from bench.cli.output import warn
 from bench.cli.progress import compilation_notice
+from bench.cli.solve import solve, verify_certificate
 from common.errors import InputError
 
 app = Typer(
@@ -21,8 +22,9 @@ app = Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (compare, methods):
+for command in (compare, solve, methods):
     app.command()(command)
+app.command("verify")(verify_certificate)
 app.add_typer(instances.app, name="instances")
 
 

@@ -1,0 +1,90 @@
+"""`bench solve` and `bench verify`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from bench.api import DEFAULT_METHOD, make_limits, plan, prepare_certificate, verify
+from bench.cli import flags
+from bench.cli.output import say, say_json, say_table, warn
+from bench.cli.progress import live_progress
+from bench.runner import catching_interrupts, run
+from bench.tables import bound_text, layout_table, number, summary
+from common.result import percent, relative_gap
+from exact.certificate import write_certificate
+from exact.verifier import RejectedError
+from instances.loading import load
+
+Source = Annotated[str, Argument(metavar="INSTANCE", help="A file or a name.")]
+
+
+def solve(
+    source: Source,
+    method: Annotated[str, Option(help="See `bench methods`.")] = DEFAULT_METHOD,
+    certificate: Annotated[
+        Path | None, Option(metavar="FILE", help="Store the proof, for `bench verify`.")
+    ] = None,
+    time_limit: flags.TimeLimit = None,
+    gap: flags.Gap = 0.0,
+    threads: flags.Threads = None,
+    seed: flags.Seed = 0,
+    converge: flags.Converge = False,
+    memory_gb: flags.MemoryGb = None,
+    settings: flags.Settings = None,
+    json: flags.Json = False,
+) -> None:
+    """Find the best layout, and prove it. Ctrl-C stops with the best so far."""
+    limits = make_limits(
+        threads, time_limit=time_limit, seed=seed, gap=gap, converge=converge, memory_gb=memory_gb
+    )
+    (job,) = plan([source], [method], flags.parse_settings(settings), limits)
+    if certificate is not None:
+        prepare_certificate(job, certificate)
+    with catching_interrupts(limits.interrupt):
+        with live_progress(job) as observer:
+            result = run(job, observer)
+        if json:
+            say_json(result.to_dict())
+        else:
+            say_table(layout_table(job.instance, result))
+            say()
+            for title, text in summary(result):
+                say(f"{title:<10} {text}")
+        if certificate is not None:
+            claimed = write_certificate(job.instance, result, certificate)
+            if claimed < result.lower_bound * (1 - 1e-12):
+                warn(f"the certificate proves only a bound of {bound_text(claimed)}")
+    raise flags.exit_for([result], limits)
+
+
+def verify_certificate(
+    source: Source,
+    certificate: Annotated[Path, Argument(metavar="CERTIFICATE")],
+    json: flags.Json = False,
+) -> None:
+    """Recompute a certificate's bound in exact arithmetic."""
+    try:
+        verdict = verify(load(source), certificate)
+    except RejectedError as error:
+        warn(f"rejected: {error}")
+        if json:
+            say_json({"format": 1, "valid": False, "message": str(error)})
+        raise Exit(1) from None
+    cost, lower = float(verdict.cost), float(verdict.lower_bound)
+    gap = relative_gap(lower, cost)
+    if verdict.optimal:
+        message = f"the layout costs {number(cost)} and is optimal"
+    else:
+        message = f"the layout costs {number(cost)}, and none costs less than "
+        message += f"{bound_text(lower, 12)} (gap {percent(gap)})"
+    if json:
+        figures = {
+            "optimal": verdict.optimal,
+            "lower_bound": lower,
+            "upper_bound": cost,
+            "gap": gap,
+        }
+        say_json({"format": 1, "valid": True, **figures, "message": message})
+    else:
+        say(f"verified: {message}")

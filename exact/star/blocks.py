@@ -1,0 +1,61 @@
+"""The stars' semidefinite multipliers in double precision, for bounds and for the last digits."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from common.arrays import Floats
+from common.team import Team
+from exact.star.state import Stars
+
+FACTOR_BITS = 36  # Factors lie on a grid, so that a certificate holds them exactly.
+
+
+def exact_blocks(stars: Stars, team: Team) -> tuple[Floats, Floats]:
+    """Factors F near the multipliers, and the packed upper triangles of F·Fᵀ."""
+    n = len(stars.x)
+    factors, packed = np.empty((n, n - 1, n - 1)), np.empty_like(stars.block)
+    i, j = np.triu_indices(n - 1, 1)
+
+    def work(member: int) -> None:
+        for part in _parts(n, team, member):
+            factor = _positive_factors(stars.block[part], stars.diagonal[part])
+            factors[part] = factor = np.rint(factor * 2.0**FACTOR_BITS) / 2.0**FACTOR_BITS
+            packed[part] = (factor @ factor.transpose(0, 2, 1))[:, i, j]
+
+    team.each(work)
+    return factors, packed
+
+
+def step_blocks(stars: Stars, team: Team) -> None:
+    """The step that the sweeps take in single precision: Z ← (Z − S)₊."""
+    n = len(stars.x)
+    i, j = np.triu_indices(n - 1, 1)
+
+    def work(member: int) -> None:
+        for part in _parts(n, team, member):
+            factor = _positive_factors(stars.block[part] - stars.x[part], stars.diagonal[part] - 1)
+            stepped = factor @ factor.transpose(0, 2, 1)
+            stars.x[part] += stepped[:, i, j] - stars.block[part]
+            stars.block[part], stars.diagonal[part] = (
+                stepped[:, i, j],
+                np.einsum("rii->ri", stepped),
+            )
+
+    team.each(work)
+
+
+def _parts(n: int, team: Team, member: int) -> Iterator[slice]:
+    """A member's stars, in batches that stay in the cache."""
+    batch = max(min(40_000 // n**2, -(-n // team.size)), 1)
+    for first in range(member * batch, n, team.size * batch):
+        yield slice(first, first + batch)
+
+
+def _positive_factors(packed: Floats, diagonal: Floats) -> Floats:
+    count, size = diagonal.shape
+    matrices = np.zeros((count, size, size))
+    matrices[:, *np.triu_indices(size, 1)] = packed
+    matrices[:, *np.diag_indices(size)] = diagonal
+    values, vectors = np.linalg.eigh(matrices, "U")
+    return vectors * np.sqrt(np.maximum(values, 0))[:, None, :]

@@ -1,0 +1,153 @@
+"""The star relaxation of one instance, and the steps that improve its multipliers."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from common.arrays import EPSILON, Floats
+from common.eigen import workspace
+from common.ordering import middle_costs
+from common.tracker import Tracker
+from exact.star.blocks import exact_blocks, step_blocks
+from exact.star.cliques import Found, renew_cliques
+from exact.star.evidence import StarEvidence
+from exact.star.pricing import price, to_stars
+from exact.star.state import empty_pool, empty_stars
+from exact.star.sweeps import extrapolate, iterate
+from exact.star.sync import together
+
+Blocks = Literal["off", "single", "double"]
+
+_ENTRIES_PER_CALL = 4e6  # Keeps a kernel call short, so that limits are seen in time.
+_ADVANCE = 1.2  # The centre moves a little past the new point.
+
+
+class Engine:
+    def __init__(self, tracker: Tracker, step: float) -> None:
+        """`step` is the proximal step σ, in units of the costs' root mean square."""
+        self._tracker, self._team = tracker, tracker.team
+        self.n = n = tracker.instance.n
+        self.stars, self.pool = empty_stars(n), empty_pool(n)
+        self._cost, self._reduced, self._point = (np.zeros_like(self.stars.x) for _ in range(3))
+        self._sums = np.zeros((3, n))
+        self._work = [workspace(n - 1) for _ in range(self._team.size)]
+        self._random = tracker.rng.integers(1, 2**63, (n, 1), dtype=np.uint64)
+        self._salt = tracker.rng.integers(1, 2**58, 2 * n)
+        self._turn = 0
+
+        costs = np.ascontiguousarray(middle_costs(tracker.instance).T)
+        mean = costs.mean(axis=0)  # Each triple pays its mean whichever member is in the middle.
+        self._constant = tracker.instance.neighbour_cost + float(mean.sum())
+        costs = (mean - costs) / 2
+        spread = max(math.sqrt(np.mean(costs**2)), 1e-9 * self._constant / costs.size)
+        self.sigma = step / spread
+        self._to_stars(costs * self.sigma, self._cost)
+        self.stars.x[:] = 1 / 3 - self._cost
+        self._earlier = [array.copy() for array in self._moving()]
+
+    def iterate(self, count: int, blocks: Blocks) -> None:
+        per_call = 1 if blocks == "double" else max(int(_ENTRIES_PER_CALL / self.n**3 * 2), 1)
+        for first in range(0, count, per_call):
+            if self._tracker.halted:
+                return
+            turns = self._turn + np.arange(min(per_call, count - first))
+            self._turn += len(turns)
+            self._tracker.count("iterations", len(turns))
+            if blocks == "double":
+                step_blocks(self.stars, self._team)
+            arguments = (self.stars, self.pool, turns, blocks == "single", _ADVANCE)
+            together(
+                self._team,
+                lambda member, gate, arguments=arguments: iterate(  # type: ignore[misc]
+                    *arguments, self._work[member], gate, self._team.size
+                ),
+            )
+
+    def estimate(self) -> float:
+        """The bound, were the blocks' multipliers exactly semidefinite. Not for reporting."""
+        return self._price(self.stars.block, float(self.stars.diagonal.sum()))
+
+    def offer_bound(self) -> None:
+        """Make the blocks' multipliers semidefinite, and offer the bound with its evidence."""
+        if self.stars.diagonal.any() or self.stars.block.any():
+            factors, block = exact_blocks(self.stars, self._team)
+            bound = self._price(block, float(np.square(factors).sum()))
+        else:
+            factors, bound = None, self.estimate()
+        pool = self.pool._replace(multipliers=self.pool.multipliers.copy(), earlier=np.zeros(0))
+        self._tracker.counters["cuts"] = int(pool.counts.sum())
+        self._tracker.offer_bound(bound, StarEvidence(self.sigma, pool, factors))
+
+    def renew_cliques(self, largest: int, tries: int, quota: int, least_violation: float) -> None:
+        n, old = self.n, self.pool
+        new = old.successor(quota, largest)
+        self._to_stars(self.stars.centre, self._point)
+        found = [Found.room_for(old, tries * largest, self._salt) for _ in self._work]
+        settings = (self._point, old, new, largest, tries, quota, least_violation, self._random)
+        batch = max(int(_ENTRIES_PER_CALL / 4 / n**2), self._team.size)
+        for first in range(0, n, batch):
+            if self._tracker.halted:
+                return
+            together(
+                self._team,
+                lambda member, gate, last=min(first + batch, n): renew_cliques(  # type: ignore[misc] # noqa: B008
+                    *settings, found[member], self._work[member], gate, last
+                ),
+                first,
+            )
+        self.pool = new
+
+    def coast(self, momentum: float) -> None:
+        """Move the centre and all multipliers on by `momentum` times the last round's change."""
+        free = zip(self._moving(), self._earlier, strict=True)
+        jobs = [(now, before, -1e300) for now, before in free]
+        jobs.append((self.pool.multipliers, self.pool.earlier, 0.0))
+
+        def work(member: int) -> None:
+            for now, before, floor in jobs:
+                size = self._team.size
+                part = slice(member * now.size // size, (member + 1) * now.size // size)
+                extrapolate(now.ravel()[part], before.ravel()[part], momentum, floor)
+
+        self._team.each(work)
+        if momentum:
+            self._rebuild()
+
+    def rescale(self, factor: float) -> None:
+        """Multiply σ. The multipliers are stored scaled by it, and keep their meaning."""
+        self.sigma *= factor
+        for array in (self._cost, self.pool.multipliers, self.pool.earlier):
+            array *= factor
+        for array in (*self._moving()[1:], *self._earlier[1:]):
+            array *= factor
+        self._rebuild()
+
+    def distances(self) -> Floats:
+        """The length that the centre puts between each two facilities."""
+        self._to_stars(self.stars.centre, self._point)
+        i, j = np.triu_indices(self.n - 1, 1)
+        upper = np.zeros((self.n, self.n))
+        for r, width in enumerate(self._tracker.instance.widths):
+            upper[i + (i >= r), j + (j >= r)] += width * (1 - self._point[r]) / 2
+        return upper + upper.T
+
+    def _moving(self) -> tuple[Floats, ...]:
+        return self.stars.centre, self.stars.correction, self.stars.block, self.stars.diagonal
+
+    def _rebuild(self) -> None:
+        self.estimate()
+        self._to_stars(self.stars.centre + self.stars.correction, self._point)
+        np.subtract(self._point, self._reduced, out=self.stars.x)
+
+    def _to_stars(self, by_triple: Floats, by_star: Floats) -> None:
+        together(self._team, lambda _, gate: to_stars(self.stars, by_triple, by_star, gate))
+
+    def _price(self, block: Floats, trace: float) -> float:
+        arguments = (self.stars, self.pool, block, self._cost, self._reduced, self._sums)
+        together(self._team, lambda _, gate: price(*arguments, gate, self._team.size))
+        sides, least, size = self._sums.sum(axis=1)
+        # No sum has more terms than a star has entries and cuts; the blocks' products have n.
+        terms = self.n**2 + self.pool.multipliers.shape[1]
+        margin = EPSILON * ((terms * size + self.n**2 * trace) / self.sigma + 256 * self._constant)
+        return float(self._constant + (sides + least - trace / 2) / self.sigma - margin)

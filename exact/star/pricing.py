@@ -1,0 +1,87 @@
+"""Moving between the stars' layout and the triples', and pricing the multipliers."""
+
+import numpy as np
+
+from common.arrays import Floats, Ints
+from common.compiled import kernel
+from exact.star.state import SIZES, Pool, Stars
+from exact.star.sync import meet, next_ticket
+
+
+@kernel
+def to_stars(stars: Stars, by_triple: Floats, by_star: Floats, gate: Ints) -> None:
+    n = len(by_star)
+    while True:
+        i = next_ticket(gate)
+        if i >= n - 2:
+            break
+        t, own = stars.first_triple[i], stars.row_start[i] + i + 1
+        for j in range(i + 1, n - 1):
+            across = stars.row_start[i] + j
+            for k in range(j + 1, n):
+                by_star[i, own] = by_triple[0, t]
+                by_star[j, across + k - 1 - j], by_star[k, across] = (
+                    by_triple[1, t],
+                    by_triple[2, t],
+                )
+                t, own = t + 1, own + 1
+
+
+@kernel
+def price(
+    stars: Stars,
+    pool: Pool,
+    block: Floats,
+    cost: Floats,
+    reduced: Floats,
+    sums: Floats,
+    gate: Ints,
+    members: int,
+) -> None:
+    """Fill `reduced` with cost − pull, and `sums` with each facility's share of three totals.
+
+    They are the cuts' right-hand sides, the triples' least reduced costs, and the size of all
+    that was added up. No arithmetic is reordered here, as bounds rest on it.
+    """
+    n, row_start = len(cost), stars.row_start
+    while True:
+        r = next_ticket(gate)
+        if r >= n:
+            break
+        own, codes = reduced[r], pool.members[r]
+        sides = size = 0.0
+        for entry in range(len(own)):
+            own[entry] = cost[r, entry] - block[r, entry]
+            size += abs(cost[r, entry]) + abs(block[r, entry])
+        cut = first = 0
+        for kind in range(len(SIZES)):
+            k = 3 + 2 * kind
+            for _ in range(pool.counts[r, kind]):
+                held = pool.multipliers[r, cut]
+                if held > 0:
+                    sides += held * (1 - k) / 2
+                    size += held * k * k / 2
+                    for p in range(first, first + k - 1):
+                        code = np.int64(codes[np.uint64(p)])
+                        row = row_start[np.uint64(code >> 1)]
+                        for q in range(np.uint64(p + 1), np.uint64(first + k)):
+                            other = np.int64(codes[q])
+                            own[np.uint64(row + (other >> 1))] -= held * (
+                                1 - 2 * ((code ^ other) & 1)
+                            )
+                cut, first = cut + 1, first + k
+        sums[0, r], sums[2, r] = sides, size
+    meet(gate, members)
+    while True:
+        i = next_ticket(gate)
+        if i >= n - 2:
+            break
+        entry, total = row_start[i] + i + 1, 0.0
+        for j in range(i + 1, n - 1):
+            across, part = row_start[i] + j, 0.0
+            for k in range(j + 1, n):
+                a, b, c = reduced[i, entry], reduced[j, across + k - 1 - j], reduced[k, across]
+                part += a + b + c - 2 * max(a, b, c)
+                entry += 1
+            total += part
+        sums[1, i] = total

@@ -1,0 +1,65 @@
+"""What each round of the star bound does, decided from the bound's progress and never the clock."""
+
+from exact.star.engine import Blocks
+
+_TRIANGLE_ROUNDS = 4  # Rounds this early are cheap, and gain much without the blocks.
+_USUAL_CLIQUE = 11  # Larger ones cost more than they gain, short of a stall.
+_REMEDIES = 6
+
+
+class Schedule:
+    """The attributes describe the steps that follow the last recorded round."""
+
+    def __init__(self, largest_clique: int, with_blocks: bool, most_momentum: float) -> None:
+        self._largest, self._with_blocks = max(largest_clique, 3), with_blocks
+        self._most_momentum = most_momentum if with_blocks else most_momentum / 3
+        self.rounds, self.iterations, self.clique = 0, 1, 3
+        self.blocks: Blocks = "off"
+        self.momentum, self.step_factor, self.least_violation = 0.0, 1.0, 1e-3
+        self.finished = False
+        self._best: list[float] = []
+        self._last, self._gains_in_a_row = 0.0, 0
+        self._reported = self._remedied = self._remedies = 0
+
+    def record(self, estimate: float, upper: float) -> None:
+        self.rounds += 1
+        self._best.append(max([estimate, *self._best[-1:]]))
+        gap = max(1 - self._best[-1] / upper, 0.0)
+        self.iterations = min(3 + 2 * self.rounds, 20)
+        self.least_violation = min(max(10 * gap, 2e-6), 1e-3)
+        self.clique = min(max(3 + 2 * (self.rounds // 5), self.clique), self._ceiling)
+        if self.rounds == _TRIANGLE_ROUNDS and self._with_blocks:
+            self.blocks = "single"
+
+        # Nesterov's sequence, started again whenever the bound falls.
+        gained = self.rounds > 3 and estimate >= self._last
+        self._last, self._gains_in_a_row = estimate, self._gains_in_a_row + 1 if gained else 0
+        self.momentum = min(self._gains_in_a_row / (self._gains_in_a_row + 3), self._most_momentum)
+
+        self.step_factor = 1.0
+        if self.blocks == "single" and gap < 1e-6 and self._gained_less(0.3, upper, rounds=10):
+            self.blocks, self._remedied = "double", self.rounds
+        if self._gained_less(0.05, upper, rounds=max(25, self.rounds // 5)):
+            self._remedy()
+
+    def report_due(self, every: int) -> bool:
+        """A valid bound costs a third of a round, so it is worked out only now and then."""
+        due = self._last == self._best[-1] and self.rounds >= self._reported + every
+        self._reported = self.rounds if due else self._reported
+        return due
+
+    @property
+    def _ceiling(self) -> int:
+        size = min(_USUAL_CLIQUE + 2 * self._remedies, self._largest)
+        return size - 1 + size % 2
+
+    def _gained_less(self, share: float, upper: float, rounds: int) -> bool:
+        if self.rounds <= self._remedied + rounds:
+            return False
+        return self._best[-1] - self._best[-1 - rounds] <= share * abs(upper - self._best[-1])
+
+    def _remedy(self) -> None:
+        """Larger cliques, and a longer step: badly scaled data leave small costs unmoved."""
+        self._remedies, self._remedied = self._remedies + 1, self.rounds
+        self.step_factor, self.momentum = 4.0, 0.0
+        self.finished = self._remedies > _REMEDIES

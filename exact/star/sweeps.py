@@ -1,0 +1,213 @@
+"""One iteration: coordinate steps on the multipliers of a proximal subproblem.
+
+Stars meet only in the triples, so the team shares out stars, then triples. No result depends
+on which thread took what.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from common.arrays import Floats, Ints
+from common.compiled import fast_kernel
+from common.eigen import factor_in_place
+from common.lanes import LANES, load, spread, store
+from exact.star.state import Pool, Stars
+from exact.star.sync import meet, next_ticket
+
+
+@intrinsic(prefer_literal=True)
+def _clique_step(
+    _: Any, size: Any, x: Any, row_start: Any, members: Any, first: Any, held: Any
+) -> Any:
+    """Hildreth's step on the clique at `members[first:]`, whose multiplier is `held`.
+
+    Written out entry by entry for a literal size, so that the clique stays in registers.
+    """
+    if not isinstance(size, types.IntegerLiteral):
+        return None
+    k = size.literal_value
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        whole, real, fast = ir.IntType(64), ir.DoubleType(), ("fast",)
+        x, row_start, members = (
+            context.make_array(signature.args[at])(context, builder, arguments[at]).data
+            for at in (1, 2, 3)
+        )
+        first, held = arguments[4:]
+        members = builder.gep(members, [first])
+        codes = [
+            builder.zext(builder.load(builder.gep(members, [whole(p)])), whole) for p in range(k)
+        ]
+        numbers = [builder.lshr(code, whole(1)) for code in codes]
+        one = whole(0x3FF0000000000000)
+        signs = [builder.bitcast(builder.or_(builder.shl(c, whole(63)), one), real) for c in codes]
+        rows = [builder.gep(x, [builder.load(builder.gep(row_start, [i]))]) for i in numbers[:-1]]
+        excess = real((k - 1) / 2)
+        for p, row in enumerate(rows):
+            total = real(0)
+            for q in range(p + 1, k):
+                entry = builder.load(builder.gep(row, [numbers[q]]))
+                total = builder.fadd(total, builder.fmul(signs[q], entry, flags=fast), flags=fast)
+            excess = builder.fadd(excess, builder.fmul(signs[p], total, flags=fast), flags=fast)
+        step = builder.fmul(excess, real(-2 / (k * (k - 1))))
+        least = builder.fneg(held)
+        step = builder.select(builder.fcmp_ordered(">", step, least), step, least)
+        with builder.if_then(builder.fcmp_ordered("!=", step, real(0)), likely=True):
+            for p, row in enumerate(rows):
+                signed = builder.fmul(step, signs[p])
+                for q in range(p + 1, k):
+                    address = builder.gep(row, [numbers[q]])
+                    change = builder.fmul(signed, signs[q], flags=fast)
+                    builder.store(builder.fadd(builder.load(address), change, flags=fast), address)
+        return step
+
+    return types.float64(size, x, row_start, members, types.intp, types.float64), emit
+
+
+@fast_kernel
+def _sweep_cliques(
+    x: Floats,
+    row_start: Ints,
+    counts: Ints,
+    members: Ints,
+    held: Floats,
+    backward: bool,
+) -> None:
+    cut = first = 0
+    for kind in range(len(counts)):
+        size, count = 3 + 2 * kind, counts[kind]
+        for turn in range(count):
+            own = count - 1 - turn if backward else turn
+            c, at = np.uint64(cut + own), first + own * size
+            if size == 3:
+                held[c] += _clique_step(3, x, row_start, members, at, held[c])
+            elif size == 5:
+                held[c] += _clique_step(5, x, row_start, members, at, held[c])
+            elif size == 7:
+                held[c] += _clique_step(7, x, row_start, members, at, held[c])
+            elif size == 9:
+                held[c] += _clique_step(9, x, row_start, members, at, held[c])
+            elif size == 11:
+                held[c] += _clique_step(11, x, row_start, members, at, held[c])
+            elif size == 13:
+                held[c] += _clique_step(13, x, row_start, members, at, held[c])
+            else:
+                held[c] += _clique_step(15, x, row_start, members, at, held[c])
+        cut, first = cut + count, first + count * size
+
+
+@fast_kernel
+def _step_block(x: Floats, block: Floats, diagonal: Floats, work: Floats) -> None:
+    """Z ← (Z − S)₊, which moves S to the positive part of S − Z."""
+    size, width = work.shape
+    entry = np.uint64(0)
+    for i in range(size):
+        work[i, i] = 1 - diagonal[i]
+        for j in range(np.uint64(i + 1), np.uint64(size)):
+            work[i, j] = work[j, i] = x[entry] - block[entry]
+            entry += np.uint64(1)
+    factor, rank = factor_in_place(work)
+    columns = np.zeros((rank, width), np.float32)
+    for c in range(rank):
+        for i in range(size):
+            columns[c, i] = factor[i, c]
+    entry = np.uint64(0)
+    for i in range(size):
+        for column in range(i // LANES * LANES, size, LANES):
+            total = spread(0)
+            for c in range(rank):
+                total = total + spread(factor[i, c]) * load(columns, c * width + column)
+            store(work, i * width + column, total)
+        diagonal[i] += work[i, i] - 1
+        for j in range(np.uint64(i + 1), np.uint64(size)):
+            block[entry] += work[i, j] - x[entry]
+            x[entry] = work[i, j]
+            entry += np.uint64(1)
+
+
+@fast_kernel
+def _project_triples(stars: Stars, i: int, advance: float, scratch: Floats) -> None:
+    """Project the triples i < j < k onto their simplices, and move the centre there."""
+    x, row_start, centre, correction = stars.x, stars.row_start, stars.centre, stars.correction
+    n, first = len(x), stars.first_triple[i]
+    count = stars.first_triple[i + 1] - first
+    own = x[i, x.shape[1] - count :]
+    second, third = scratch[0], scratch[1]
+    t = np.uint64(0)
+    for j in range(i + 1, n - 1):
+        at, across = np.uint64(row_start[i] + j), np.uint64(row_start[i] + j)
+        for k in range(np.uint64(j + 1), np.uint64(n)):
+            second[t], third[t] = x[j, at], x[k, across]
+            t, at = t + np.uint64(1), at + np.uint64(1)
+    _project(own, second, third, centre, correction, np.uint64(first), advance)
+    t = np.uint64(0)
+    for j in range(i + 1, n - 1):
+        at, across = np.uint64(row_start[i] + j), np.uint64(row_start[i] + j)
+        for k in range(np.uint64(j + 1), np.uint64(n)):
+            x[j, at], x[k, across] = second[t], third[t]
+            t, at = t + np.uint64(1), at + np.uint64(1)
+
+
+@fast_kernel
+def _project(
+    a: Floats, b: Floats, c: Floats, centre: Floats, correction: Floats, first: int, advance: float
+) -> None:
+    """In terms of 1 − x, a simplex is three non-negative numbers that add up to 2."""
+    shift = np.empty(len(a))
+    for t in range(np.uint64(len(a))):
+        u = 1 - a[t] + correction[0, first + t]
+        v = 1 - b[t] + correction[1, first + t]
+        w = 1 - c[t] + correction[2, first + t]
+        total = u + v + w - 2
+        shift[t] = max(max(u, v, w) - 2, (total - min(u, v, w)) / 2, total / 3)
+    for row, values in enumerate((a, b, c)):
+        for t in range(np.uint64(len(a))):
+            free = values[t] - correction[row, first + t]
+            point = min(free + shift[t], 1.0)
+            move = advance * (point - centre[row, first + t])
+            correction[row, first + t] = point - free
+            centre[row, first + t] += move
+            values[t] = point + move
+
+
+@fast_kernel
+def iterate(
+    stars: Stars,
+    pool: Pool,
+    turns: Ints,
+    with_blocks: bool,
+    advance: float,
+    work: Floats,
+    gate: Ints,
+    members: int,
+) -> None:
+    """One iteration for each of `turns`; the odd ones sweep backwards."""
+    n = len(stars.x)
+    scratch = np.empty((2, stars.x.shape[1]))
+    for turn in turns:
+        while True:
+            r = next_ticket(gate)
+            if r >= n:
+                break
+            x, codes, held = stars.x[r], pool.members[r], pool.multipliers[r]
+            if with_blocks:
+                _step_block(x, stars.block[r], stars.diagonal[r], work)
+            _sweep_cliques(x, stars.row_start, pool.counts[r], codes, held, turn % 2 == 1)
+        meet(gate, members)
+        while True:
+            i = next_ticket(gate)
+            if i >= n - 2:
+                break
+            _project_triples(stars, i, advance, scratch)
+        meet(gate, members)
+
+
+@fast_kernel
+def extrapolate(values: Floats, earlier: Floats, momentum: float, floor: float) -> None:
+    for at in range(len(values)):
+        now = values[at]
+        values[at], earlier[at] = max(now + momentum * (now - earlier[at]), floor), now

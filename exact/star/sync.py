@@ -1,0 +1,89 @@
+"""Letting a team's threads share work inside one kernel.
+
+An iteration can take less time than waking a Python thread, so they meet at a spinning barrier.
+A gate is an array of four counters.
+"""
+
+import ctypes
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import binding
+from numba import types
+from numba.extending import intrinsic
+
+from common.arrays import Ints
+from common.compiled import kernel
+from common.team import Team
+
+TICKET, ARRIVED, PASSAGES, ABANDONED = range(4)
+_SPINS_BEFORE_YIELD = 20_000
+
+# Bound by name, because a kernel that holds a function's address cannot be cached.
+if sys.platform == "win32":
+    _yield = ctypes.windll.kernel32.SwitchToThread
+else:
+    _yield = ctypes.CDLL(None).sched_yield
+binding.add_symbol("srflp_yield", ctypes.cast(_yield, ctypes.c_void_p).value)
+_give_way = types.ExternalFunction("srflp_yield", types.int32())
+
+
+def together(team: Team, work: Callable[[int, Ints], object], first_ticket: int = 0) -> None:
+    """Call `work(member, gate)` on every member."""
+    gate = np.array([first_ticket, 0, 0, 0])
+
+    def guarded(member: int) -> None:
+        try:
+            work(member, gate)
+        except BaseException:
+            gate[ABANDONED] = 1
+            raise
+
+    try:
+        team.each(guarded)
+    finally:
+        gate[ABANDONED] = 1  # Frees the others if the caller was interrupted before it began.
+
+
+def _counter(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.gep(data, [arguments[1]])
+
+
+@intrinsic
+def _add(_: Any, gate: Any, counter: Any, amount: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _counter(context, builder, signature, arguments)
+        return builder.atomic_rmw("add", address, arguments[2], "seq_cst")
+
+    return types.int64(gate, types.intp, types.int64), emit
+
+
+@intrinsic
+def _read(_: Any, gate: Any, counter: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load_atomic(_counter(context, builder, signature, arguments), "acquire", 8)
+
+    return types.int64(gate, types.intp), emit
+
+
+@kernel
+def next_ticket(gate: Ints) -> int:
+    """0, 1, 2 and so on, each to one thread. `meet` starts the count again."""
+    return _add(gate, TICKET, 1)
+
+
+@kernel
+def meet(gate: Ints, members: int) -> None:
+    """Wait for the whole team, unless a member has failed and will never come."""
+    passages = _read(gate, PASSAGES)
+    if _add(gate, ARRIVED, 1) == members - 1:
+        gate[TICKET] = gate[ARRIVED] = 0
+        _add(gate, PASSAGES, 1)
+    spins = 0
+    while _read(gate, PASSAGES) == passages and not _read(gate, ABANDONED):
+        spins += 1
+        if spins > _SPINS_BEFORE_YIELD:
+            _give_way()
