@@ -56,7 +56,8 @@ class Method(ABC):
         return self.memory(n) <= limits.memory_bytes()
 
     def load_libraries(self) -> None:
-        for library in self.libraries:
+        # Numba would load SciPy's BLAS in mid-run, when its threads can no longer be limited.
+        for library in ("scipy.linalg", *self.libraries):
             import_module(library)
 
     def solve(

@@ -1,4 +1,4 @@
-"""The default of `bench solve`: whichever of the search, the star bound and the subsets it takes."""
+"""The default of `bench solve`: the search, the star bound and the subsets, as needed."""
 
 import math
 from dataclasses import dataclass

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from common.arrays import EPSILON, Floats
+from common.arrays import EPSILON, Floats, Ints
 from common.eigen import workspace
 from common.ordering import middle_costs
 from common.tracker import Tracker
@@ -20,7 +20,7 @@ from exact.star.sync import together
 Blocks = Literal["off", "single", "double"]
 
 _ENTRIES_PER_CALL = 4e6  # Keeps a kernel call short, so that limits are seen in time.
-_ADVANCE = 1.2  # The centre moves a little past the new point.
+_ADVANCE = 1.2  # The centre moves past the new point; without the blocks' damping that diverges.
 
 
 class Engine:
@@ -56,13 +56,7 @@ class Engine:
             self._tracker.count("iterations", len(turns))
             if blocks == "double":
                 step_blocks(self.stars, self._team)
-            arguments = (self.stars, self.pool, turns, blocks == "single", _ADVANCE)
-            together(
-                self._team,
-                lambda member, gate, arguments=arguments: iterate(  # type: ignore[misc]
-                    *arguments, self._work[member], gate, self._team.size
-                ),
-            )
+            self._iterate(turns, blocks == "single")
 
     def estimate(self) -> float:
         """The bound, were the blocks' multipliers exactly semidefinite. Not for reporting."""
@@ -86,16 +80,15 @@ class Engine:
         found = [Found.room_for(old, tries * largest, self._salt) for _ in self._work]
         settings = (self._point, old, new, largest, tries, quota, least_violation, self._random)
         batch = max(int(_ENTRIES_PER_CALL / 4 / n**2), self._team.size)
+
+        def renew(member: int, gate: Ints) -> None:
+            last = min(first + batch, n)
+            renew_cliques(*settings, found[member], self._work[member], gate, last)
+
         for first in range(0, n, batch):
             if self._tracker.halted:
                 return
-            together(
-                self._team,
-                lambda member, gate, last=min(first + batch, n): renew_cliques(  # type: ignore[misc] # noqa: B008
-                    *settings, found[member], self._work[member], gate, last
-                ),
-                first,
-            )
+            together(self._team, renew, first)
         self.pool = new
 
     def coast(self, momentum: float) -> None:
@@ -131,6 +124,11 @@ class Engine:
         for r, width in enumerate(self._tracker.instance.widths):
             upper[i + (i >= r), j + (j >= r)] += width * (1 - self._point[r]) / 2
         return upper + upper.T
+
+    def _iterate(self, turns: Ints, with_blocks: bool) -> None:
+        advance = _ADVANCE if with_blocks else 1.0
+        shared, size = (self.stars, self.pool, turns, with_blocks, advance), self._team.size
+        together(self._team, lambda member, gate: iterate(*shared, self._work[member], gate, size))
 
     def _moving(self) -> tuple[Floats, ...]:
         return self.stars.centre, self.stars.correction, self.stars.block, self.stars.diagonal
