@@ -4,7 +4,9 @@ These names, the `bench` command and the stored formats are public. The packages
 are not.
 """
 
+from bench.ablation import Ablation, ablate
 from bench.api import compare, solve, verify
+from bench.validation import Validation, validate
 from common.errors import InputError
 from common.instance import Instance
 from common.limits import Limits
@@ -18,6 +20,7 @@ from instances.loading import load
 from instances.plain import write_plain as save
 
 __all__ = [
+    "Ablation",
     "InputError",
     "Instance",
     "Limits",
@@ -26,12 +29,15 @@ __all__ = [
     "RejectedError",
     "Result",
     "Tracker",
+    "Validation",
     "Verdict",
+    "ablate",
     "compare",
     "generate",
     "load",
     "option",
     "save",
     "solve",
+    "validate",
     "verify",
 ]

@@ -1,11 +1,15 @@
 """The betweenness relaxation of §2.3."""
 
 from dataclasses import dataclass
+from functools import partial
 from math import comb
 
 import numpy as np
 
-from baselines.lp import Algorithm, Constraints, HighsLp, Lp
+from baselines.highs import Algorithm, HighsLp
+from baselines.hypermetric import hypermetric_cuts
+from baselines.lp import Constraints, Lp
+from baselines.lp_search import branch_and_bound, solve_in_rounds
 from common.arrays import Floats, Ints
 from common.instance import Instance
 from common.method import Method
@@ -17,7 +21,9 @@ from common.tracker import Tracker
 
 @dataclass(frozen=True)
 class Betweenness(Method):
-    algorithm: Algorithm = option("barrier", "HiGHS's algorithm")
+    algorithm: Algorithm = option("barrier", "HiGHS's algorithm for the relaxation")
+    six: bool = option(False, "add the cuts (2.16) with β = 6 in rounds")
+    integer: bool = option(False, "branch until the betweenness variables are whole")
 
     libraries = ("highspy",)
 
@@ -27,12 +33,24 @@ class Betweenness(Method):
     def run(self, tracker: Tracker) -> None:
         instance = tracker.instance
         highs = HighsLp(betweenness_lp(instance), tracker, self.algorithm)
-        solution = highs.solve()
-        tracker.offer_bound(solution.bound)
-        if solution.point is not None:
-            round_distances(tracker, distances(instance, solution.point))
-        if not solution.solved:
-            raise highs.failure()
+
+        def offer_layouts(point: Floats) -> None:
+            round_distances(tracker, distances(instance, point))
+
+        separate = partial(cuts_on_six, instance.n) if self.six else None
+        solve_in_rounds(tracker, highs, offer_layouts, separate)
+        if self.integer and not tracker.done:
+            branch_and_bound(tracker, highs.lp, len(highs.lp.cost), offer_layouts)
+
+
+def cuts_on_six(n: int, point: Floats) -> Constraints:
+    """(2.16) says that each facility's betweenness variables are a hypermetric."""
+    indices = betweenness_index(n)
+    parts = []
+    for centre, index in enumerate(indices):
+        others = np.delete(np.arange(n), centre)
+        parts.append(hypermetric_cuts(index[np.ix_(others, others)], point, 5, 4 * n))
+    return Constraints.stack(*parts)
 
 
 def betweenness_index(n: int) -> Ints:

@@ -8,11 +8,12 @@ import numpy as np
 from baselines.conic import Solver, require, solve_dual, solver_memory
 from common.cuts import CutPool
 from common.errors import SolverError
+from common.families import THOROUGH
 from common.instance import Instance
 from common.options import option
 from common.relaxation import SdpMethod
 from common.rounding import ALL_HEURISTICS, factor_of, round_matrix
-from common.separation import THOROUGH, separate
+from common.separation import separate
 from common.tracker import Tracker
 
 _SLACK_TO_DROP = 1e-3
@@ -28,6 +29,7 @@ class InteriorPoint(SdpMethod):
     libraries = ("cvxpy", "baselines.qics_solver")
 
     def check(self, instance: Instance) -> None:
+        super().check(instance)
         require(self.solver)
 
     def memory(self, n: int) -> float:
@@ -41,7 +43,7 @@ class InteriorPoint(SdpMethod):
         n = tracker.instance.n
         model = self.model(tracker.instance)
         pool = CutPool(model.equations, model.order)
-        separators = [separator for family in self.families for separator in THOROUGH[family]]
+        separators = [THOROUGH[family] for family in self.families]
         count = max(int(self.new_cuts * n**2), 1)
         while True:
             before = tracker.raw_bound

@@ -1,16 +1,15 @@
-"""Linear programmes on HiGHS, and the bound that any multipliers give."""
+"""Linear programmes, and the bound that any multipliers give."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal, NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sparse
 
 from common.arrays import EPSILON, Floats, Ints
-from common.errors import SolverError
-from common.tracker import Tracker
 
-Algorithm = Literal["barrier", "simplex"]
+Box = tuple[Floats, Floats]
 
 
 class Constraints(NamedTuple):
@@ -49,87 +48,29 @@ class Lp:
     lower: Floats
     upper: Floats
 
-    def bound(self, multipliers: Floats) -> float:
+    def bound(self, multipliers: Floats, box: Box | None = None) -> float:
         """bᵀλ plus the least reduced cost over the box, less a margin for rounding."""
         if not np.isfinite(multipliers).all():
             return -np.inf
-        matrix, rhs, equal = self.constraints
+        lower, upper = box or (self.lower, self.upper)
+        _, rhs, equal = self.constraints
         multipliers = np.where(equal, multipliers, np.maximum(multipliers, 0))
-        reduced = self.cost - matrix.T @ multipliers
-        value = (rhs * multipliers).sum()
-        value += np.minimum(reduced * self.lower, reduced * self.upper).sum()
-        reach = np.maximum(np.abs(self.lower), np.abs(self.upper))
-        size = (np.abs(self.cost) + abs(matrix).T @ np.abs(multipliers)) @ reach
-        size += np.abs(rhs) @ np.abs(multipliers) + abs(self.constant)
+        reduced = self.cost - self._transposed @ multipliers
+        value = (rhs * multipliers).sum() + np.minimum(reduced * lower, reduced * upper).sum()
+        fixed_size, row_sizes = self._sizes
+        size = fixed_size + row_sizes @ np.abs(multipliers)
         return float(self.constant + value - 256 * EPSILON * size)
 
     def with_rows(self, rows: Constraints) -> "Lp":
         return replace(self, constraints=Constraints.stack(self.constraints, rows))
 
+    @cached_property
+    def _transposed(self) -> sparse.csc_array:
+        return self.constraints.matrix.T
 
-class Solution(NamedTuple):
-    bound: float
-    point: Floats | None
-    solved: bool
-
-
-class HighsLp:
-    """An `Lp` loaded into HiGHS."""
-
-    def __init__(self, lp: Lp, tracker: Tracker, algorithm: Algorithm) -> None:
-        import highspy
-
-        self.lp, self._tracker = lp, tracker
-        self._statuses = highspy.HighsModelStatus
-        self._ok = highspy.HighsStatus.kOk
-        self._scale = float(np.abs(lp.cost).max()) or 1.0
-        self._highs = highspy.Highs()
-        self._highs.resetGlobalScheduler(True)  # Or an earlier run's thread count would stay.
-        self._set(
-            output_flag=False,
-            threads=tracker.team.size,
-            solver="ipx" if algorithm == "barrier" else "simplex",
-            run_crossover="off",
-            presolve="off",  # With it there are no duals after a time limit.
-            ipm_optimality_tolerance=1e-11,
-            dual_feasibility_tolerance=1e-10,
-            random_seed=tracker.limits.seed % 2**31,
-        )
-        self._highs.addVars(len(lp.cost), lp.lower, lp.upper)
-        self._highs.changeColsCost(len(lp.cost), np.arange(len(lp.cost)), lp.cost / self._scale)
-        self._load(lp.constraints)
-        self._highs.cbIpmInterrupt.subscribe(self._heed_interrupt)
-
-    def solve(self) -> Solution:
-        # HiGHS's clock adds up over calls.
-        self._set(time_limit=self._highs.getRunTime() + self._tracker.seconds_left)
-        self._highs.run()
-        self._tracker.count("lp_solves")
-        status, solution = self._highs.getModelStatus(), self._highs.getSolution()
-        multipliers, point = np.array(solution.row_dual), np.array(solution.col_value)
-        complete = len(multipliers) == len(self.lp.constraints.rhs)
-        return Solution(
-            self.lp.bound(multipliers * self._scale) if complete else -np.inf,
-            point if len(point) and np.isfinite(point).all() else None,
-            status in (self._statuses.kOptimal, self._statuses.kUnknown) and complete,
-        )
-
-    def failure(self) -> SolverError:
-        status = self._highs.modelStatusToString(self._highs.getModelStatus())
-        return SolverError(f"HiGHS stopped with the status '{status}'")
-
-    def _load(self, rows: Constraints) -> None:
-        matrix, rhs, equal = rows
-        upper = np.where(equal, rhs, np.inf)
-        self._highs.addRows(
-            len(rhs), rhs, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        )
-
-    def _set(self, **options: Any) -> None:
-        for name, value in options.items():
-            if self._highs.setOptionValue(name, value) != self._ok:  # It raises nothing itself.
-                raise SolverError(f"HiGHS refused the option {name}={value}")
-
-    def _heed_interrupt(self, event: Any) -> None:
-        if self._tracker.limits.interrupt.is_set():
-            event.interrupt()
+    @cached_property
+    def _sizes(self) -> tuple[float, Floats]:
+        """How large the terms of the objective, and of each row, can be."""
+        reach = np.maximum(np.abs(self.lower), np.abs(self.upper))
+        row_sizes = abs(self.constraints.matrix) @ reach + np.abs(self.constraints.rhs)
+        return float(abs(self.constant) + np.abs(self.cost) @ reach), row_sizes

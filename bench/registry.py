@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from common.errors import unknown
 from common.method import Method
 from common.options import with_options
+from penalty.presets import BV, TV
 
 
 class Entry(NamedTuple):
@@ -16,19 +17,31 @@ class Entry(NamedTuple):
     sizes: str
 
 
+_BTW = "baselines.betweenness:Betweenness"
 _SDP = "baselines.interior_point:InteriorPoint"
+_PENALTY = "penalty.method:Penalty"
+_OURS = "not in the thesis"
 
 # fmt: off
 METHODS = {
-    "btw": Entry("baselines.betweenness:Betweenness", {}, "Betweenness LP", "§2.3", "n ≤ 25"),
-    "sdp0": Entry(_SDP, {"relaxation": "sdp0"}, "SDP with summed 3-cycle equations", "§3.2.1", "n ≤ 40"),
-    "sdp1": Entry(_SDP, {"relaxation": "sdp1"}, "SDP with the 3-cycle equations", "§3.2.1", "n ≤ 30"),
-    "sdp2": Entry(_SDP, {"relaxation": "sdp2"}, "SDP1 with triangles", "§3.2.2", "n ≤ 15"),
-    "penalty": Entry("penalty.method:Penalty", {}, "SDP4 by the penalty dual, tuned", "§4.2, §5", "n ≤ 50"),
-    "star": Entry("exact.star.method:StarBound", {}, "The star bound", "not in the thesis", "n ≤ 200"),
-    "dp": Entry("exact.subsets:SubsetProgramme", {}, "Dynamic programme over subsets", "not in the thesis", "n ≤ 28"),
-    "heuristic": Entry("exact.heuristic:Heuristic", {}, "Layout search with a cheap bound", "not in the thesis", "n ≤ 2000"),
-    "exact": Entry("exact.method:Exact", {}, "Search, star bound and subsets together", "not in the thesis", "any n"),
+    "exact": Entry("exact.method:Exact", {}, "Search, star bound and subsets, as needed", _OURS, "any n"),
+    "star": Entry("exact.star.method:StarBound", {}, "The star bound", _OURS, "n ≤ 200"),
+    "dp": Entry("exact.subsets:SubsetProgramme", {}, "Dynamic programme over subsets", _OURS, "n ≤ 28"),
+    "heuristic": Entry("exact.heuristic:Heuristic", {}, "Layout search with a cheap bound", _OURS, "n ≤ 2000"),
+    "love-wong": Entry("baselines.love_wong:LoveWong", {}, "MIP with positions", "§2.1", "n ≤ 8"),
+    "amaral": Entry("baselines.amaral:Amaral", {}, "MIP on the linear ordering polytope", "§2.1", "n ≤ 10"),
+    "distance": Entry("baselines.distance:Distance", {}, "LP on the distance polytope", "§2.2", "n ≤ 30"),
+    "btw": Entry(_BTW, {}, "Betweenness LP", "§2.3", "n ≤ 25"),
+    "btw6": Entry(_BTW, {"six": True}, "Betweenness LP with the cuts for β = 6", "§2.3", "n ≤ 20"),
+    "sdp0": Entry(_SDP, {"relaxation": "sdp0"}, "SDP with summed 3-cycle equations", "§3.2.1", "n ≤ 30"),
+    "sdp1": Entry(_SDP, {"relaxation": "sdp1"}, "SDP with the 3-cycle equations", "§3.2.1", "n ≤ 25"),
+    "sdp2": Entry(_SDP, {"relaxation": "sdp2"}, "SDP1 with triangles", "§3.2.2", "n ≤ 12"),
+    "sdp3": Entry(_SDP, {"relaxation": "sdp3"}, "SDP2 with Lovász-Schrijver cuts", "§3.2.2", "n ≤ 12"),
+    "sdp4": Entry(_SDP, {"relaxation": "sdp4"}, "SDP2 with starlike pentagonals", "§5.1", "n ≤ 12"),
+    "bundle": Entry("baselines.bundle:Bundle", {}, "SDP3 by the dynamic bundle method", "§4.1", "n ≤ 25"),
+    "penalty": Entry(_PENALTY, {}, "SDP4 by the penalty dual, tuned", "§4.2, §5", "n ≤ 50"),
+    "penalty-bv": Entry(_PENALTY, BV, "The thesis's balanced version", "§5.3", "n ≤ 30"),
+    "penalty-tv": Entry(_PENALTY, TV, "The thesis's tighter version", "§5.3", "n ≤ 25"),
 }
 # fmt: on
 

@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields, replace
 from typing import Any, NamedTuple
@@ -24,6 +24,9 @@ class Job(NamedTuple):
     def options(self) -> dict[str, Any]:
         values = {entry.name: getattr(self.method, entry.name) for entry in fields(self.method)}
         return {key: list(v) if isinstance(v, tuple) else v for key, v in values.items()}
+
+
+Runner = Callable[[Job], Result]
 
 
 def run(job: Job, observer: Observer | None = None) -> Result:

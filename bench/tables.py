@@ -1,6 +1,7 @@
 """Results as rows of text, for every kind of table."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from decimal import ROUND_FLOOR, Context, Decimal
 from typing import NamedTuple
@@ -13,6 +14,11 @@ class Table(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     words: Sequence[int] = (0,)  # The columns that hold words, and so align left.
+
+
+def printable(text: str) -> str:
+    """Without control characters, which a terminal would obey and XML does not allow."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]", " ", text)
 
 
 def number(value: float) -> str:

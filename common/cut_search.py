@@ -62,6 +62,17 @@ def offer(
         cuts[at, column] = 0
 
 
+@fast_kernel
+def offer_listed(cuts: Ints, scores: Floats, shortlist: Shortlist) -> None:
+    labels = np.arange(len(shortlist.salt))
+    members, signs = np.zeros(cuts.shape[1], np.int64), np.zeros(cuts.shape[1])
+    for cut in range(len(cuts)):
+        if scores[cut] > shortlist.scores[0]:
+            for p in range(len(members)):
+                members[p], signs[p] = abs(cuts[cut, p]), np.sign(cuts[cut, p])
+            offer(shortlist, scores[cut], labels, members, signs)
+
+
 @inline_kernel
 def _right_side(weights: Floats) -> float:
     total = 0.0

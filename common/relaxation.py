@@ -1,21 +1,25 @@
 """The options that say which semidefinite relaxation a method solves."""
 
+import re
 from dataclasses import dataclass
 from math import comb
 from typing import Literal
 
+from common.errors import InputError
+from common.families import Family
 from common.instance import Instance
 from common.method import Method
 from common.options import option
+from common.ordering import pair_index
 from common.sdp import SdpModel, sdp_model
-from common.separation import Family
 
-Relaxation = Literal["sdp0", "sdp1", "sdp2", "sdp4"]
+Relaxation = Literal["sdp0", "sdp1", "sdp2", "sdp3", "sdp4"]
 
 _FAMILIES: dict[Relaxation, tuple[Family, ...]] = {
     "sdp0": (),
     "sdp1": (),
     "sdp2": ("triangle",),
+    "sdp3": ("triangle", "lovasz-schrijver"),
     "sdp4": ("triangle", "star-pentagonal"),
 }
 
@@ -24,13 +28,33 @@ _FAMILIES: dict[Relaxation, tuple[Family, ...]] = {
 class SdpMethod(Method):
     relaxation: Relaxation = option("sdp4", "the relaxation")
     cuts: tuple[Family, ...] = option((), "families of cuts to add to it")
+    fixed: str = option("1-2", "the pair whose order is fixed, against the mirror symmetry")
+    fixing: Literal["substitution", "equation"] = option("substitution", "how it is fixed")
 
     @property
     def families(self) -> tuple[Family, ...]:
         return tuple(dict.fromkeys(_FAMILIES[self.relaxation] + self.cuts))
 
     def model(self, instance: Instance, normalised: bool = True) -> SdpModel:
-        return sdp_model(instance, summed=self.relaxation == "sdp0", normalised=normalised)
+        return sdp_model(
+            instance,
+            summed=self.relaxation == "sdp0",
+            normalised=normalised,
+            fixed=int(pair_index(instance.n)[self._fixed_pair(instance.n)]),
+            bordered=self.fixing == "equation",
+        )
+
+    def check(self, instance: Instance) -> None:
+        self._fixed_pair(max(instance.n, 2))
+
+    def _fixed_pair(self, n: int) -> tuple[int, int]:
+        match = re.fullmatch(r"(\d+)[-,](\d+)", str(self.fixed))
+        i, j = map(int, match.groups()) if match else (0, 0)
+        if not 1 <= min(i, j) < max(i, j) <= n:
+            raise InputError(
+                f"fixed must be two facilities up to {n}, like 1-2, not '{self.fixed}'"
+            )
+        return i - 1, j - 1
 
     def equations(self, n: int) -> int:
         return comb(n, 2) + (comb(n, 2) if self.relaxation == "sdp0" else comb(n, 3))

@@ -1,21 +1,21 @@
-"""Finding the cuts of chosen families that a matrix violates most."""
+"""Running separators on all threads, and keeping the cuts that a matrix violates most."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Literal, NamedTuple
+from math import comb
+from typing import NamedTuple
 
 import numpy as np
 
 from common.arrays import Floats, Ints
-from common.cut_search import Shortlist, enumerate_cuts, grow_cliques
+from common.cut_search import Shortlist, enumerate_cuts, offer_listed
 from common.cuts import WIDTH, cut_keys, salts
 from common.ordering import star
 from common.sdp import SdpModel
 from common.tracker import Tracker
 
-Family = Literal["triangle", "star-pentagonal"]
-
 # §5.3 discounts the violation of a cut with many rows.
-_WORTH = {3: 1.0, 5: 0.7, 6: 0.4, 7: 0.5}
+WORTH = {3: 1.0, 5: 0.7, 6: 0.4, 7: 0.5}
+_MOST_ENUMERATED = 1e7
 
 
 class Search(NamedTuple):
@@ -43,7 +43,13 @@ class Search(NamedTuple):
         self, block: Floats, labels: Ints, k: int, first_rows: Ints | None = None
     ) -> None:
         first_rows = np.arange(len(block)) if first_rows is None else first_rows
-        enumerate_cuts(block, labels, shape(k), _WORTH[k], first_rows, self.shortlist)
+        enumerate_cuts(block, labels, shape(k), WORTH[k], first_rows, self.shortlist)
+
+    def offer(self, cuts: Ints, scores: Floats) -> None:
+        offer_listed(cuts.astype(np.int32), scores.astype(np.float64), self.shortlist)
+
+    def can_enumerate(self, rows: int, k: int) -> bool:
+        return comb(rows, k) * 2 ** (k - 1) * (k if k == 6 else 1) <= _MOST_ENUMERATED
 
 
 Separator = Callable[[Search], None]
@@ -52,45 +58,6 @@ Separator = Callable[[Search], None]
 def shape(k: int) -> Floats:
     """The weights of a cut on k different rows."""
     return np.array([1.0 + (k == 6)] + [1.0] * (k - 1))
-
-
-def triangles(search: Search) -> None:
-    """All of (3.22)."""
-    order = len(search.matrix)
-    search.enumerate(search.matrix, np.arange(1, order + 1), 3, search.share(order))
-
-
-def star_triangles(search: Search) -> None:
-    """The triangles on pairs that share a facility: (2.14) and (2.15)."""
-    for block, labels in search.stars():
-        search.enumerate(block, labels, 3)
-
-
-def star_pentagonals(search: Search) -> None:
-    """All of P* in SDP4."""
-    for block, labels in search.stars():
-        search.enumerate(block, labels, 5)
-
-
-def greedy_star_cliques(k: int) -> Separator:
-    def separator(search: Search) -> None:
-        for block, labels in search.stars():
-            if len(block) >= k:
-                tries = len(block) ** 2 // 4
-                grow_cliques(block, labels, k, _WORTH[k], tries, search.random, search.shortlist)
-
-    return separator
-
-
-# For each family, a cheap search that finds most of what matters, and the thorough one.
-QUICK: dict[Family, tuple[Separator, ...]] = {
-    "triangle": (star_triangles,),
-    "star-pentagonal": (greedy_star_cliques(5),),
-}
-THOROUGH: dict[Family, tuple[Separator, ...]] = {
-    "triangle": (triangles,),
-    "star-pentagonal": (star_pentagonals,),
-}
 
 
 def separate(

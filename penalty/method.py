@@ -9,7 +9,7 @@ import numpy as np
 from common.arrays import Floats
 from common.cuts import CutPool
 from common.eigen import LARGEST_COMPILED
-from common.rounding import round_matrix
+from common.rounding import round_matrix, swap_descent
 from common.separation import separate
 from common.tracker import Tracker
 from penalty.dual import Dual
@@ -32,6 +32,9 @@ class Penalty(PenaltyOptions):
             super().start(tracker)
         else:
             tracker.offer_bound(tracker.instance.neighbour_cost)
+        while tracker.seconds < self.opening_seconds and not tracker.done:
+            start = tracker.rng.permutation(tracker.instance.n)
+            tracker.offer_layout(swap_descent(tracker.instance, start))
 
     def run(self, tracker: Tracker) -> str | None:
         n = tracker.instance.n
@@ -54,6 +57,8 @@ class Penalty(PenaltyOptions):
                 round_matrix(tracker, dual.factor, self.heuristics, tries)
             if tracker.done:
                 break
+            if tracker.counters["rounds"] == self.rounds:
+                return f"reached the limit of {self.rounds} rounds"
 
             primal = dual.primal
             moved = max(float(np.linalg.norm(primal - centre)), 1e-30)

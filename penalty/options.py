@@ -26,4 +26,7 @@ class PenaltyOptions(SdpMethod):
     carry_memory: bool = option(True, "the compiled optimiser keeps its memory between rounds")
     quick_separation: bool = option(True, "search the stars first, and enumerate when they run dry")
     new_cuts: float = option(8.0, "cuts added in a round, over n²", least=0.01, most=1000)
+    accuracy: float = option(2e-7, "the tuned schedule ends this near the value", 1e-10, 1e-2)
+    rounds: int = option(0, "the most rounds; 0 sets no limit")
+    opening_seconds: float = option(0.0, "swap from random layouts this long at the start")
     heuristics: tuple[Heuristic, ...] = option(ALL_HEURISTICS, "the layout heuristics")

@@ -2,18 +2,18 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from common.arrays import Ints
+from common.cuts import no_cuts
+from common.families import THOROUGH, Family, Separate, descended, listed, sampled, stars_first
 from common.method import SOLVED
-from common.separation import QUICK, THOROUGH, Family, Separator
+from common.separation import Separator
 from common.tracker import TOLERANCE
 from penalty.options import PenaltyOptions
-
-Separate = Callable[[Iterable[Separator], int, float], Ints]
 
 
 class Outcome(NamedTuple):
@@ -48,8 +48,10 @@ class Schedule(ABC):
     def advance(self, outcome: Outcome, separate: Separate) -> Ints:
         """Prepare the next round, and return its new cuts."""
 
-    def _separators(self, table: dict[Family, tuple[Separator, ...]]) -> list[Separator]:
-        return [separator for family in self.options.families for separator in table[family]]
+    def _find(self, separate: Separate, families: tuple[Family, ...], violation: float) -> Ints:
+        if self.options.quick_separation:
+            return stars_first(separate, families, self.cut_count, violation)
+        return separate([THOROUGH[family] for family in families], self.cut_count, violation)
 
 
 class Tuned(Schedule):
@@ -63,7 +65,6 @@ class Tuned(Schedule):
     _RACING_LAG = 0.6
     _RACING_ROUNDS = 50
     _AIMING_GAP = 1.2e-4
-    _ACCURACY = 2e-7
     _PATIENCE = 100  # Rounds without a better bound.
 
     def __init__(self, options: PenaltyOptions, n: int) -> None:
@@ -76,18 +77,21 @@ class Tuned(Schedule):
 
     def advance(self, outcome: Outcome, separate: Separate) -> Ints:
         violation = min(max(outcome.infeasibility, 2e-6), 1e-3)
-        quick = self._separators(QUICK) if self.options.quick_separation else []
-        cuts = separate(quick, self.cut_count, violation) if quick else None
-        if cuts is None or len(cuts) <= self.cut_count // 100:
-            cuts = separate(self._separators(THOROUGH), self.cut_count, violation)
+        cuts = self._find(separate, self.options.families, violation)
 
         error = abs(outcome.value - outcome.bound) / max(outcome.value, outcome.bound, 1e-300)
         gained = outcome.bound > self._best + TOLERANCE / 100 * abs(outcome.bound)
         self._best, self._idle = max(self._best, outcome.bound), 0 if gained else self._idle + 1
         if outcome.infeasibility < 1e-4 or self._idle > 8:
             self.precision = np.float64
-        accuracy = TOLERANCE / 10 if outcome.gap < 1e-6 and not outcome.proven else self._ACCURACY
-        if error < accuracy and outcome.infeasibility < 1e-5 and not len(cuts):
+        accuracy = (
+            TOLERANCE / 10 if outcome.gap < 1e-6 and not outcome.proven else self.options.accuracy
+        )
+        if (
+            error < accuracy
+            and outcome.infeasibility < 50 * self.options.accuracy
+            and not len(cuts)
+        ):
             self.finished = SOLVED
         elif self._idle > self._PATIENCE:
             self.finished = f"the bound has stalled, a share of {error:.1g} from the value of X"
@@ -123,13 +127,25 @@ class Tuned(Schedule):
 class Thesis(Schedule):
     """§5.3, for both versions. `_repeat` is its p: the rounds so far with this α and ε."""
 
-    _FROM_REPEAT: dict[Family, int] = {"star-pentagonal": 4}  # noqa: RUF012
+    _FROM_REPEAT: ClassVar[dict[Family, int]] = {
+        "star-pentagonal": 4,
+        "pentagonal": 6,
+        "heptagonal": 7,
+        "hexagonal": 8,
+    }
+    _HEURISTICS: ClassVar[dict[Family, tuple[Separator, ...]]] = {
+        "pentagonal": (sampled(5), descended(5)),
+        "hexagonal": (sampled(6), descended(6)),
+        "heptagonal": (sampled(7), descended(7)),
+    }
+    _BUFFER = 20  # Rounds' worth of their finds, which every later round looks through again.
 
     def __init__(self, options: PenaltyOptions, n: int) -> None:
         super().__init__(options, n)
         self.least_multiplier = 1e-8
         self._tight = options.schedule == "tv"
         self._tolerance, self._repeat = 0.1, 1
+        self._buffer = no_cuts()
 
     def round_is_over(self, evaluations: int, infeasibility: float) -> bool:
         most = math.comb(self.n, 2) * math.sqrt(self.n) * (2 if self._tight else 1 / self._repeat)
@@ -138,11 +154,17 @@ class Thesis(Schedule):
 
     def advance(self, outcome: Outcome, separate: Separate) -> Ints:
         options = self.options
-        table = QUICK if options.quick_separation else THOROUGH
         due = [f for f in options.families if self._repeat >= self._FROM_REPEAT.get(f, 1)]
-        cuts = separate(
-            [s for f in due for s in table[f]], self.cut_count, 1e-3 if self._tight else 1e-2
-        )
+        violation = 1e-3 if self._tight else 1e-2
+        if searches := [search for family in due for search in self._HEURISTICS.get(family, ())]:
+            found = separate(searches, 2 * self.cut_count, violation)
+            self._buffer = np.concatenate([found, self._buffer])[: self._BUFFER * self.cut_count]
+
+        def with_buffer(separators: Iterable[Separator], count: int, least: float) -> Ints:
+            return separate([*separators, listed(self._buffer)], count, least)
+
+        enumerated = tuple(family for family in due if family not in self._HEURISTICS)
+        cuts = self._find(with_buffer if len(self._buffer) else separate, enumerated, violation)
         self._repeat += 1
         if self._repeat > math.ceil(math.sqrt(self.n)) or outcome.optimiser_failed:
             self._repeat = 1

@@ -7,8 +7,8 @@ from typer import Option
 from bench.api import COMPARE_SECONDS, DEFAULT_METHODS, make_limits, plan
 from bench.cli import flags
 from bench.cli.output import say, say_json, say_table
-from bench.cli.progress import live_progress
-from bench.runner import catching_interrupts, run
+from bench.cli.progress import watched
+from bench.runner import catching_interrupts
 from bench.tables import remarks, results_table
 
 _DEFAULT_METHODS = ",".join(DEFAULT_METHODS)
@@ -36,12 +36,11 @@ def compare(
         for job in jobs:
             if limits.interrupt.is_set():
                 break
-            with live_progress(job) as observer:
-                results.append(run(job, observer))
+            results.append(watched(job))
             if json:
                 say_json(results[-1].to_dict())
     if not json:
         say_table(results_table(results))
         for remark in remarks(results):
             say(remark)
-    raise flags.exit_for(results, limits)
+    raise flags.exit_for(results, limits.interrupt)

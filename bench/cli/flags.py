@@ -1,12 +1,12 @@
 """The flags that several commands share."""
 
+import threading
 from collections.abc import Iterable
 from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from common.errors import InputError
-from common.limits import Limits
 from common.result import Result
 
 Instances = Annotated[
@@ -40,7 +40,7 @@ def parse_settings(settings: Iterable[str] | None) -> dict[str, dict[str, Any]]:
     return options
 
 
-def exit_for(results: Iterable[Result], limits: Limits) -> Exit:
-    if limits.interrupt.is_set():
+def exit_for(results: Iterable[Result], interrupt: threading.Event) -> Exit:
+    if interrupt.is_set():
         return Exit(130)
     return Exit(int(any(result.status == "failed" for result in results)))

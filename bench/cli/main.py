@@ -13,6 +13,7 @@ from bench.cli.methods import methods
 from bench.cli.output import warn
 from bench.cli.progress import compilation_notice
 from bench.cli.solve import solve, verify_certificate
+from bench.cli.study import ablate, validate
 from common.errors import InputError
 
 app = Typer(
@@ -22,7 +23,7 @@ app = Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (compare, solve, methods):
+for command in (compare, solve, validate, ablate, methods):
     app.command()(command)
 app.command("verify")(verify_certificate)
 app.add_typer(instances.app, name="instances")

@@ -1,17 +1,10 @@
 """Writing to the terminal. Nothing that came from a user is read as markup."""
 
 import json
-import re
 import sys
 from typing import Any
 
-from bench.tables import Table
-
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
-
-
-def printable(text: str) -> str:
-    return _CONTROL.sub(" ", text)
+from bench.tables import Table, printable
 
 
 def say(line: str = "") -> None:

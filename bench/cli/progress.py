@@ -5,11 +5,11 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from bench.cli.output import printable, warn
-from bench.runner import Job
-from bench.tables import bound_text, number
+from bench.cli.output import warn
+from bench.runner import Job, run
+from bench.tables import bound_text, number, printable
 from common.compiled import watch_compilation
-from common.result import Observer, Progress, percent, relative_gap
+from common.result import Observer, Progress, Result, percent, relative_gap
 
 
 @contextmanager
@@ -26,8 +26,13 @@ def compilation_notice() -> Iterator[None]:
         yield
 
 
+def watched(job: Job) -> Result:
+    with _live_progress(job) as observer:
+        return run(job, observer)
+
+
 @contextmanager
-def live_progress(job: Job) -> Iterator[Observer | None]:
+def _live_progress(job: Job) -> Iterator[Observer | None]:
     """One line that keeps up with the run on a terminal, and nothing in a pipe."""
     if not sys.stderr.isatty():
         yield None

@@ -8,8 +8,8 @@ from typer import Argument, Exit, Option
 from bench.api import DEFAULT_METHOD, make_limits, plan, prepare_certificate, verify
 from bench.cli import flags
 from bench.cli.output import say, say_json, say_table, warn
-from bench.cli.progress import live_progress
-from bench.runner import catching_interrupts, run
+from bench.cli.progress import watched
+from bench.runner import catching_interrupts
 from bench.tables import bound_text, layout_table, number, summary
 from common.result import percent, relative_gap
 from exact.certificate import write_certificate
@@ -42,8 +42,7 @@ def solve(
     if certificate is not None:
         prepare_certificate(job, certificate)
     with catching_interrupts(limits.interrupt):
-        with live_progress(job) as observer:
-            result = run(job, observer)
+        result = watched(job)
         if json:
             say_json(result.to_dict())
         else:
@@ -55,7 +54,7 @@ def solve(
             claimed = write_certificate(job.instance, result, certificate)
             if claimed < result.lower_bound * (1 - 1e-12):
                 warn(f"the certificate proves only a bound of {bound_text(claimed)}")
-    raise flags.exit_for([result], limits)
+    raise flags.exit_for([result], limits.interrupt)
 
 
 def verify_certificate(

@@ -47,15 +47,15 @@ def test_what_would_not_fit_is_skipped_with_the_estimate():
 def test_ctrl_c_prints_the_best_so_far(method):
     script = f"""
 import os, signal, sys
-from bench.cli import compare, main
-run = compare.run
+from bench.cli import main, progress
+run = progress.run
 def press(job, _):
     pressed = []
-    def observe(progress):
+    def observe(_):
         if not pressed:
             pressed.append(os.kill(os.getpid(), signal.SIGINT))
     return run(job, observe)
-compare.run = press
+progress.run = press
 sys.exit(main.main(["compare", "grid30", "grid30", "--methods", "{method}", "--json"]))
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=ROOT)

@@ -1,0 +1,86 @@
+"""Cutting planes and branching on top of HiGHS's LP solvers.
+
+HiGHS's own MIP search gives no multipliers, so its bound could not be recomputed. Here each
+node's bound is.
+"""
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from baselines.highs import HighsLp
+from baselines.lp import Box, Constraints, Lp
+from common.arrays import Floats
+from common.tracker import Tracker
+
+OfferLayouts = Callable[[Floats], None]
+
+_WHOLE = 1e-9
+_BYTES_PER_NODE = 400
+
+
+def solve_in_rounds(
+    tracker: Tracker,
+    highs: HighsLp,
+    offer_layouts: OfferLayouts,
+    separate: Callable[[Floats], Constraints] | None = None,
+) -> None:
+    while True:
+        bound, point, solved = highs.solve()
+        tracker.offer_bound(bound)
+        if point is not None:
+            offer_layouts(point)
+        if tracker.done:
+            return
+        if not solved or point is None:
+            raise highs.failure()
+        if separate is None or not len((cuts := separate(point)).rhs):
+            return
+        tracker.count("cuts", len(cuts.rhs))
+        highs.add(cuts)
+
+
+def branch_and_bound(tracker: Tracker, lp: Lp, binaries: int, offer_layouts: OfferLayouts) -> None:
+    """Make the first `binaries` variables whole. It dives from the node with the least bound."""
+    highs = HighsLp(lp, tracker, "simplex")
+    age = itertools.count()
+    waiting = [(tracker.raw_bound, next(age), np.full(binaries, -1, np.int8))]
+    most_waiting = tracker.limits.memory_bytes() / (_BYTES_PER_NODE + binaries)
+    closed = math.inf  # The least bound of a leaf.
+    while waiting and not tracker.done:
+        if len(waiting) > most_waiting:
+            raise MemoryError("the open nodes have filled the memory limit")
+        bound, _, fixed = heapq.heappop(waiting)
+        while not (tracker.halted or tracker.prunes(bound)):
+            highs.restrict(_box(lp, fixed))
+            solution = highs.solve()
+            tracker.count("nodes")
+            bound = max(bound, solution.bound)
+            if tracker.prunes(bound):
+                break
+            point = solution.point if solution.solved else None
+            values = np.full(binaries, 0.5) if point is None else point[:binaries]
+            fractions = np.where(fixed < 0, np.minimum(values, 1 - values), 0)
+            variable = int(np.argmax(fractions))
+            if fractions[variable] < _WHOLE:
+                if point is not None:
+                    offer_layouts(point)
+                break
+            other = fixed.copy()
+            fixed[variable] = values[variable] > 0.5
+            other[variable] = 1 - fixed[variable]
+            heapq.heappush(waiting, (bound, next(age), other))
+        closed = min(closed, bound)
+        tracker.offer_bound(
+            min(closed, tracker.upper_bound, waiting[0][0] if waiting else math.inf)
+        )
+
+
+def _box(lp: Lp, fixed: Floats) -> Box:
+    lower, upper = lp.lower.copy(), lp.upper.copy()
+    where = np.flatnonzero(fixed >= 0)
+    lower[where] = upper[where] = fixed[where]
+    return lower, upper

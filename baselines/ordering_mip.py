@@ -1,0 +1,44 @@
+"""What the two models of §2.1 share. Their first variables are u_ij of (2.1), for i < j."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, replace
+from math import comb
+
+import numpy as np
+
+from baselines.highs import HighsLp
+from baselines.lp import Lp
+from baselines.lp_search import branch_and_bound, solve_in_rounds
+from common.arrays import Floats
+from common.insertion import descend
+from common.instance import Instance
+from common.method import Method
+from common.options import option
+from common.rounding import sort_by_row
+from common.tracker import Tracker
+
+
+@dataclass(frozen=True)
+class OrderingMip(Method):
+    integer: bool = option(True, "solve the MIP; false solves its relaxation")
+
+    libraries = ("highspy",)
+
+    @abstractmethod
+    def model(self, instance: Instance) -> Lp: ...
+
+    def memory(self, n: int) -> float:
+        return 1e8 + 2000.0 * n**3
+
+    def run(self, tracker: Tracker) -> None:
+        instance = tracker.instance
+        lp, pairs = self.model(instance), comb(instance.n, 2)
+
+        def offer_layouts(point: Floats) -> None:
+            tracker.offer_layout(descend(instance, sort_by_row(2 * point[:pairs] - 1, instance.n)))
+
+        if self.integer:
+            lower = np.append(1, lp.lower[1:])  # Of a layout and its mirror, one has 1 left of 2.
+            branch_and_bound(tracker, replace(lp, lower=lower), pairs, offer_layouts)
+        else:
+            solve_in_rounds(tracker, HighsLp(lp, tracker, "simplex"), offer_layouts)

@@ -1,0 +1,96 @@
+"""`bench validate` and `bench ablate`."""
+
+import threading
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from bench import ablation, validation
+from bench.cli import flags
+from bench.cli.output import say, say_json, say_table
+from bench.cli.progress import watched
+from bench.studies import STUDIES
+from common.files import check_writable
+
+
+def validate(
+    instances: flags.Instances = None,
+    time_limit: flags.TimeLimit = 60.0,
+    threads: flags.Threads = None,
+    seed: flags.Seed = 0,
+    settings: flags.Settings = None,
+    json: flags.Json = False,
+) -> None:
+    """Check the penalty method against an interior-point solver, on small instances."""
+    outcome = validation.validate(
+        instances or None,
+        options=flags.parse_settings(settings),
+        time_limit=time_limit,
+        runner=watched,
+        threads=threads,
+        seed=seed,
+    )
+    if json:
+        for check in outcome.checks:
+            say_json({"format": 1, **check._asdict()})
+    else:
+        say_table(outcome.table())
+        say(
+            f"{sum(check.passed for check in outcome.checks)} of {len(outcome.checks)} checks passed"
+        )
+    raise Exit(130 if outcome.interrupted else int(not outcome.passed))
+
+
+def ablate(
+    words: Annotated[
+        list[str] | None,
+        Argument(metavar="STUDY [INSTANCE]...", help=", ".join(STUDIES), show_default=False),
+    ] = None,
+    vary: Annotated[
+        str | None, Option(metavar="METHOD.OPTION=A,B,C", help="Study any option; needs no STUDY.")
+    ] = None,
+    time_limit: flags.TimeLimit = None,
+    threads: flags.Threads = None,
+    seed: flags.Seed = 0,
+    converge: flags.Converge = False,
+    settings: flags.Settings = None,
+    out: Annotated[Path, Option(metavar="DIR", help="Where the plot goes.")] = Path(),
+    json: flags.Json = False,
+) -> None:
+    """Show what one ingredient buys, in a table and a plot."""
+    words = list(words or ())
+    named = bool(words) and (vary is None or words[0] in (*STUDIES, "vary"))
+    study = words.pop(0) if named else None
+    study = None if study == "vary" else study
+    out.mkdir(parents=True, exist_ok=True)
+    path = out / f"ablate-{study if study in STUDIES else 'vary'}.png"
+    check_writable(path)
+    outcome = ablation.ablate(
+        study,
+        words or None,
+        vary=vary,
+        options=flags.parse_settings(settings),
+        runner=watched,
+        time_limit=time_limit,
+        threads=threads,
+        seed=seed,
+        converge=converge,
+        interrupt=(interrupt := threading.Event()),
+    )
+    if json:
+        for group in outcome.groups:
+            for label, result in group.items():
+                say_json(result.to_dict() | {"variant": label})
+    else:
+        say(outcome.about)
+        say()
+        say_table(outcome.table())
+        say()
+        for line in outcome.conclusions:
+            say(line)
+    if outcome.groups:
+        outcome.plot(path)
+        if not json:
+            say(f"plot: {path}")
+    raise flags.exit_for(outcome.results, interrupt)
