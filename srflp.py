@@ -6,6 +6,7 @@ are not.
 
 from bench.ablation import Ablation, ablate
 from bench.api import compare, solve, verify
+from bench.results import Results, load_results, plot
 from bench.validation import Validation, validate
 from common.errors import InputError
 from common.instance import Instance
@@ -15,9 +16,9 @@ from common.options import option
 from common.result import Progress, Result
 from common.tracker import Tracker
 from exact.verifier import RejectedError, Verdict
+from instances.download import download
 from instances.generators import generate
-from instances.loading import load
-from instances.plain import write_plain as save
+from instances.loading import load, save
 
 __all__ = [
     "Ablation",
@@ -28,14 +29,18 @@ __all__ = [
     "Progress",
     "RejectedError",
     "Result",
+    "Results",
     "Tracker",
     "Validation",
     "Verdict",
     "ablate",
     "compare",
+    "download",
     "generate",
     "load",
+    "load_results",
     "option",
+    "plot",
     "save",
     "solve",
     "validate",

@@ -1,11 +1,14 @@
 """`solve` and `compare`, as Python callers use them."""
 
-from collections.abc import Iterable, Mapping
+import logging
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from bench.campaign import Campaign
 from bench.registry import make_method
+from bench.results import Results
 from bench.runner import Job, catching_interrupts, run
 from common.errors import InputError
 from common.files import check_writable
@@ -17,7 +20,7 @@ from common.result import Observer, Result
 from exact.certificate import check_certificate, write_certificate
 from exact.verifier import Verdict
 from instances.bundled import DEFAULT_SET
-from instances.loading import load
+from instances.loading import expand, load
 
 Source = Instance | str | Path
 Options = Mapping[str, Mapping[str, Any]]
@@ -25,6 +28,8 @@ Options = Mapping[str, Mapping[str, Any]]
 DEFAULT_METHOD = "exact"
 DEFAULT_METHODS = ("btw", "sdp1", "penalty")
 COMPARE_SECONDS = 60.0
+
+_log = logging.getLogger("srflp")
 
 
 def solve(
@@ -38,7 +43,7 @@ def solve(
 ) -> Result:
     """Run one method. `settings` are the fields of `Limits`, such as `time_limit`."""
     name = _name_of(method)
-    (job,) = plan([instance], [method], {name: options or {}}, make_limits(**settings))
+    (job,) = plan([_one(instance)], [method], {name: options or {}}, make_limits(**settings))
     if certificate is not None:
         prepare_certificate(job, Path(certificate))
     with catching_interrupts(job.limits.interrupt):
@@ -50,8 +55,7 @@ def solve(
 
 def verify(instance: Source, certificate: str | Path) -> Verdict:
     """What a certificate proves, in exact arithmetic. Raises RejectedError if it claims more."""
-    (loaded,) = gather([instance])
-    return check_certificate(loaded, Path(certificate))
+    return check_certificate(_one(instance), Path(certificate))
 
 
 def prepare_certificate(job: Job, path: Path) -> None:
@@ -66,13 +70,20 @@ def compare(
     *,
     options: Options | None = None,
     time_limit: float | None = COMPARE_SECONDS,
+    out: str | Path | None = None,
+    repeat: int = 1,
+    jobs: int | None = None,
+    scheduler: str | None = None,
     **settings: Any,
-) -> list[Result]:
+) -> Results:
     """Run each method on each instance. `options` holds a mapping for each method's name."""
     limits = make_limits(time_limit=time_limit, **settings)
-    jobs = plan(instances, methods, options or {}, limits)
+    folder = None if out is None else Path(out)
+    campaign = Campaign(_log.warning, folder, repeat, jobs, scheduler, settings.get("threads"))
+    planned = plan(instances, methods, options or {}, limits)
     with catching_interrupts(limits.interrupt):
-        return [replace(run(job), proof=None) for job in jobs if not limits.interrupt.is_set()]
+        found = dict(campaign.results(planned))
+    return Results(found[place] for place in sorted(found))
 
 
 def make_limits(threads: int | None = None, **settings: Any) -> Limits:
@@ -97,7 +108,7 @@ def plan(
         raise InputError(f"options were set for {name}, which is not among the methods to run")
     jobs = [
         Job(instance, name, method, limits)
-        for instance in gather(DEFAULT_SET if instances is None else instances)
+        for instance in gather(instances)
         for name, method in made
     ]
     for job in jobs:
@@ -105,9 +116,19 @@ def plan(
     return jobs
 
 
-def gather(sources: Source | Iterable[Source]) -> list[Instance]:
-    sources = [sources] if isinstance(sources, Source) else sources
-    return [source if isinstance(source, Instance) else load(source) for source in sources]
+def gather(
+    sources: Source | Iterable[Source] | None, loader: Callable[[str | Path], Instance] = load
+) -> list[Instance]:
+    """Load files, names, folders and patterns; without any, the default set."""
+    instances: list[Instance] = []
+    sources = DEFAULT_SET if sources is None else sources
+    for source in [sources] if isinstance(sources, Source) else sources:
+        instances += [source] if isinstance(source, Instance) else map(loader, expand(source))
+    return instances
+
+
+def _one(source: Source) -> Instance:
+    return source if isinstance(source, Instance) else load(source)
 
 
 def _name_of(method: str | Method) -> str:

@@ -1,9 +1,10 @@
 """Every method by name. A module is imported only when its method is asked for."""
 
-from importlib import import_module
+from importlib.metadata import entry_points
+from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
-from common.errors import unknown
+from common.errors import InputError, unknown
 from common.method import Method
 from common.options import with_options
 from penalty.presets import BV, TV
@@ -16,6 +17,8 @@ class Entry(NamedTuple):
     section: str
     sizes: str
 
+
+ENTRY_POINTS = "srflp.methods"
 
 _BTW = "baselines.betweenness:Betweenness"
 _SDP = "baselines.interior_point:InteriorPoint"
@@ -46,10 +49,26 @@ METHODS = {
 # fmt: on
 
 
+def all_methods() -> dict[str, Entry]:
+    """Ours, and those that other packages add. None of theirs can replace one of ours."""
+    added = {
+        point.name: Entry(point.value, {}, f"From {point.value}", _OURS, "sizes not stated")
+        for point in entry_points(group=ENTRY_POINTS)
+        if point.name not in METHODS
+    }
+    return METHODS | added
+
+
 def make_method(name: str, options: dict[str, Any] | None = None) -> Method:
-    if name not in METHODS:
-        raise unknown("method", name, METHODS)
-    entry = METHODS[name]
-    module, _, attribute = entry.target.partition(":")
-    method = getattr(import_module(module), attribute)(**entry.preset)
+    methods = METHODS if name in METHODS else all_methods()
+    if name not in methods:
+        raise unknown("method", name, methods)
+    entry = methods[name]
+    try:
+        found = resolve_name(entry.target)
+        method = found if isinstance(found, Method) else found(**entry.preset)
+    except Exception as error:
+        raise InputError(f"the method {name} cannot be loaded: {error!r}") from None
+    if not isinstance(method, Method):
+        raise InputError(f"the method {name} is not a subclass of srflp.Method")
     return with_options(method, name, options or {})

@@ -7,10 +7,12 @@ from contextlib import contextmanager
 from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
+from bench.environment import environment
 from common.instance import Instance
 from common.limits import Limits
 from common.method import Method
 from common.result import Observer, Result
+from common.tracker import Tracker
 from instances.catalogue import published
 
 
@@ -22,22 +24,42 @@ class Job(NamedTuple):
 
     @property
     def options(self) -> dict[str, Any]:
-        values = {entry.name: getattr(self.method, entry.name) for entry in fields(self.method)}
-        return {key: list(v) if isinstance(v, tuple) else v for key, v in values.items()}
+        return {
+            entry.name: _plain(getattr(self.method, entry.name)) for entry in fields(self.method)
+        }
+
+    @property
+    def changed_options(self) -> dict[str, Any]:
+        defaults = {entry.name: _plain(entry.default) for entry in fields(self.method)}
+        return {key: value for key, value in self.options.items() if value != defaults[key]}
 
 
 Runner = Callable[[Job], Result]
 
 
-def run(job: Job, observer: Observer | None = None) -> Result:
-    instance, name, method, limits = job
-    if method.stops_promptly(instance.n) or not method.fits(instance.n, limits):
-        result = method.solve(instance, limits, observer)
-    else:
-        from bench.isolation import solve_isolated
+def run(job: Job, observer: Observer | None = None, isolate: bool = False) -> Result:
+    instance, _, method, limits = job
+    if (method.stops_promptly(instance.n) and not isolate) or not method.fits(instance.n, limits):
+        return _labelled(job, method.solve(instance, limits, observer))
+    from bench.isolation import solve_isolated
 
-        result = solve_isolated(method, instance, limits, observer)
-    return replace(result, method=name, options=job.options, published=published(instance))
+    return _labelled(job, solve_isolated(method, instance, limits, observer))
+
+
+def failure(job: Job, cause: str) -> Result:
+    return _labelled(job, Tracker(job.instance, job.limits).result("", cause, "failed"))
+
+
+def _labelled(job: Job, result: Result) -> Result:
+    known = published(job.instance)
+    return replace(result, method=job.name, options=job.options, published=known, **environment())
+
+
+def _plain(value: Any) -> Any:
+    """As JSON can hold it."""
+    if isinstance(value, tuple | list):
+        return [_plain(entry) for entry in value]
+    return value if isinstance(value, str | int | float | None) else repr(value)
 
 
 @contextmanager

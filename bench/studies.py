@@ -62,7 +62,7 @@ STUDIES = {
             **{name: (name, {}) for name in ("distance", "btw", "btw6")},
             **{f"sdp{level}": (f"sdp{level}", {}) for level in range(5)},
         },
-        ("gap6", "gap7"),
+        ("gap6", "ladder7"),
         seconds=10,
         converge=True,
     ),

@@ -2,11 +2,19 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from decimal import ROUND_FLOOR, Context, Decimal
 from typing import NamedTuple
 
-from common.instance import Instance
+from bench.statistics import (
+    Runs,
+    by_method,
+    grouped,
+    shifted_geometric_mean,
+    solved_seconds,
+    stops,
+    typical,
+)
 from common.result import Result, percent
 
 
@@ -43,48 +51,86 @@ def published_text(result: Result) -> str:
     return number(result.published["best"]) + ("" if result.published["proven"] else " (open)")
 
 
-def results_table(results: Sequence[Result]) -> Table:
+def results_table(results: Sequence[Result], *, thesis: bool = False, names: bool = False) -> Table:
+    """A row for each instance and method. Repeated runs show their median and spread."""
+    rows = [_cells(runs) for runs in grouped(results)]
     header = ["instance", "n", "method", "bound", "cost", "gap", "seconds", "stop"]
-    rows = [
-        [
-            result.instance,
-            str(result.n),
-            result.method,
-            "-" if result.status == "skipped" else lower_text(result),
-            number(result.upper_bound),
-            "-" if result.status == "skipped" else percent(result.gap),
-            f"{result.seconds:.2f}",
-            result.status,
-        ]
-        for result in results
+    optional = ["runs", "spread"] * any(row["spread"] for row in rows) + ["published"]
+    optional += ["thesis BV bound", "thesis BV seconds"] * thesis + ["layout"] * names
+    header += [title for title in optional if any(row[title] for row in rows)]
+    words = [
+        at for at, title in enumerate(header) if title in ("instance", "method", "stop", "layout")
     ]
-    if any(result.published for result in results):
-        header.append("published")
-        rows = [[*row, published_text(result)] for row, result in zip(rows, results, strict=True)]
-    return Table(header, rows, (0, 2, 7))
+    return Table(header, [[row[title] for title in header] for row in rows], words)
 
 
-def remarks(results: Iterable[Result]) -> list[str]:
+def _cells(runs: Runs) -> dict[str, str]:
+    result, times = typical(runs), [run.seconds for run in runs]
+    balanced = (result.published or {}).get("runs", {}).get("bv")
+    return {
+        "instance": result.instance,
+        "n": str(result.n),
+        "method": result.method,
+        "bound": "-" if result.status == "skipped" else lower_text(result),
+        "cost": number(result.upper_bound),
+        "gap": "-" if result.status == "skipped" else percent(result.gap),
+        "seconds": f"{result.seconds:.2f}",
+        "stop": stops(runs),
+        "runs": str(len(runs)),
+        "spread": f"{min(times):.2f}–{max(times):.2f}" if len(runs) > 1 else "",
+        "published": published_text(result),
+        "thesis BV bound": number(balanced["bound"]) if balanced else "",
+        "thesis BV seconds": number(balanced["seconds"]) if balanced else "",
+        "layout": ", ".join(result.names or ()),
+    }
+
+
+def methods_table(results: Sequence[Result]) -> Table:
+    methods = {
+        method: [(typical(runs), solved_seconds(runs)) for runs in groups]
+        for method, groups in by_method(results).items()
+    }
+    ran = [
+        {result.fingerprint for result, _ in own if result.status not in ("skipped", "failed")}
+        for own in methods.values()
+    ]
+    common = set.intersection(*(instances for instances in ran if instances)) if any(ran) else set()
+    rows = []
+    for (method, own), instances in zip(methods.items(), ran, strict=True):
+        times = [result.seconds for result, _ in own if result.fingerprint in common & instances]
+        gaps = [r.gap for r, _ in own if r.fingerprint in instances and r.gap is not None]
+        proved = sum(seconds < math.inf for _, seconds in own)
+        mean = f"{shifted_geometric_mean(times):.2f}" if times else "-"
+        rows.append([method, str(len(own)), str(proved), mean, percent(max(gaps, default=None))])
+    header = ["method", "instances", "proved", "seconds, shifted geometric mean", "largest gap"]
+    return Table(header, rows)
+
+
+def remarks(results: Sequence[Result], *, layouts: bool = True) -> list[str]:
     """What a table's cells leave unsaid."""
-    lines = []
+    lines, best = [], {}
     for result in results:
         lines += [f"{result.instance}: {note}" for note in result.notes]
         if result.status in ("skipped", "failed") or result.tolerance:
             lines.append(f"{result.instance}, {result.method}: {result.message}")
-    return list(dict.fromkeys(lines))
+    for result in sorted(results, key=lambda result: -result.upper_bound):
+        if result.names and layouts:
+            best[result.instance] = f"{result.instance}, best layout: {', '.join(result.names)}"
+    return list(dict.fromkeys([*lines, *best.values()]))
 
 
-def layout_table(instance: Instance, result: Result) -> Table:
+def layout_table(result: Result) -> Table:
+    facilities = zip(result.labels, result.lengths, result.positions, strict=True)
     rows = [
-        [str(place), instance.labels[f - 1], number(instance.lengths[f - 1]), number(centre)]
-        for place, (f, centre) in enumerate(zip(result.order, result.positions, strict=True), 1)
+        [str(place), label, number(length), number(centre)]
+        for place, (label, length, centre) in enumerate(facilities, 1)
     ]
     return Table(["place", "facility", "length", "centre"], rows, (1,))
 
 
 def summary(result: Result) -> list[tuple[str, str]]:
     lines = [
-        ("order", " ".join(map(str, result.order))),
+        ("order", (", " if result.names else " ").join(result.labels)),
         ("cost", number(result.upper_bound)),
         ("bound", lower_text(result)),
         ("gap", percent(result.gap)),

@@ -11,6 +11,7 @@ import numpy as np
 from common.arrays import Floats, Ints
 from common.decimals import common_unit, decimal_sum
 from common.errors import InputError, unknown
+from common.names import aligned, checked_names
 
 MAX_FACILITIES = 5000
 # Inside this range no product or square that a solver forms leaves double precision.
@@ -22,7 +23,8 @@ Reading = Literal["auto", "directed", "pairs"]
 class Instance:
     """Facilities to order on a line.
 
-    `flows` is an n by n matrix. With `reading="auto"` a symmetric or triangular one holds one
+    `flows` is an n by n matrix, sparse matrix or pandas frame. A frame's labels, or those of a
+    mapping or series of lengths, become the `names` and line the two up. With `reading="auto"` a symmetric or triangular one holds one
     flow per pair, and the two directions of any other are added; "directed" always adds them,
     and "pairs" never does. `clearance` is the gap between neighbours.
     """
@@ -31,19 +33,26 @@ class Instance:
         self,
         lengths: Any,
         flows: Any,
+        names: Any = None,
         *,
         name: str = "instance",
         clearance: float = 0.0,
         reading: Reading = "auto",
     ) -> None:
         self.name = name
+        lengths, flows, names = aligned(lengths, flows, names)
         self.lengths = _numbers(lengths, "lengths")
         if self.lengths.ndim != 1:
             raise InputError("lengths must be a flat list, with one number for each facility")
         self.n = len(self.lengths)
         check_size(self.n)
-        self.labels = tuple(str(i + 1) for i in range(self.n))
+        self.names = None if names is None else checked_names(names, self.n)
+        self.labels = self.names or tuple(str(i + 1) for i in range(self.n))
+        if hasattr(flows, "toarray"):  # A sparse matrix, which must not be unpacked unchecked.
+            self._check_shape(flows.shape)
+            flows = flows.toarray()
         matrix = _numbers(flows, "flows")
+        self._check_shape(matrix.shape)
         self._check(matrix)
         if not 0 <= clearance <= LARGEST_VALUE:
             raise InputError(f"the clearance must be a number from 0 up, not {clearance}")
@@ -87,10 +96,12 @@ class Instance:
             raise InputError(f"an order must hold each number from 1 to {self.n} once")
         return np.asarray(order, dtype=np.int64) - 1
 
+    def _check_shape(self, shape: tuple[int, ...]) -> None:
+        if shape != (self.n, self.n):
+            found = " by ".join(map(str, shape)) or "a single number"
+            raise InputError(f"{self.n} lengths need a {self.n} by {self.n} matrix, not {found}")
+
     def _check(self, matrix: Floats) -> None:
-        if matrix.shape != (self.n, self.n):
-            shape = " by ".join(map(str, matrix.shape)) or "a single number"
-            raise InputError(f"{self.n} lengths need a {self.n} by {self.n} matrix, not {shape}")
         for i in np.flatnonzero(~is_length(self.lengths))[:1]:
             raise InputError(f"facility {self.labels[i]}: {length_fault(self.lengths[i])}")
         for i, j in np.argwhere(~is_flow(matrix))[:1]:
@@ -107,10 +118,10 @@ class Instance:
                     f"facilities {self.labels[i]} and {self.labels[j]} have two flows, "
                     f"{matrix[i, j]:g} and {matrix[j, i]:g}; read them as 'directed' to add them"
                 )
-        triangular = not (np.tril(matrix).any() and np.triu(matrix).any())
+        one_way = not ((matrix > 0) & (matrix.T > 0)).any()
         # A matrix that was computed can miss symmetry by rounding alone.
         symmetric = np.allclose(matrix, matrix.T, rtol=1e-12, atol=0)
-        if reading == "pairs" or triangular or (symmetric and reading == "auto"):
+        if reading == "pairs" or one_way or (symmetric and reading == "auto"):
             return np.maximum(matrix, matrix.T), ()
         return decimal_sum(matrix, matrix.T), ("flows in the two directions were summed per pair",)
 

@@ -2,13 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
+from html import escape
 from typing import Any, Literal, NamedTuple, Protocol
 
+import numpy as np
+
 from common.arrays import Ints
+from common.errors import InputError
+from common.instance import Instance
 
 RESULT_FORMAT = 1
+_MOST_FLOWS = 40
 
 Status = Literal["optimal", "converged", "time_limit", "interrupted", "skipped", "failed"]
+
+
+class NewerFormatError(InputError):
+    """A stored result that a later version wrote."""
 
 
 def relative_gap(lower: float, upper: float) -> float | None:
@@ -42,7 +52,7 @@ class Proof(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
-    """The fields are the JSON keys that docs/usage.md describes."""
+    """The fields are the JSON keys that docs/commands.md describes."""
 
     instance: str
     n: int
@@ -54,7 +64,10 @@ class Result:
     status: Status
     message: str
     seconds: float
+    names: tuple[str, ...] | None = None
     positions: tuple[float, ...] = ()
+    lengths: tuple[float, ...] = ()
+    heaviest_flows: tuple[tuple[int, int, float], ...] = field(default=(), repr=False)
     tolerance: float = 0.0
     fingerprint: str = ""
     notes: tuple[str, ...] = ()
@@ -63,17 +76,40 @@ class Result:
     limits: dict[str, Any] = field(default_factory=dict)
     counters: dict[str, float] = field(default_factory=dict)
     history: tuple[dict[str, float], ...] = field(default=(), repr=False)
+    versions: dict[str, str] = field(default_factory=dict, repr=False)
+    machine: dict[str, Any] = field(default_factory=dict, repr=False)
+    finished: str = ""
     proof: Proof | None = field(default=None, repr=False, compare=False)
 
     @property
     def gap(self) -> float | None:
         return relative_gap(self.lower_bound, self.upper_bound)
 
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The facilities from left to right, by name if they have one."""
+        return self.names or tuple(map(str, self.order))
+
+    @staticmethod
+    def from_dict(content: Any) -> "Result":
+        if not isinstance(content, dict) or not isinstance(content.get("format"), int):
+            raise InputError("expected a JSON object with a 'format'")
+        if content["format"] > RESULT_FORMAT:
+            raise NewerFormatError(f"format {content['format']} needs a newer version of srflp")
+        known = {entry.name for entry in fields(Result) if entry.compare} & content.keys()
+        values = {key: _frozen(content[key]) for key in known}
+        try:
+            result = Result(**values)
+            str(result)  # Fails on figures that are not numbers.
+        except (TypeError, ValueError) as error:
+            raise InputError(f"a result is incomplete: {error}") from None
+        return result
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON object that the command line prints."""
         values = {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.compare}
-        lists = {key: list(value) for key, value in values.items() if isinstance(value, tuple)}
-        return {"format": RESULT_FORMAT, **values, **lists, "gap": self.gap}
+        thawed = {key: _thawed(value) for key, value in values.items()}
+        return {"format": RESULT_FORMAT, **thawed, "gap": self.gap}
 
     def __str__(self) -> str:
         return (
@@ -81,6 +117,43 @@ class Result:
             f"bound {self.lower_bound:.12g}, gap {percent(self.gap)}, "
             f"{self.status} after {self.seconds:.2f} s"
         )
+
+    def _repr_html_(self) -> str:
+        """For notebooks: the summary, and the layout as a strip to scale."""
+        box = "min-width:0;overflow:hidden;white-space:nowrap;text-align:center;padding:.6em 0;"
+        box += "outline:1px solid #33475b;background:#dfe7ef;color:#1d2733"
+        total = sum(self.lengths)
+        boxes = "".join(
+            f'<div title="{escape(name)}" style="flex:{length / total:.6f};{box}">{escape(name)}</div>'
+            for name, length in zip(self.labels, self.lengths, strict=False)
+        )
+        strip = f'<div style="display:flex">{boxes}</div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(str(self))}</p>{strip}</div>'
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+
+
+def _thawed(value: Any) -> Any:
+    return list(map(_thawed, value)) if isinstance(value, tuple) else value
+
+
+def about_layout(instance: Instance, order: tuple[int, ...]) -> dict[str, Any]:
+    """The fields of a result that let it be shown and drawn without its instance."""
+    flows = np.triu(instance.flows).ravel()
+    count = min(int(np.count_nonzero(flows)), 2 * instance.n, _MOST_FLOWS)
+    heaviest = sorted(np.argpartition(-flows, count)[:count].tolist(), key=lambda at: -flows[at])
+    return {
+        "instance": instance.name,
+        "names": instance.names and tuple(instance.names[f - 1] for f in order),
+        "positions": instance.positions(order),
+        "lengths": tuple(instance.lengths[np.array(order) - 1].tolist()),
+        "heaviest_flows": tuple(
+            (at // instance.n + 1, at % instance.n + 1, float(flows[at])) for at in heaviest
+        ),
+        "notes": instance.notes,
+    }
 
 
 def percent(gap: float | None) -> str:

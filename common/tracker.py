@@ -9,7 +9,17 @@ from common.arrays import Ints
 from common.compiled import clock
 from common.instance import Instance, layout_cost
 from common.limits import Limits
-from common.result import Evidence, Observer, Progress, Proof, Result, Status, percent, relative_gap
+from common.result import (
+    Evidence,
+    Observer,
+    Progress,
+    Proof,
+    Result,
+    Status,
+    about_layout,
+    percent,
+    relative_gap,
+)
 from common.team import Team
 
 # Where costs have no step that doubles can resolve, "optimal" means within this of the bound.
@@ -120,7 +130,7 @@ class Tracker:
             status, message = self._verdict(message)
         order = tuple((self.layout + 1).tolist())
         return Result(
-            instance=self.instance.name,
+            **about_layout(self.instance, order),
             n=self.instance.n,
             method=method,
             raw_bound=min(self.raw_bound, self.upper_bound),
@@ -130,10 +140,8 @@ class Tracker:
             status=status,
             message=message,
             seconds=self.seconds,
-            positions=self.instance.positions(order),
             tolerance=TOLERANCE if status == "optimal" and self._is_short_of_cost else 0.0,
             fingerprint=self.instance.fingerprint,
-            notes=self.instance.notes,
             limits=self.limits.settings(),
             counters=dict(self.counters),
             history=tuple(self._history),

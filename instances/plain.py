@@ -1,26 +1,49 @@
 """The literature's format: n, then n lengths, then the n by n flow matrix."""
 
 import re
-from pathlib import Path
+from itertools import islice
 
 import numpy as np
 
 from common.arrays import Floats
 from common.errors import InputError
 from common.instance import Instance, check_size, flow_fault, is_flow, is_length, length_fault
+from instances.parsed import Parsed
 
 _SEPARATORS = re.compile(r"[,;\s]+")
 _EMPTY_FIELD = re.compile(r"[^,;\s]\s*[,;]\s*[,;][,;\s]*[^,;\s]")
+_LINE = re.compile(
+    r"([^\r\n]*)(?:\r\n?|\n|$)"
+)  # Lazily: a bad n is refused before the rest is split.
 
 Line = tuple[int, Floats]
 
 
-def read_plain(text: str) -> tuple[Floats, Floats]:
-    """The lengths and the flow matrix as written."""
+def looks_plain(text: str) -> bool:
+    """Whether it starts with n. After "n optimum" it must have too many numbers to list edges."""
+    lines = (line.partition("#")[0].strip(",; \t\xa0") for line in text[:200_000].splitlines())
+    rows = [_SEPARATORS.split(line) for line in islice(filter(None, lines), 40)]
+    if not rows or not all(_is_number(word.strip('"')) for word in rows[0]):
+        return not rows
+    n, total = float(rows[0][0].strip('"')), sum(map(len, rows))
+    if len(rows[0]) == 1 or (len(rows) == 1 and total > 3):
+        return True
+    if len(rows[0]) == 2:
+        return any(len(row) not in (2, 3) for row in rows) or (
+            len(rows) == n + 2 and all(len(row) == n for row in rows[1:]) and _is_hollow(rows[2:])
+        )
+    return total == 1 + n + n * n and len(rows[0]) == n + 1 > 3
+
+
+def _is_hollow(matrix: list[list[str]]) -> bool:
+    return all(_is_number(row[i]) and float(row[i]) == 0 for i, row in enumerate(matrix))
+
+
+def read_plain(text: str) -> Parsed:
     lines = (
         (number, _numbers(line, number))
-        for number, full_line in enumerate(text.splitlines(), 1)
-        if (line := full_line.partition("#")[0].strip(",; \t\xa0"))
+        for number, full_line in enumerate(_LINE.finditer(text), 1)
+        if (line := full_line[1].partition("#")[0].strip(",; \t\xa0"))
     )
     first, header = next(lines, (0, np.zeros(0)))
     if not first:
@@ -43,7 +66,7 @@ def read_plain(text: str) -> tuple[Floats, Floats]:
         raise InputError(f"line {line_of[at]}: {length_fault(values[at])}")
     for at in np.flatnonzero(~is_flow(values[n:]))[:1] + n:
         raise InputError(f"line {line_of[at]}: {flow_fault(values[at])}")
-    return values[:n], values[n:].reshape(n, n)
+    return Parsed(values[n:].reshape(n, n), values[:n])
 
 
 def plain_text(instance: Instance) -> str:
@@ -52,10 +75,6 @@ def plain_text(instance: Instance) -> str:
     return "".join(
         " ".join(repr(v).removesuffix(".0") for v in row.tolist()) + "\n" for row in rows
     )
-
-
-def write_plain(instance: Instance, path: str | Path) -> None:
-    Path(path).write_text(plain_text(instance), encoding="utf-8")
 
 
 def _numbers(line: str, number: int) -> Floats:

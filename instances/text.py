@@ -5,7 +5,7 @@ from pathlib import Path
 
 from common.errors import InputError
 
-MAX_FILE_BYTES = 512 * 2**20
+MAX_FILE_BYTES = 256 * 2**20
 
 # The four-byte marks come first: UTF-32's little-endian mark begins with UTF-16's.
 _MARKS = (

@@ -1,13 +1,18 @@
 """The flags that several commands share."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from common.errors import InputError
+from common.instance import Instance, Reading
 from common.result import Result
+from instances.loading import Format, load
+from instances.sheets.numbers import Decimal
 
 Instances = Annotated[
     list[str] | None, Argument(metavar="[INSTANCE]...", help="Files or names.", show_default=False)
@@ -27,6 +32,35 @@ Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="METHOD.OPTION=VALUE", help="Set an option; see `bench methods`."),
 ]
+
+
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="Store each run here; compare reuses what it finds.")
+]
+
+Clearance = Annotated[float | None, Option(metavar="GAP", help="The gap between neighbours.")]
+FlowReading = Annotated[
+    Reading,
+    Option("--reading", help="directed adds the two directions; pairs takes one flow per pair."),
+]
+Lengths = Annotated[
+    str | None, Option(metavar="FILE", help="Names and lengths, or one length for all.")
+]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet that holds the flows.")]
+DecimalMark = Annotated[Decimal, Option("--decimal", help="The decimal mark in tables.")]
+InputFormat = Annotated[Format, Option("--input-format", help="By default the content decides.")]
+
+
+def loader(
+    clearance: float | None,
+    reading: Reading,
+    lengths: str | None,
+    sheet: str | None,
+    decimal: Decimal,
+    format: Format,
+) -> Callable[[str | Path], Instance]:
+    reads: dict[str, Any] = {"reading": reading, "decimal": decimal, "format": format}
+    return partial(load, clearance=clearance, lengths=lengths, sheet=sheet, **reads)
 
 
 def parse_settings(settings: Iterable[str] | None) -> dict[str, dict[str, Any]]:

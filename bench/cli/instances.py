@@ -6,15 +6,16 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from bench.cli import flags
-from bench.cli.output import say_json, say_table
+from bench.cli.output import say, say_json, say_table
 from bench.tables import Table, number
 from instances.bundled import bundled_files
 from instances.catalogue import catalogue
+from instances.download import SOURCE, download, is_cached
 from instances.generators import Kind, generate
-from instances.loading import load
-from instances.plain import plain_text, write_plain
+from instances.loading import load, save
+from instances.plain import plain_text
 
-app = Typer(help="List and generate instances.", rich_markup_mode=None)
+app = Typer(help="List, generate and download instances.", rich_markup_mode=None)
 
 
 @app.command("list")
@@ -23,7 +24,7 @@ def list_instances(json: flags.Json = False) -> None:
     own = sorted((load(path).n, name) for name, path in bundled_files().items())
     rows = [{"name": name, "n": n, "where": "bundled", "best": None} for n, name in own]
     rows += [
-        {"name": name, "n": entry["n"], "where": "public", "best": entry.get("best")}
+        {"name": name, "n": entry["n"], "where": _where(name), "best": entry.get("best")}
         for name, entry in catalogue()["instances"].items()
     ]
     if json:
@@ -51,4 +52,21 @@ def generate_instance(
     if out is None:
         print(plain_text(instance), end="")
     else:
-        write_plain(instance, out)
+        save(instance, out)
+
+
+@app.command("download")
+def download_instances(
+    names: Annotated[list[str] | None, Argument(metavar="[NAME]...", show_default=False)] = None,
+    source: Annotated[
+        str,
+        Option("--from", metavar="ADDRESS|FOLDER", envvar="SRFLP_SOURCE", help="A copy to use."),
+    ] = SOURCE,
+) -> None:
+    """Fetch the public instances, so that their names work in place of files."""
+    folder = download(names, source)
+    say(f"{len(names or catalogue()['instances'])} instances are in {folder}, checksums verified")
+
+
+def _where(name: str) -> str:
+    return "downloaded" if is_cached(name) else "to download"

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typer import Abort, Typer, TyperException
 
 from bench.cli import instances
-from bench.cli.compare import compare
+from bench.cli.compare import compare, report
 from bench.cli.methods import methods
 from bench.cli.output import warn
 from bench.cli.progress import compilation_notice
@@ -23,7 +23,7 @@ app = Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (compare, solve, validate, ablate, methods):
+for command in (compare, solve, validate, ablate, report, methods):
     app.command()(command)
 app.command("verify")(verify_certificate)
 app.add_typer(instances.app, name="instances")

@@ -7,7 +7,7 @@ from typer import Argument
 
 from bench.cli import flags
 from bench.cli.output import say, say_json
-from bench.registry import METHODS, make_method
+from bench.registry import all_methods, make_method
 from common.options import as_text, choices
 
 
@@ -16,7 +16,7 @@ def methods(
     json: flags.Json = False,
 ) -> None:
     """List the methods, with their thesis section, the sizes they suit, and their options."""
-    for description in [_describe(name) for name in names or METHODS]:
+    for description in [_describe(name) for name in names or all_methods()]:
         if json:
             say_json(description)
             continue
@@ -29,7 +29,7 @@ def methods(
 
 def _describe(name: str) -> dict[str, Any]:
     method = make_method(name)
-    types, entry = get_type_hints(type(method)), METHODS[name]
+    types, entry = get_type_hints(type(method)), all_methods()[name]
     options = {
         field.name: {
             "default": getattr(method, field.name),

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from bench.cli.output import warn
@@ -24,6 +24,20 @@ def compilation_notice() -> Iterator[None]:
 
     with watch_compilation(watcher):
         yield
+
+
+@contextmanager
+def counting(total: int, wanted: bool) -> Iterator[Callable[[], None]]:
+    """A count of finished runs on a terminal, for runs that happen elsewhere."""
+    if not (wanted and sys.stderr.isatty()):
+        yield lambda: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress as Bar
+
+    with Bar(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(f"{total} runs", total=total)
+        yield lambda: bar.advance(task)
 
 
 def watched(job: Job) -> Result:

@@ -5,16 +5,17 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from bench import results
 from bench.api import DEFAULT_METHOD, make_limits, plan, prepare_certificate, verify
 from bench.cli import flags
 from bench.cli.output import say, say_json, say_table, warn
 from bench.cli.progress import watched
 from bench.runner import catching_interrupts
+from bench.store import Store
 from bench.tables import bound_text, layout_table, number, summary
 from common.result import percent, relative_gap
 from exact.certificate import write_certificate
 from exact.verifier import RejectedError
-from instances.loading import load
 
 Source = Annotated[str, Argument(metavar="INSTANCE", help="A file or a name.")]
 
@@ -25,6 +26,9 @@ def solve(
     certificate: Annotated[
         Path | None, Option(metavar="FILE", help="Store the proof, for `bench verify`.")
     ] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the layout as .svg, .png or .pdf.")
+    ] = None,
     time_limit: flags.TimeLimit = None,
     gap: flags.Gap = 0.0,
     threads: flags.Threads = None,
@@ -32,21 +36,32 @@ def solve(
     converge: flags.Converge = False,
     memory_gb: flags.MemoryGb = None,
     settings: flags.Settings = None,
+    out: flags.Out = None,
     json: flags.Json = False,
+    clearance: flags.Clearance = None,
+    reading: flags.FlowReading = "auto",
+    lengths: flags.Lengths = None,
+    sheet: flags.Sheet = None,
+    decimal: flags.DecimalMark = "auto",
+    input_format: flags.InputFormat = "auto",
 ) -> None:
     """Find the best layout, and prove it. Ctrl-C stops with the best so far."""
     limits = make_limits(
         threads, time_limit=time_limit, seed=seed, gap=gap, converge=converge, memory_gb=memory_gb
     )
-    (job,) = plan([source], [method], flags.parse_settings(settings), limits)
+    instance = flags.loader(clearance, reading, lengths, sheet, decimal, input_format)(source)
+    (job,) = plan([instance], [method], flags.parse_settings(settings), limits)
     if certificate is not None:
         prepare_certificate(job, certificate)
+    if plot is not None:
+        results.picture_format(plot)
+    store = None if out is None else Store(out, warn, threads)
     with catching_interrupts(limits.interrupt):
         result = watched(job)
         if json:
             say_json(result.to_dict())
         else:
-            say_table(layout_table(job.instance, result))
+            say_table(layout_table(result))
             say()
             for title, text in summary(result):
                 say(f"{title:<10} {text}")
@@ -54,6 +69,10 @@ def solve(
             claimed = write_certificate(job.instance, result, certificate)
             if claimed < result.lower_bound * (1 - 1e-12):
                 warn(f"the certificate proves only a bound of {bound_text(claimed)}")
+        if store is not None:
+            store.put(job, result)
+    if plot is not None:
+        results.plot(result, plot)
     raise flags.exit_for([result], limits.interrupt)
 
 
@@ -61,10 +80,17 @@ def verify_certificate(
     source: Source,
     certificate: Annotated[Path, Argument(metavar="CERTIFICATE")],
     json: flags.Json = False,
+    clearance: flags.Clearance = None,
+    reading: flags.FlowReading = "auto",
+    lengths: flags.Lengths = None,
+    sheet: flags.Sheet = None,
+    decimal: flags.DecimalMark = "auto",
+    input_format: flags.InputFormat = "auto",
 ) -> None:
     """Recompute a certificate's bound in exact arithmetic."""
+    instance = flags.loader(clearance, reading, lengths, sheet, decimal, input_format)(source)
     try:
-        verdict = verify(load(source), certificate)
+        verdict = verify(instance, certificate)
     except RejectedError as error:
         warn(f"rejected: {error}")
         if json:

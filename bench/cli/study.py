@@ -8,8 +8,9 @@ from typer import Argument, Exit, Option
 
 from bench import ablation, validation
 from bench.cli import flags
-from bench.cli.output import say, say_json, say_table
+from bench.cli.output import say, say_json, say_table, warn
 from bench.cli.progress import watched
+from bench.store import Store
 from bench.studies import STUDIES
 from common.files import check_writable
 
@@ -20,6 +21,7 @@ def validate(
     threads: flags.Threads = None,
     seed: flags.Seed = 0,
     settings: flags.Settings = None,
+    out: flags.Out = None,
     json: flags.Json = False,
 ) -> None:
     """Check the penalty method against an interior-point solver, on small instances."""
@@ -27,7 +29,7 @@ def validate(
         instances or None,
         options=flags.parse_settings(settings),
         time_limit=time_limit,
-        runner=watched,
+        runner=watched if out is None else Store(out, warn, threads).recording(watched),
         threads=threads,
         seed=seed,
     )

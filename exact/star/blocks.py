@@ -55,7 +55,7 @@ def _parts(n: int, team: Team, member: int) -> Iterator[slice]:
 def _positive_factors(packed: Floats, diagonal: Floats) -> Floats:
     count, size = diagonal.shape
     matrices = np.zeros((count, size, size))
-    matrices[:, *np.triu_indices(size, 1)] = packed
-    matrices[:, *np.diag_indices(size)] = diagonal
+    (i, j), own = np.triu_indices(size, 1), np.arange(size)
+    matrices[:, i, j], matrices[:, own, own] = packed, diagonal
     values, vectors = np.linalg.eigh(matrices, "U")
     return vectors * np.sqrt(np.maximum(values, 0))[:, None, :]

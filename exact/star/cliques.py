@@ -1,6 +1,6 @@
 """Renewing a star's cliques: drop the idle ones, and add the most violated that a search finds."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -98,7 +98,8 @@ def _is_new(members: Ints, first: int, k: int, salt: Ints, seen: Ints) -> bool:
 def _find_triangles(star: Floats, least: float, found: Found) -> int:
     """For each pair, its most violated triangle with a later member."""
     size, width = star.shape
-    count, numbers, signs = np.int64(0), np.zeros(3, np.int64), np.ones(3, np.float32)
+    count: Any = np.int64(0)  # Not a literal, for which numba would compile `_record` again.
+    numbers, signs = np.zeros(3, np.int64), np.ones(3, np.float32)
     later = np.zeros(2 * LANES, np.float32)
     for lane in range(LANES):
         later[lane] = _TAKEN
@@ -184,12 +185,12 @@ def _search(
         for p in range(k):
             taken[numbers[p]] = 0
         if (1 - k) / 2 - lhs > least:
-            count += _record(found, count, numbers, signs, k, (1 - k) / 2 - lhs)
+            count += _record(found, count, numbers, signs, k, np.float64((1 - k) / 2 - lhs))
     return count
 
 
 @fast_kernel
-def _record(found: Found, at: int, numbers: Ints, signs: Floats, k: int, violation: float) -> bool:
+def _record(found: Found, at: int, numbers: Ints, signs: Floats, k: Any, violation: Any) -> bool:
     """Write a clique sorted and with its first sign positive. False if it is not new."""
     codes = found.members[at]
     for p in range(k):
@@ -211,9 +212,7 @@ def _add_row(field: Floats, star: Floats, row: int, sign: float) -> None:
 
 
 @inline_kernel
-def _best_row(
-    field: Floats, taken: Floats, star: Floats, out: int, sign: float, least: float
-) -> int:
+def _best_row(field: Floats, taken: Floats, star: Floats, out: int, sign: Any, least: Any) -> int:
     """The free row that gains most once `out` has left, or −1 if none gains more than `least`."""
     size, width = star.shape
     top = spread(_TAKEN)

@@ -154,7 +154,7 @@ def _project_triples(stars: Stars, i: int, advance: float, scratch: Floats) -> N
 
 @fast_kernel
 def _project(
-    a: Floats, b: Floats, c: Floats, centre: Floats, correction: Floats, first: int, advance: float
+    a: Floats, b: Floats, c: Floats, centre: Floats, correction: Floats, first: Any, advance: float
 ) -> None:
     """In terms of 1 − x, a simplex is three non-negative numbers that add up to 2."""
     shift = np.empty(len(a))

@@ -38,10 +38,8 @@ def test_the_relaxations_of_2_1_have_their_known_values():
 
 
 def test_six_cuts_close_what_btw_leaves():
-    assert [srflp.solve("gap6", name).status for name in ("btw", "btw6")] == [
-        "converged",
-        "optimal",
-    ]
+    plain, cut = (srflp.solve("grid9", name) for name in ("btw", "btw6"))
+    assert plain.lower_bound < cut.lower_bound == 2110
 
 
 def distance_vectors(widths):

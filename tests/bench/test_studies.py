@@ -54,13 +54,13 @@ def test_tuning_ends_at_the_default():
 
 
 def test_any_option_can_be_varied(bench, tmp_path):
-    outcome = bench("ablate", "--vary", "btw.six=no,yes", "gap6", "--out", tmp_path, "--json")
+    outcome = bench("ablate", "--vary", "btw.integer=no,yes", "gap6", "--out", tmp_path, "--json")
     assert [(row["variant"], row["lower_bound"]) for row in outcome.objects] == [
-        ("six=no", 52),
-        ("six=yes", 53),
+        ("integer=no", 52),
+        ("integer=yes", 53),
     ]
-    (conclusion,) = srflp.ablate(instances="gap6", vary="btw.six=no,yes").conclusions
-    assert "1 of 2 prove the optimum, 53; the fastest is 'six=yes'" in conclusion
+    (conclusion,) = srflp.ablate(instances="gap6", vary="btw.integer=no,yes").conclusions
+    assert "1 of 2 prove the optimum, 53; the fastest is 'integer=yes'" in conclusion
 
 
 @pytest.mark.parametrize(

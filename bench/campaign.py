@@ -1,0 +1,61 @@
+"""Many runs: those that are stored already are read, and the others are run and stored."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from bench.runner import Job, Runner, run
+from bench.store import Store
+from common.errors import InputError
+from common.result import Result
+
+
+@dataclass(frozen=True)
+class Campaign:
+    warn: Callable[[str], None]
+    out: Path | None = None
+    repeat: int = 1
+    jobs: int | None = None
+    scheduler: str | None = None
+    threads: int | None = None  # As the user gave them.
+    runner: Runner = run
+
+    def __post_init__(self) -> None:
+        for what, count in (("repeat", self.repeat), ("jobs", self.jobs)):
+            if count is not None and count < 1:
+                raise InputError(f"{what} must be a whole number from 1 up, not {count}")
+
+    def results(self, planned: Sequence[Job]) -> Iterator[tuple[int, Result]]:
+        """Each result as it comes, with its place in the plan. Repeats take the following seeds."""
+        jobs = [
+            job._replace(limits=replace(job.limits, seed=job.limits.seed + turn))
+            for job in planned
+            for turn in range(self.repeat)
+        ]
+        store = Store(self.out, self.warn, self.threads) if self.out else None
+        missing = []
+        for place, job in enumerate(jobs):
+            if store and (result := store.find(job)):
+                yield place, result
+            else:
+                missing.append(place)
+        if len(missing) < len(jobs):
+            self.warn(f"{len(jobs) - len(missing)} of {len(jobs)} runs are stored in {self.out}")
+        for number, result in self._run([jobs[place] for place in missing], store):
+            try:
+                if store:
+                    store.put(jobs[missing[number]], result)
+            finally:
+                yield missing[number], result  # Even on a full disk the user gets to see it.
+
+    def _run(self, jobs: Sequence[Job], store: Store | None) -> Iterator[tuple[int, Result]]:
+        if jobs and (self.scheduler or (self.jobs or 1) > 1):
+            from bench.cluster import run_spread
+
+            yield from run_spread(jobs, self.jobs, self.scheduler, self.threads, self.warn)
+            return
+        for number, job in enumerate(jobs):
+            if not job.limits.interrupt.is_set():
+                # Another command on the same folder may have got there first.
+                stored = store.find(job) if store else None
+                yield number, stored or replace(self.runner(job), proof=None)
