@@ -44,7 +44,7 @@ def _with_distances(instance: Instance) -> Lp:
 
 
 def _with_products(instance: Instance) -> Lp:
-    """After u come the products u_ab·u_bc, for each triple's orders jik, kij, ijk, kji, ikj, jki."""
+    """After u come the products u_ab·u_bc, by triple, for jik, kij, ijk, kji, ikj, jki."""
     pairs, triples = comb(instance.n, 2), comb(instance.n, 3)
     size = pairs + 6 * triples
     orders = pairs + np.arange(6 * triples).reshape(-1, 6)

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -17,7 +18,7 @@ from common.limits import Limits, usable_cores
 from common.result import Result
 
 _CONNECT_SECONDS = 10
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.02
 
 
 class _Lane(NamedTuple):
@@ -53,8 +54,7 @@ def run_spread(
                     running[client.submit(*task, pure=False, **where)] = (number, lane)
                 if interrupt.is_set():
                     stop.set()
-                with suppress(TimeoutError, distributed.client.FuturesCancelledError):
-                    distributed.wait(list(running), _POLL_SECONDS, "FIRST_COMPLETED")
+                time.sleep(_POLL_SECONDS)
                 for future in [future for future in running if future.done()]:
                     number, lane = running.pop(future)
                     free.append(lane)
@@ -77,7 +77,7 @@ def _client(count: int, scheduler: str | None) -> Iterator[Any]:
                 threads_per_worker=min(count, usable_cores()),
                 processes=False,
                 host="127.0.0.1",
-                protocol="inproc://",
+                protocol="tcp://",
                 dashboard_address=None,
                 scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
                 memory_limit=0,
@@ -118,7 +118,7 @@ def _run_on_worker(what: Any, settings: dict[str, Any], lane: _Lane, stop_name: 
 
     def relay() -> None:
         with suppress(Exception):
-            while not finished.wait(2 * _POLL_SECONDS):
+            while not finished.wait(10 * _POLL_SECONDS):
                 if stop.is_set():
                     limits.interrupt.set()
 

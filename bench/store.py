@@ -20,7 +20,7 @@ class Store:
     """Any number of commands may share the folder: a file appears whole or not at all."""
 
     def __init__(self, folder: Path, warn: Callable[[str], None], threads: int | None) -> None:
-        """`threads` is what the user asked for. The default depends on the machine and on --jobs."""
+        """`threads` is what the user asked for: the default varies with the machine and --jobs."""
         self._folder, self._warn, self._threads = folder, warn, threads
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder}: is a file, and results need a folder")
@@ -28,7 +28,7 @@ class Store:
         check_writable(folder / "run.json")
 
     def find(self, job: Job) -> Result | None:
-        """The finished run, under the instance's present names. Failed and skipped runs are retried."""
+        """The finished run, under the instance's present names. A failed or skipped one is not."""
         path = self._path(job)
         try:
             (result,) = _parse(path)

@@ -76,7 +76,7 @@ def validate(
     if instances is None:
         instances = [
             *_BUNDLED,
-            generate(5, seed=limits.seed),
+            generate(7, seed=limits.seed),
             generate(6, "grid", seed=limits.seed),
         ]
     planned = [_plan(instance, method, options or {}, limits) for instance in gather(instances)]
@@ -97,9 +97,7 @@ def _plan(
     instance: Instance, method: str | Method, options: Options, limits: Limits
 ) -> dict[str, Job]:
     if instance.n > LARGEST:
-        raise InputError(
-            f"{instance.name}: the interior-point solver checks up to n = {LARGEST}, not {instance.n}"
-        )
+        raise InputError(f"{instance.name}: validation takes up to n = {LARGEST}, not {instance.n}")
     name = plan([instance], [method], {}, limits)[0].name
     others = {key: value for key, value in options.items() if key != name}
     references = plan([instance], ["dp", "btw", "btw6", *RELAXATIONS], others, limits)
@@ -129,6 +127,6 @@ def _checks(results: dict[str, Result]) -> Iterator[Check]:
         yield check(title, own, results[relaxation], -AGREEMENT, AGREEMENT)
     for weaker, stronger in ORDERS:
         yield check(f"{weaker} ≤ {stronger}", results[weaker], results[stronger], -1, AGREEMENT)
-    highest = max(results.values(), key=lambda r: -1 if r.method == "dp" else r.lower_bound)
+    highest = max(results.values(), key=lambda r: (r.method != "dp", r.lower_bound, r.raw_bound))
     verdict = check("every bound ≤ optimum", highest, results["dp"], -1, 1e-13)
     yield verdict._replace(passed=verdict.passed and highest.lower_bound <= optimum * (1 + 1e-13))

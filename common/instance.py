@@ -24,9 +24,11 @@ class Instance:
     """Facilities to order on a line.
 
     `flows` is an n by n matrix, sparse matrix or pandas frame. A frame's labels, or those of a
-    mapping or series of lengths, become the `names` and line the two up. With `reading="auto"` a symmetric or triangular one holds one
-    flow per pair, and the two directions of any other are added; "directed" always adds them,
-    and "pairs" never does. `clearance` is the gap between neighbours.
+    mapping or series of lengths, become the `names` and line the two up.
+
+    With `reading="auto"` a symmetric or triangular matrix holds one flow per pair, and the two
+    directions of any other are added; "directed" always adds them, and "pairs" never does.
+    `clearance` is the gap between neighbours.
     """
 
     def __init__(

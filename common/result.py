@@ -124,8 +124,8 @@ class Result:
         box += "outline:1px solid #33475b;background:#dfe7ef;color:#1d2733"
         total = sum(self.lengths)
         boxes = "".join(
-            f'<div title="{escape(name)}" style="flex:{length / total:.6f};{box}">{escape(name)}</div>'
-            for name, length in zip(self.labels, self.lengths, strict=False)
+            f'<div title="{name}" style="flex:{length / total:.6f};{box}">{name}</div>'
+            for name, length in zip(map(escape, self.labels), self.lengths, strict=False)
         )
         strip = f'<div style="display:flex">{boxes}</div>'
         return f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(str(self))}</p>{strip}</div>'

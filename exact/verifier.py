@@ -38,7 +38,7 @@ def check(lengths: Sequence[float], flows: Sequence[Sequence[float]], certificat
         if certificate["kind"] != "srflp-certificate":
             raise MalformedError("it is not a certificate")
         if certificate["format"] != FORMAT:
-            raise MalformedError(f"its format is {certificate['format']}; we read {FORMAT}")
+            raise MalformedError(f"its format is {certificate['format']!r}; we read {FORMAT}")
         return _check(lengths, flows, certificate)
     except (MalformedError, RejectedError):
         raise

@@ -15,7 +15,7 @@ from instances.sheets.numbers import Decimal
 def read_matrix_market(text: str) -> Parsed:
     from scipy.io import mminfo, mmread
 
-    lines = (line.strip() for line in text.splitlines())
+    lines = (" ".join(line.split()) for line in text.splitlines())
     data = "".join(f"{line}\n" for line in lines if line).encode()
     try:
         rows, columns, entries, _, field, _ = mminfo(io.BytesIO(data))

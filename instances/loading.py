@@ -21,7 +21,7 @@ from instances.plain import looks_plain, plain_text, read_plain
 from instances.sheets.grid import Grid, read_delimited, read_workbook
 from instances.sheets.numbers import Decimal
 from instances.sheets.reader import lengths_among, read_sheets, with_lengths
-from instances.text import decode, read_bytes
+from instances.text import decode, looks_garbled, read_bytes
 
 Format = Literal["auto", "plain", "table", "json", "matrix-market", "edges"]
 
@@ -38,6 +38,7 @@ def load(
     lengths: str | Path | float | None = None,
     sheet: str | None = None,
     decimal: Decimal = "auto",
+    encoding: str | None = None,
     format: Format = "auto",
 ) -> Instance:
     """Read a file, or a bundled or downloaded instance by its name.
@@ -48,9 +49,9 @@ def load(
         if value not in get_args(kind):
             raise unknown(what, value, get_args(kind))
     path = _locate(source)
-    given = _given_lengths(lengths, decimal)
+    given = _given_lengths(lengths, decimal, encoding)
     try:
-        parsed = _parse(path, format, sheet, given, decimal)
+        parsed = _parse(path, format, sheet, given, decimal, encoding)
         notes = parsed.notes
         if parsed.lengths is None and given is None:
             notes += ("no lengths were given, so each is 1: a minimum linear arrangement",)
@@ -67,6 +68,8 @@ def load(
         )
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+    if any(map(looks_garbled, instance.labels)):
+        notes += ("if the names look wrong, state the code page, as in --encoding cp1251",)
     instance.notes += notes
     return instance
 
@@ -117,7 +120,7 @@ def _locate(source: str | Path) -> Path:
 
 
 def _given_lengths(
-    lengths: str | Path | float | None, decimal: Decimal
+    lengths: str | Path | float | None, decimal: Decimal, encoding: str | None
 ) -> dict[str, float] | float | None:
     if lengths is None:
         return None
@@ -126,7 +129,9 @@ def _given_lengths(
     try:
         data = read_bytes(Path(lengths).expanduser())
         grids: list[Grid] = (
-            read_workbook(data) if data.startswith(_ZIP) else [read_delimited(decode(data))]
+            read_workbook(data)
+            if data.startswith(_ZIP)
+            else [read_delimited(decode(data, encoding))]
         )
         found = lengths_among(grids, decimal)
         if found is None:
@@ -142,13 +147,14 @@ def _parse(
     sheet: str | None,
     lengths: dict[str, float] | float | None,
     decimal: Decimal,
+    encoding: str | None,
 ) -> Parsed:
     data = read_bytes(path)
     if data.startswith(_OLD_EXCEL):
         raise InputError("is an old or password-protected workbook; save it as plain xlsx or CSV")
     if data.startswith(_ZIP):
         return read_sheets(read_workbook(data), sheet, lengths, decimal)
-    text = decode(data)
+    text = decode(data, encoding)
     format = _detect(text, path) if format == "auto" else format
     if format == "table":
         return read_sheets([read_delimited(text)], sheet, lengths, decimal)

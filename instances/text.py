@@ -1,6 +1,7 @@
 """From a file's bytes to its text, however it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from common.errors import InputError
@@ -29,15 +30,25 @@ def read_bytes(path: Path) -> bytes:
     raise InputError(f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
 
 
-def decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """A byte-order mark decides; then `encoding`, UTF-16, UTF-8 and Windows-1252, in turn."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
     head = data[:200]
     if encoding is None and head.count(0) > len(head) // 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        text = data.decode(encoding or "cp1252", errors="replace")
+        text = data.decode(encoding or "utf-8", errors="replace")
+    except LookupError:
+        raise InputError(f"unknown encoding '{encoding}'") from None
+    if encoding is None and "\ufffd" in text:
+        foreign = len(text) - len(text.encode("ascii", errors="ignore"))
+        if 2 * text.count("\ufffd") > foreign:  # More than a stray byte in UTF-8.
+            text = data.decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError("is not a text file")
     return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def looks_garbled(name: str) -> bool:
+    """Whether another alphabet's code page seems to have been read as Windows-1252."""
+    return re.search("[\xa1-\xff]{4}|\ufffd", name) is not None

@@ -41,6 +41,7 @@ def compare(
     lengths: flags.Lengths = None,
     sheet: flags.Sheet = None,
     decimal: flags.DecimalMark = "auto",
+    encoding: flags.Encoding = None,
     input_format: flags.InputFormat = "auto",
 ) -> None:
     """Compare the methods' bounds, on a bundled set unless instances are given."""
@@ -48,7 +49,7 @@ def compare(
         threads, time_limit=time_limit, seed=seed, gap=gap, converge=converge, memory_gb=memory_gb
     )
     campaign = Campaign(warn, out, repeat, jobs, scheduler, threads, watched)
-    loader = flags.loader(clearance, reading, lengths, sheet, decimal, input_format)
+    loader = flags.loader(clearance, reading, lengths, sheet, decimal, encoding, input_format)
     planned = plan(
         gather(instances or None, loader), methods, flags.parse_settings(settings), limits
     )

@@ -48,6 +48,7 @@ Lengths = Annotated[
 ]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet that holds the flows.")]
 DecimalMark = Annotated[Decimal, Option("--decimal", help="The decimal mark in tables.")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="A code page, such as cp1251.")]
 InputFormat = Annotated[Format, Option("--input-format", help="By default the content decides.")]
 
 
@@ -57,10 +58,13 @@ def loader(
     lengths: str | None,
     sheet: str | None,
     decimal: Decimal,
+    encoding: str | None,
     format: Format,
 ) -> Callable[[str | Path], Instance]:
     reads: dict[str, Any] = {"reading": reading, "decimal": decimal, "format": format}
-    return partial(load, clearance=clearance, lengths=lengths, sheet=sheet, **reads)
+    return partial(
+        load, clearance=clearance, lengths=lengths, sheet=sheet, encoding=encoding, **reads
+    )
 
 
 def parse_settings(settings: Iterable[str] | None) -> dict[str, dict[str, Any]]:

@@ -43,13 +43,16 @@ def solve(
     lengths: flags.Lengths = None,
     sheet: flags.Sheet = None,
     decimal: flags.DecimalMark = "auto",
+    encoding: flags.Encoding = None,
     input_format: flags.InputFormat = "auto",
 ) -> None:
     """Find the best layout, and prove it. Ctrl-C stops with the best so far."""
     limits = make_limits(
         threads, time_limit=time_limit, seed=seed, gap=gap, converge=converge, memory_gb=memory_gb
     )
-    instance = flags.loader(clearance, reading, lengths, sheet, decimal, input_format)(source)
+    instance = flags.loader(clearance, reading, lengths, sheet, decimal, encoding, input_format)(
+        source
+    )
     (job,) = plan([instance], [method], flags.parse_settings(settings), limits)
     if certificate is not None:
         prepare_certificate(job, certificate)
@@ -85,10 +88,13 @@ def verify_certificate(
     lengths: flags.Lengths = None,
     sheet: flags.Sheet = None,
     decimal: flags.DecimalMark = "auto",
+    encoding: flags.Encoding = None,
     input_format: flags.InputFormat = "auto",
 ) -> None:
     """Recompute a certificate's bound in exact arithmetic."""
-    instance = flags.loader(clearance, reading, lengths, sheet, decimal, input_format)(source)
+    instance = flags.loader(clearance, reading, lengths, sheet, decimal, encoding, input_format)(
+        source
+    )
     try:
         verdict = verify(instance, certificate)
     except RejectedError as error:

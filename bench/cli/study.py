@@ -38,9 +38,8 @@ def validate(
             say_json({"format": 1, **check._asdict()})
     else:
         say_table(outcome.table())
-        say(
-            f"{sum(check.passed for check in outcome.checks)} of {len(outcome.checks)} checks passed"
-        )
+        passed = sum(check.passed for check in outcome.checks)
+        say(f"{passed} of {len(outcome.checks)} checks passed")
     raise Exit(130 if outcome.interrupted else int(not outcome.passed))
 
 

@@ -1,10 +1,12 @@
 """What each round of the star bound does, decided from the bound's progress and never the clock."""
 
+import math
+
 from exact.star.engine import Blocks
 
 _TRIANGLE_ROUNDS = 4  # Rounds this early are cheap, and gain much without the blocks.
 _USUAL_CLIQUE = 11  # Larger ones cost more than they gain, short of a stall.
-_REMEDIES = 6
+_FAILURES = 4
 
 
 class Schedule:
@@ -19,7 +21,8 @@ class Schedule:
         self.finished = False
         self._best: list[float] = []
         self._last, self._gains_in_a_row = 0.0, 0
-        self._reported = self._remedied = self._remedies = 0
+        self._reported = self._remedied = self._remedies = self._failures = 0
+        self._direction, self._gap_at_remedy = -1, math.inf
 
     def record(self, estimate: float, upper: float) -> None:
         self.rounds += 1
@@ -40,11 +43,12 @@ class Schedule:
         if self.blocks == "single" and gap < 1e-6 and self._gained_less(0.3, upper, rounds=10):
             self.blocks, self._remedied = "double", self.rounds
         if self._gained_less(0.05, upper, rounds=max(25, self.rounds // 5)):
-            self._remedy()
+            self._remedy(gap)
 
     def report_due(self, every: int) -> bool:
         """A valid bound costs a third of a round, so it is worked out only now and then."""
         due = self._last == self._best[-1] and self.rounds >= self._reported + every
+        due = due or self.step_factor != 1
         self._reported = self.rounds if due else self._reported
         return due
 
@@ -58,8 +62,15 @@ class Schedule:
             return False
         return self._best[-1] - self._best[-1 - rounds] <= share * abs(upper - self._best[-1])
 
-    def _remedy(self) -> None:
-        """Larger cliques, and a longer step: badly scaled data leave small costs unmoved."""
-        self._remedies, self._remedied = self._remedies + 1, self.rounds
-        self.step_factor, self.momentum = 4.0, 0.0
-        self.finished = self._remedies > _REMEDIES
+    def _remedy(self, gap: float) -> None:
+        """Larger cliques, and another step.
+
+        Degenerate data need a shorter step and badly scaled data a longer one. So go on in a
+        direction that paid, and otherwise try ever farther on the other side.
+        """
+        paid = gap < 0.7 * self._gap_at_remedy
+        self._failures = 0 if paid else self._failures + 1
+        self._direction *= 1 if paid else -1
+        self.step_factor, self.momentum = 3.0 ** (self._direction * (1 + self._failures)), 0.0
+        self._remedies, self._remedied, self._gap_at_remedy = self._remedies + 1, self.rounds, gap
+        self.finished = self._failures > _FAILURES

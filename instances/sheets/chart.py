@@ -8,11 +8,11 @@ import numpy as np
 from common.instance import check_size
 from common.names import key
 from instances.parsed import Parsed
-from instances.sheets.grid import Grid, Row
-from instances.sheets.headings import LENGTH, TOTAL, WIDTH, means, possible_headers
+from instances.sheets.grid import Cell, Grid, Row
+from instances.sheets.headings import FROM, LENGTH, TOTAL, WIDTH, column_of, means, possible_headers
 from instances.sheets.numbers import Decimal, Numbers, is_blank, readings
 
-_NAMES_WITHIN = 4  # Columns from the first that is used.
+_NAMES_WITHIN = 4  # Columns from the first that is used; the last is tried too.
 
 
 class Chart(NamedTuple):
@@ -24,7 +24,8 @@ class Chart(NamedTuple):
     def read(self, decimal: Decimal, known: set[str]) -> Parsed:
         """`known` names, those with a length elsewhere, may lack a row or a column."""
         grid, header = self.grid, self.header
-        rows, columns = self._rows(), self._columns()
+        rows = self._rows()
+        columns = self._columns(set(rows) | known)
         length_row, length_column = _lengths(rows, columns), _lengths(columns, rows)
         lengths_in = rows.pop(length_row, None), columns.pop(length_column, None)
         for name in [name for name in (*rows, *columns) if means(name, TOTAL)]:
@@ -35,8 +36,7 @@ class Chart(NamedTuple):
         names |= {name: header.text(c) for name, c in columns.items() if name not in names}
         check_size(len(names))
 
-        first = self.name_column + 1
-        numbers = Numbers(grid, (cell for row in self.body for cell in row.cells[first:]), decimal)
+        numbers = Numbers(grid, (cell for row in self.body for cell in self._values(row)), decimal)
         place = {name: at for at, name in enumerate(names)}
         flows = np.zeros((len(names), len(names)))
         for source, row in rows.items():
@@ -53,6 +53,10 @@ class Chart(NamedTuple):
             lengths = [numbers.length(row_of_lengths, columns[name]) for name in names]
         return Parsed(flows, lengths, list(names.values()))
 
+    def _values(self, row: Row) -> list[Cell]:
+        is_last = self.name_column >= len(self.header.cells) - 1
+        return row.cells[: self.name_column] if is_last else row.cells[self.name_column + 1 :]
+
     def _rows(self) -> dict[str, Row]:
         rows: dict[str, Row] = {}
         for row in self.body:
@@ -62,12 +66,13 @@ class Chart(NamedTuple):
                 raise self.grid.fault(row, self.name_column, f"'{name}' has a row already")
         return rows
 
-    def _columns(self) -> dict[str, int]:
+    def _columns(self, names: set[str]) -> dict[str, int]:
         columns: dict[str, int] = {}
         for column in range(len(self.header.cells)):
             name = self.header.text(column)
-            is_before = column <= self.name_column
-            if column == self.name_column or (is_before and not means(name, f"{LENGTH}|{WIDTH}")):
+            # Left of the names may stand a running number or a code, which is no facility.
+            is_code = column < self.name_column and key(name) not in names
+            if column == self.name_column or (is_code and not means(name, f"{LENGTH}|{WIDTH}")):
                 continue
             if name and columns.setdefault(key(name), column) != column:
                 raise self.grid.fault(self.header, column, f"'{name}' has a column already")
@@ -78,7 +83,7 @@ class Chart(NamedTuple):
         grid, header = self.grid, self.header
         for name in [name for name in rows if name not in columns and name not in known]:
             row = rows.pop(name)
-            if any(readings(cell) for cell in row.cells[self.name_column + 1 :]):
+            if any(readings(cell) for cell in self._values(row)):
                 cause = f"'{row.text(self.name_column)}' has a row, but no column in the header"
                 raise grid.fault(row, self.name_column, cause)
         last = max(columns[name] for name in columns if name in rows) if rows else 0
@@ -114,20 +119,29 @@ class Chart(NamedTuple):
 
 def find_chart(grid: Grid) -> Chart | None:
     """The header and the column that share the most names."""
-    best, most = None, 0
+    best, most = None, (False, 0)
     used = min((next(c for c, v in enumerate(r.cells) if v != "") for r in grid.rows), default=0)
-    for column in range(used, used + _NAMES_WITHIN):
-        last_row = {key(row.text(column)): row.number for row in grid.rows if row.text(column)}
+    end = max((len(row.cells) for row in grid.rows), default=0)
+    for column in sorted({*range(used, used + _NAMES_WITHIN), max(end - 1, 0)}):
+        last_row = {key(row.text(column)): row.number for row in grid.rows}
         for header, body in possible_headers(grid):
-            across = {key(header.text(c)) for c in range(column + 1, len(header.cells))} - {""}
-            shared = sum(last_row.get(name, 0) > header.number for name in across)
-            if shared > most:
-                best, most = Chart(grid, header, body, column), shared
+            across = {key(header.text(c)) for c in range(len(header.cells)) if c != column}
+            shared = [name for name in across if last_row.get(name, 0) > header.number]
+            shared = [name for name in shared if not is_blank(name)]
+            # Numbers recur by chance, so two shared words outweigh them all.
+            score = (sum(not readings(name) for name in shared) > 1, len(shared))
+            if score > most:
+                best, most = Chart(grid, header, body, column), score
     if best is None:
+        return None
+    corner = best.header.text(best.name_column)
+    is_narrow = all(len(row.cells) <= 3 for row in grid.rows)
+    is_headed = not corner or means(corner, FROM) or column_of(best.header, LENGTH) is not None
+    if is_narrow and not is_headed:
         return None
     # A list of edges or lengths can share a few values with its first row by chance.
     named = sum(bool(row.text(best.name_column)) and len(row.cells) > 1 for row in best.body)
-    return best if 3 * most >= min(named, 3 * len(best.header.cells)) - 2 else None
+    return best if 3 * most[1] >= min(named, 3 * len(best.header.cells)) - 2 else None
 
 
 def _lengths(

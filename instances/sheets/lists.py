@@ -55,7 +55,9 @@ class FlowList(NamedTuple):
 
     def _is_remark(self, row: Row, numbers: Numbers, so_far: float) -> bool:
         label = row.text(self.source) or row.text(self.target) or row.text(0)
-        if means(label, headings.TOTAL):
+        if means(label, headings.TOTAL) or (
+            row is self.body[0] and _holds_units(row, self.source, self.target)
+        ):
             return True
         if self.flow is not None and readings(row.at(self.flow)):
             return bool(np.isclose(numbers.value(row, self.flow), so_far))
@@ -87,6 +89,12 @@ def find_bare_list(grid: Grid) -> FlowList | None:
     body = [row for row in grid.rows if not row.text(0).startswith(("#", "%"))]
     if not body or any(len(row.cells) not in (2, 3) for row in body):
         return None
+    for column in range(len(body[0].cells)):
+        heading = body[0].text(column)
+        if means(heading, f"{headings.LENGTH}|from|to"):
+            raise grid.fault(
+                body[0], column, f"'{heading}' is a heading, but 'from' or 'to' is missing"
+            )
     weighted = any(len(row.cells) == 3 for row in body)
     if weighted and len(body) > 1 and not readings(body[0].at(2)) and not is_blank(body[0].at(2)):
         body = body[1:]
@@ -126,10 +134,16 @@ def _lengths(
     seen = set()
     for row in body:
         name = row.text(names)
-        if means(name, headings.TOTAL) or (not name and row is body[-1]):
+        is_units = row is body[0] and _holds_units(row, names)
+        if means(name, headings.TOTAL) or is_units or (not name and row is body[-1]):
             continue
         if not name or key(name) in seen:
             raise grid.fault(row, names, f"'{name}' has a length already" if name else "no name")
         seen.add(key(name))
         lengths[name] = numbers.length(row, column)
     return lengths
+
+
+def _holds_units(row: Row, *name_columns: int) -> bool:
+    """A row under the header that has neither a name nor a number."""
+    return not any(row.text(c) for c in name_columns) and not any(map(readings, row.cells))

@@ -38,8 +38,10 @@ def test_the_relaxations_of_2_1_have_their_known_values():
 
 
 def test_six_cuts_close_what_btw_leaves():
-    plain, cut = (srflp.solve("grid9", name) for name in ("btw", "btw6"))
-    assert plain.lower_bound < cut.lower_bound == 2110
+    plain, cut = (
+        srflp.solve(srflp.generate(7, "grid", seed=1397), name) for name in ("btw", "btw6")
+    )
+    assert plain.lower_bound < cut.lower_bound == 1023.5
 
 
 def distance_vectors(widths):

@@ -8,7 +8,7 @@ from common.cuts import WIDTH, cut_keys, cut_rows, no_cuts, salts
 from common.families import QUICK, THOROUGH, descended, listed, sampled
 from common.ordering import ordering_vector, star, triple_pairs
 from common.sdp import sdp_model
-from common.separation import separate
+from common.separation import WORTH, separate
 from srflp import Limits, Tracker
 from tests.helpers import costs_of, layouts, seeded
 
@@ -135,7 +135,7 @@ def test_larger_cuts_agree_with_brute_force(family, k, n, every):
     order = comb(n, 2)
     matrix, every = noise(order), every()
     amounts = violations(every, matrix)
-    violated = keys(every[amounts > 1e-4], order)
+    violated = keys(every[WORTH[k] * amounts > 1e-4], order)
     assert keys(found(n, matrix, THOROUGH[family]), order) == violated
     assert keys(found(n, matrix, listed(every)), order) == violated
     if n == 5:

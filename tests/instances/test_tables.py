@@ -58,6 +58,7 @@ def workbook(**sheets):
         CHART,
         CHART.encode("utf-8-sig"),
         CHART.encode("cp1252"),
+        "Length,Paint,Lathe,Säge,\n3.5,8,1200,0,Säge\n5,9,0,0,Lathe\n6,0,0,0,Paint\n",
         CHART.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
         CHART.replace(",", ";").replace("3.5", "3,5").replace("1200", "1.200"),
         "sep=;\n" + CHART.replace(",", ";").replace("1200", "1 200"),
@@ -73,7 +74,7 @@ def workbook(**sheets):
         '{"names": ["Säge", "Lathe", "Paint"], "lengths": [3.5, 5, 6],'
         ' "flows": [[0, 1200, 8], [0, 0, 9], [0, 0, 0]]}',
     ],
-    ids=range(16),
+    ids=range(17),
 )  # fmt: skip
 def test_each_way_of_saving_gives_the_same_instance(write, data):
     assert content(srflp.load(write(data))) == EXPECTED
@@ -129,6 +130,12 @@ def test_options_settle_what_is_ambiguous(write):
     ]
     path = write(workbook(May=ROWS, June=[["", "A", "B"], ["A", 0, 7], ["B"]]))
     assert srflp.load(path, sheet="june", lengths=2).cost([1, 2]) == 14
+
+
+def test_another_code_page_is_noticed_and_can_be_stated(write):
+    path = write(CHART.replace("Säge", "Пила").encode("cp1251"))
+    assert "--encoding" in srflp.load(path).notes[0]
+    assert srflp.load(path, encoding="cp1251").names[0] == "Пила"
 
 
 def test_a_workbook_that_unpacks_too_far_is_refused(write):
