@@ -9,7 +9,7 @@ from common.compiled import fast_kernel, inline_kernel
 from common.insertion import random_below
 from common.lanes import LANES, first_lane, larger, largest, load, magnitude, spread, store
 from exact.star.state import SIZES, Pool
-from exact.star.sync import next_ticket
+from exact.star.sync import next_star
 
 _WIDEST = SIZES[-1]
 _BINS = 512
@@ -48,15 +48,19 @@ def renew_cliques(
     found: Found,
     work: Floats,
     gate: Ints,
+    member: int,
+    members: int,
+    first_star: int,
     last: int,
 ) -> None:
-    """Fill `new` for the stars before `last`, with `tries` searches for each size past 3."""
+    """Fill `new` for a range of stars, with `tries` searches for each size past 3."""
     size = len(work)
+    tried = 0
     while True:
-        r = next_ticket(gate)
-        if r >= last:
+        r, tried = next_star(gate, member, members, last - first_star, tried)
+        if r < 0:
             break
-        entry = 0
+        r, entry = first_star + r, 0
         for i in range(size):
             work[i, i] = 0
             for j in range(i + 1, size):
@@ -65,22 +69,23 @@ def renew_cliques(
         for slot in range(len(found.seen)):
             found.seen[slot] = 0
         cut = first = 0
+        codes = old.members[r]
         for kind in range(len(SIZES)):
             for _ in range(old.counts[r, kind]):
                 if old.multipliers[r, cut] > 0:
-                    _is_new(old.members[r], first, 3 + 2 * kind, found.salt, found.seen)
+                    _is_new(codes, first, 3 + 2 * kind, found.salt, found.seen)
                 cut, first = cut + 1, first + 3 + 2 * kind
         count, first = _find_triangles(work, least, found), 0
         for kind in range(len(SIZES)):
             k, number = 3 + 2 * kind, old.counts[r, kind]
-            own = old.members[r, first : first + number * k].reshape(number, k)
+            own = codes[first : first + number * k].reshape(number, k)
             first += number * k
             for wanted in range(max(k - 2, 5), min(k + 2, largest_size, size) + 1, 2):
                 count = _search(work, wanted, own, tries // 3, least, random[r], found, count)
         _merge(old, new, r, found, count, quota)
 
 
-@fast_kernel
+@inline_kernel
 def _is_new(members: Ints, first: int, k: int, salt: Ints, seen: Ints) -> bool:
     """Enter a clique in the hash table."""
     key = 0

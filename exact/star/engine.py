@@ -1,6 +1,7 @@
 """The star relaxation of one instance, and the steps that improve its multipliers."""
 
 import math
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -12,10 +13,10 @@ from common.tracker import Tracker
 from exact.star.blocks import exact_blocks, step_blocks
 from exact.star.cliques import Found, renew_cliques
 from exact.star.evidence import StarEvidence
-from exact.star.pricing import price, to_stars
+from exact.star.pricing import price, rebuild, to_stars
 from exact.star.state import empty_pool, empty_stars
 from exact.star.sweeps import extrapolate, iterate
-from exact.star.sync import together
+from exact.star.sync import meet, together
 
 Blocks = Literal["off", "single", "double"]
 
@@ -32,8 +33,14 @@ class Engine:
         self._cost, self._reduced, self._point = (np.zeros_like(self.stars.x) for _ in range(3))
         self._sums = np.zeros((3, n))
         self._work = [workspace(n - 1) for _ in range(self._team.size)]
-        self._random = tracker.rng.integers(1, 2**63, (n, 1), dtype=np.uint64)
-        self._salt = tracker.rng.integers(1, 2**58, 2 * n)
+        # Triples that start with neighbouring facilities share cache lines, so each member takes
+        # one stretch of them. For the same reason the stars' random states lie a line apart.
+        shares = np.linspace(0, self.stars.first_triple[-1], self._team.size + 1)
+        starts = np.abs(self.stars.first_triple[: n - 1, None] - shares).argmin(axis=0)
+        self._triples = np.column_stack([starts[:-1], starts[1:]])
+        rng = np.random.default_rng(tracker.limits.seed)  # The same whatever the threads drew.
+        self._random = rng.integers(1, 2**63, (n, 16), dtype=np.uint64)
+        self._salt = rng.integers(1, 2**58, 2 * n)
         self._turn = 0
 
         costs = np.ascontiguousarray(middle_costs(tracker.instance).T)
@@ -74,21 +81,23 @@ class Engine:
         self._tracker.offer_bound(bound, StarEvidence(self.sigma, pool, factors))
 
     def renew_cliques(self, largest: int, tries: int, quota: int, least_violation: float) -> None:
-        n, old = self.n, self.pool
+        n, old, size = self.n, self.pool, self._team.size
         new = old.successor(quota, largest)
         self._to_stars(self.stars.centre, self._point)
-        found = [Found.room_for(old, tries * largest, self._salt) for _ in self._work]
+        found = [Found.room_for(old, tries * largest, self._salt.copy()) for _ in self._work]
         settings = (self._point, old, new, largest, tries, quota, least_violation, self._random)
         batch = max(int(_ENTRIES_PER_CALL / 4 / n**2), self._team.size)
 
         def renew(member: int, gate: Ints) -> None:
             last = min(first + batch, n)
-            renew_cliques(*settings, found[member], self._work[member], gate, last)
+            renew_cliques(
+                *settings, found[member], self._work[member], gate, member, size, first, last
+            )
 
         for first in range(0, n, batch):
             if self._tracker.halted:
                 return
-            together(self._team, renew, first)
+            together(self._team, n, renew)
         self.pool = new
 
     def coast(self, momentum: float) -> None:
@@ -97,15 +106,16 @@ class Engine:
         jobs = [(now, before, -1e300) for now, before in free]
         jobs.append((self.pool.multipliers, self.pool.earlier, 0.0))
 
-        def work(member: int) -> None:
+        def work(member: int, gate: Ints) -> None:
+            size = self._team.size
             for now, before, floor in jobs:
-                size = self._team.size
                 part = slice(member * now.size // size, (member + 1) * now.size // size)
                 extrapolate(now.ravel()[part], before.ravel()[part], momentum, floor)
+            if momentum:
+                meet(gate, size)
+                self._rebuild(member, gate)
 
-        self._team.each(work)
-        if momentum:
-            self._rebuild()
+        together(self._team, self.n, work)
 
     def rescale(self, factor: float) -> None:
         """Multiply σ. The multipliers are stored scaled by it, and keep their meaning."""
@@ -114,7 +124,7 @@ class Engine:
             array *= factor
         for array in (*self._moving()[1:], *self._earlier[1:]):
             array *= factor
-        self._rebuild()
+        together(self._team, self.n, self._rebuild)
 
     def distances(self) -> Floats:
         """The length that the centre puts between each two facilities."""
@@ -128,22 +138,28 @@ class Engine:
     def _iterate(self, turns: Ints, with_blocks: bool) -> None:
         advance = _ADVANCE if with_blocks else 1.0
         shared, size = (self.stars, self.pool, turns, with_blocks, advance), self._team.size
-        together(self._team, lambda member, gate: iterate(*shared, self._work[member], gate, size))
+
+        def work(member: int, gate: Ints) -> None:
+            iterate(*shared, self._work[member], self._triples[member], gate, member, size)
+
+        together(self._team, self.n, work)
 
     def _moving(self) -> tuple[Floats, ...]:
         return self.stars.centre, self.stars.correction, self.stars.block, self.stars.diagonal
 
-    def _rebuild(self) -> None:
-        self.estimate()
-        self._to_stars(self.stars.centre + self.stars.correction, self._point)
-        np.subtract(self._point, self._reduced, out=self.stars.x)
+    def _rebuild(self, member: int, gate: Ints) -> None:
+        self._reduce(self.stars.block, member, gate)
+        rebuild(self.stars, self._reduced, self._triples[member])
+
+    def _reduce(self, block: Floats, member: int, gate: Ints) -> None:
+        arrays = (self.stars, self.pool, block, self._cost, self._reduced, self._sums)
+        price(*arrays, self._triples[member], gate, member, self._team.size)
 
     def _to_stars(self, by_triple: Floats, by_star: Floats) -> None:
-        together(self._team, lambda _, gate: to_stars(self.stars, by_triple, by_star, gate))
+        self._team.each(lambda m: to_stars(self.stars, by_triple, by_star, self._triples[m]))
 
     def _price(self, block: Floats, trace: float) -> float:
-        arguments = (self.stars, self.pool, block, self._cost, self._reduced, self._sums)
-        together(self._team, lambda _, gate: price(*arguments, gate, self._team.size))
+        together(self._team, self.n, partial(self._reduce, block))
         sides, least, size = self._sums.sum(axis=1)
         # No sum has more terms than a star has entries and cuts; the blocks' products have n.
         terms = self.n**2 + self.pool.multipliers.shape[1]

@@ -54,7 +54,9 @@ class StarBound(Method):
             if schedule.rounds % 8 == 0 and not tracker.suffices(estimate):
                 round_distances(tracker, engine.distances())
                 iterated_search(tracker, min(2 * schedule.rounds, 200) * n**3)
-            if tracker.suffices(estimate) or schedule.report_due(every=6 if n < 120 else 2):
+            if tracker.suffices(estimate) or schedule.report_due(
+                every=max(600 // n, 2) if n > 30 else 6
+            ):
                 engine.offer_bound()
             if tracker.done:
                 break

@@ -5,16 +5,13 @@ import numpy as np
 from common.arrays import Floats, Ints
 from common.compiled import kernel
 from exact.star.state import SIZES, Pool, Stars
-from exact.star.sync import meet, next_ticket
+from exact.star.sync import meet, next_star
 
 
 @kernel
-def to_stars(stars: Stars, by_triple: Floats, by_star: Floats, gate: Ints) -> None:
+def to_stars(stars: Stars, by_triple: Floats, by_star: Floats, own_triples: Ints) -> None:
     n = len(by_star)
-    while True:
-        i = next_ticket(gate)
-        if i >= n - 2:
-            break
+    for i in range(own_triples[0], own_triples[1]):
         t, own = stars.first_triple[i], stars.row_start[i] + i + 1
         for j in range(i + 1, n - 1):
             across = stars.row_start[i] + j
@@ -35,7 +32,9 @@ def price(
     cost: Floats,
     reduced: Floats,
     sums: Floats,
+    own_triples: Ints,
     gate: Ints,
+    member: int,
     members: int,
 ) -> None:
     """Fill `reduced` with cost − pull, and `sums` with each facility's share of three totals.
@@ -44,9 +43,10 @@ def price(
     that was added up. No arithmetic is reordered here, as bounds rest on it.
     """
     n, row_start = len(cost), stars.row_start
+    tried = 0
     while True:
-        r = next_ticket(gate)
-        if r >= n:
+        r, tried = next_star(gate, member, members, n, tried)
+        if r < 0:
             break
         own, codes = reduced[r], pool.members[r]
         sides = size = 0.0
@@ -72,10 +72,7 @@ def price(
                 cut, first = cut + 1, first + k
         sums[0, r], sums[2, r] = sides, size
     meet(gate, members)
-    while True:
-        i = next_ticket(gate)
-        if i >= n - 2:
-            break
+    for i in range(own_triples[0], own_triples[1]):
         entry, total = row_start[i] + i + 1, 0.0
         for j in range(i + 1, n - 1):
             across, part = row_start[i] + j, 0.0
@@ -85,3 +82,17 @@ def price(
                 entry += 1
             total += part
         sums[1, i] = total
+
+
+@kernel
+def rebuild(stars: Stars, reduced: Floats, own_triples: Ints) -> None:
+    """Set x from the centre and the multipliers, after those were changed from outside."""
+    x, centre, correction, n = stars.x, stars.centre, stars.correction, len(reduced)
+    for i in range(own_triples[0], own_triples[1]):
+        t, own = stars.first_triple[i], stars.row_start[i] + i + 1
+        for j in range(i + 1, n - 1):
+            across = stars.row_start[i] + j
+            for k in range(j + 1, n):
+                for role, (r, entry) in enumerate(((i, own), (j, across + k - 1 - j), (k, across))):
+                    x[r, entry] = centre[role, t] + correction[role, t] - reduced[r, entry]
+                t, own = t + 1, own + 1

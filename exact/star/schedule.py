@@ -48,7 +48,7 @@ class Schedule:
     def report_due(self, every: int) -> bool:
         """A valid bound costs a third of a round, so it is worked out only now and then."""
         due = self._last == self._best[-1] and self.rounds >= self._reported + every
-        due = due or self.step_factor != 1
+        due = due or self.step_factor != 1 or self.rounds <= _TRIANGLE_ROUNDS
         self._reported = self.rounds if due else self._reported
         return due
 

@@ -16,7 +16,7 @@ from common.compiled import fast_kernel
 from common.eigen import factor_in_place
 from common.lanes import LANES, load, spread, store
 from exact.star.state import Pool, Stars
-from exact.star.sync import meet, next_ticket
+from exact.star.sync import meet, next_star
 
 
 @intrinsic(prefer_literal=True)
@@ -182,26 +182,26 @@ def iterate(
     with_blocks: bool,
     advance: float,
     work: Floats,
+    own_triples: Ints,
     gate: Ints,
+    member: int,
     members: int,
 ) -> None:
     """One iteration for each of `turns`; the odd ones sweep backwards."""
     n = len(stars.x)
     scratch = np.empty((2, stars.x.shape[1]))
     for turn in turns:
+        tried = 0
         while True:
-            r = next_ticket(gate)
-            if r >= n:
+            r, tried = next_star(gate, member, members, n, tried)
+            if r < 0:
                 break
             x, codes, held = stars.x[r], pool.members[r], pool.multipliers[r]
             if with_blocks:
                 _step_block(x, stars.block[r], stars.diagonal[r], work)
             _sweep_cliques(x, stars.row_start, pool.counts[r], codes, held, turn % 2 == 1)
         meet(gate, members)
-        while True:
-            i = next_ticket(gate)
-            if i >= n - 2:
-                break
+        for i in range(own_triples[0], own_triples[1]):
             _project_triples(stars, i, advance, scratch)
         meet(gate, members)
 

@@ -1,7 +1,7 @@
 """Letting a team's threads share work inside one kernel.
 
 An iteration can take less time than waking a Python thread, so they meet at a spinning barrier.
-A gate is an array of four counters.
+A gate holds three counters, and then a cache line for each star's claim.
 """
 
 import ctypes
@@ -18,7 +18,8 @@ from common.arrays import Ints
 from common.compiled import kernel
 from common.team import Team
 
-TICKET, ARRIVED, PASSAGES, ABANDONED = range(4)
+ARRIVED, PASSAGES, ABANDONED = range(3)
+_LINE = 8
 _SPINS_BEFORE_YIELD = 20_000
 
 # Bound by name, because a kernel that holds a function's address cannot be cached.
@@ -30,9 +31,9 @@ binding.add_symbol("srflp_yield", ctypes.cast(_yield, ctypes.c_void_p).value)
 _give_way = types.ExternalFunction("srflp_yield", types.int32())
 
 
-def together(team: Team, work: Callable[[int, Ints], object], first_ticket: int = 0) -> None:
+def together(team: Team, stars: int, work: Callable[[int, Ints], object]) -> None:
     """Call `work(member, gate)` on every member."""
-    gate = np.array([first_ticket, 0, 0, 0])
+    gate = np.zeros(_LINE * (stars + 1), np.int64)
 
     def guarded(member: int) -> None:
         try:
@@ -52,13 +53,21 @@ def _counter(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.gep(data, [arguments[1]])
 
 
-@intrinsic
-def _add(_: Any, gate: Any, counter: Any, amount: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _counter(context, builder, signature, arguments)
-        return builder.atomic_rmw("add", address, arguments[2], "seq_cst")
+def _atomic(operation: str) -> Any:
+    """An update of one counter that returns what it held before."""
 
-    return types.int64(gate, types.intp, types.int64), emit
+    @intrinsic
+    def update(_: Any, gate: Any, counter: Any, value: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            address = _counter(context, builder, signature, arguments)
+            return builder.atomic_rmw(operation, address, arguments[2], "seq_cst")
+
+        return types.int64(gate, types.intp, types.int64), emit
+
+    return update
+
+
+_add, _swap = _atomic("add"), _atomic("xchg")
 
 
 @intrinsic
@@ -70,9 +79,25 @@ def _read(_: Any, gate: Any, counter: Any) -> Any:
 
 
 @kernel
-def next_ticket(gate: Ints) -> int:
-    """0, 1, 2 and so on, each to one thread. `meet` starts the count again."""
-    return _add(gate, TICKET, 1)
+def next_star(gate: Ints, member: int, members: int, count: int, tried: int) -> tuple[int, int]:
+    """Claim one of `count` stars, or −1 if all are taken until the next `meet`.
+
+    Pass on the second number as `tried`. Each member starts from its own end of its own
+    stretch, so it mostly gets the stars that are in its cache already.
+    """
+    passage = _read(gate, PASSAGES) + 1
+    while tried < count:
+        start = (member + member % 2) * count // members
+        star = (start - 1 - tried if member % 2 else start + tried) % count
+        tried += 1
+        if _read(gate, _claim(star)) != passage and _swap(gate, _claim(star), passage) != passage:
+            return star, tried
+    return -1, tried
+
+
+@kernel
+def _claim(star: int) -> int:
+    return _LINE * (star + 1)
 
 
 @kernel
@@ -80,7 +105,7 @@ def meet(gate: Ints, members: int) -> None:
     """Wait for the whole team, unless a member has failed and will never come."""
     passages = _read(gate, PASSAGES)
     if _add(gate, ARRIVED, 1) == members - 1:
-        gate[TICKET] = gate[ARRIVED] = 0
+        gate[ARRIVED] = 0
         _add(gate, PASSAGES, 1)
     spins = 0
     while _read(gate, PASSAGES) == passages and not _read(gate, ABANDONED):
