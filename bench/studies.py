@@ -75,8 +75,9 @@ STUDIES = {
             "starlike": ("penalty", {"relaxation": "sdp4"}),
             "general": ("penalty", {"cuts": "pentagonal+hexagonal+heptagonal"}),
         },
-        ("gap8", "grid18"),
+        ("ladder7", "grid18"),
         seconds=8,
+        converge=True,
     ),
     "alpha": Study(
         "The penalty α is held fixed, halved as in §5.3, or tuned (§4.2.2 and Figure 6.1).",

@@ -4,6 +4,8 @@
 is priced in O(1), so trying one facility in every place takes O(n).
 """
 
+import math
+
 import numpy as np
 
 from common.arrays import Floats, Ints
@@ -13,7 +15,7 @@ from common.tracker import Tracker
 
 _STEPS_PER_CALL = 2e7  # About 30 ms, so that limits are seen in time.
 _RESTART_AFTER = 6  # Kicks without a gain, per facility.
-_THRESHOLD = 0.3  # A kick may lose this share of the mean cost per pair, per facility.
+_THRESHOLD = 0.3  # A kick may lose this over n^1.5 of the cost.
 
 
 def descend(instance: Instance, layout: Ints, sweeps: int = 200) -> Ints:
@@ -32,14 +34,18 @@ def search_briefly(tracker: Tracker) -> None:
     iterated_search(tracker, min(200 * n**3, 2e7))
 
 
-def iterated_search(tracker: Tracker, steps: float, start: Ints | None = None) -> None:
-    """Kick and descend for about `steps` priced places in all, from `start` or at random."""
-    walks = [_Walk(tracker, start) for _ in range(tracker.team.size)]
+def iterated_search(tracker: Tracker, steps: float) -> None:
+    """Kick and descend for about `steps` priced places in all, from a random layout on each thread."""
+    walks = [_Walk(tracker) for _ in range(tracker.team.size)]
+    # Pricing a layout takes n² steps too, so large instances get longer calls.
+    most, offered = max(_STEPS_PER_CALL, 15 * tracker.instance.n**2), math.inf
     while steps > 0:
-        share = min(steps / len(walks), _STEPS_PER_CALL)
+        share = min(steps / len(walks), most)
         steps -= share * len(walks) + 1
-        for best in tracker.team.each(lambda member: walks[member].advance(share)):  # noqa: B023
-            tracker.offer_layout(best)
+        costs = tracker.team.each(lambda member: walks[member].advance(share))  # noqa: B023
+        if min(costs) < offered:
+            offered = min(costs)
+            tracker.offer_layout(walks[costs.index(offered)].layouts[2])
         if tracker.done:
             return
 
@@ -47,16 +53,17 @@ def iterated_search(tracker: Tracker, steps: float, start: Ints | None = None) -
 class _Walk:
     """One thread's search, which can be continued."""
 
-    def __init__(self, tracker: Tracker, start: Ints | None) -> None:
+    def __init__(self, tracker: Tracker) -> None:
         self.data = _data(tracker.instance)
         self.random = tracker.rng.integers(1, 2**63, 1, dtype=np.uint64)
-        first = tracker.rng.permutation(tracker.instance.n) if start is None else start
+        first = tracker.rng.permutation(tracker.instance.n)
         self.layouts = np.tile(first.astype(np.int64), (3, 1))  # Trial, accepted and best.
         self.state = np.array([1e300, 1e300, 1e300, 0.0])
 
-    def advance(self, steps: float) -> Ints:
+    def advance(self, steps: float) -> float:
+        """Return the best cost so far, less its constant."""
         _walk(*self.data, self.layouts, self.state, self.random, float(steps))
-        return self.layouts[2]
+        return float(self.state[2])
 
 
 def _data(instance: Instance) -> tuple[Floats, Floats]:

@@ -88,7 +88,7 @@ class Engine:
         settings = (self._point, old, new, largest, tries, quota, least_violation, self._random)
         batch = max(int(_ENTRIES_PER_CALL / 4 / n**2), self._team.size)
 
-        def renew(member: int, gate: Ints) -> None:
+        def renew(first: int, member: int, gate: Ints) -> None:
             last = min(first + batch, n)
             renew_cliques(
                 *settings, found[member], self._work[member], gate, member, size, first, last
@@ -97,7 +97,7 @@ class Engine:
         for first in range(0, n, batch):
             if self._tracker.halted:
                 return
-            together(self._team, n, renew)
+            together(self._team, n, partial(renew, first))
         self.pool = new
 
     def coast(self, momentum: float) -> None:
