@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from math import comb
 
+import numba
 import numpy as np
 
 from baselines.conic import Solver, require, solve_dual, solver_memory
@@ -41,6 +42,7 @@ class InteriorPoint(SdpMethod):
 
     def run(self, tracker: Tracker) -> None:
         n = tracker.instance.n
+        numba.set_num_threads(1)  # QICS's pool would spin against the threads of BLAS.
         model = self.model(tracker.instance)
         pool = CutPool(model.equations, model.order)
         separators = [THOROUGH[family] for family in self.families]

@@ -32,7 +32,12 @@ class Ablation:
     @property
     def conclusions(self) -> list[str]:
         conclude = _about_layouts if self.study.measure == "layout" else _about_bounds
-        return [f"{next(iter(g.values())).instance}: {conclude(g)}" for g in self.groups]
+        return [
+            f"{next(iter(group.values())).instance} {start}".strip() + f": {conclude(rivals)}"
+            for group in self.groups
+            for start in self.study.contests
+            if (rivals := {label: r for label, r in group.items() if label.startswith(start)})
+        ]
 
     def table(self) -> Table:
         header = [

@@ -17,11 +17,11 @@ from typing import Any
 
 import cloudpickle
 
-from common.compiled import announce
 from common.instance import Instance
 from common.limits import Limits
 from common.method import Method
 from common.result import Observer, Result
+from common.timing import announce
 from common.tracker import Tracker
 
 _GRACE_SECONDS = 0.6

@@ -3,7 +3,6 @@
 from typing import Any, Literal, NamedTuple
 
 from common.errors import InputError
-from penalty.options import PenaltyOptions
 from penalty.presets import BV
 
 Measure = Literal["bound", "alpha", "layout"]
@@ -17,6 +16,7 @@ class Study(NamedTuple):
     seconds: float  # For each run.
     converge: bool = False
     measure: Measure = "bound"
+    contests: tuple[str, ...] = ("",)  # Variants whose labels start alike are compared.
 
 
 def varying(setting: str) -> Study:
@@ -46,7 +46,7 @@ def _tuning() -> dict[str, Variant]:
     variants: dict[str, Variant] = {"penalty-bv": ("penalty-bv", {})}
     options = dict(BV)
     for label, keys in steps.items():
-        options = options | {key: getattr(PenaltyOptions, key) for key in keys}
+        options = {key: value for key, value in options.items() if key not in keys}
         variants[f"+ {label}"] = ("penalty", options)
     return variants | {"star": ("star", {})}
 
@@ -144,6 +144,7 @@ STUDIES = {
         ("unit12",),
         seconds=15,
         converge=True,
+        contests=("SDP1", "BTW"),
     ),
     "tuning": Study(
         "From the thesis's balanced version (§5.3) to `penalty`, one change at a time, and then "

@@ -8,8 +8,8 @@ import sys
 import threading
 from typing import Any, BinaryIO
 
-from common.compiled import watch_compilation
 from common.limits import Limits
+from common.timing import watch_compilation
 
 
 def serve() -> None:

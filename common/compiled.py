@@ -1,13 +1,12 @@
-"""Compiling kernels with numba, and a clock that stands still while it happens."""
+"""Compiling kernels with numba, and stopping the clock while it happens."""
 
-import threading
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from numba import njit
 from numba.core import event
+
+from common import timing
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,58 +29,19 @@ fast_kernel = _compiler(fastmath=True)
 inline_kernel = _compiler(fastmath=True, inline="always")
 
 
-class _Compilation(event.Listener):
-    """Adds up the time that numba spends compiling, or loading what it compiled."""
-
-    def __init__(self) -> None:
-        self.seconds = 0.0
-        self.depth = 0
-        self.since = 0.0
-        self.lock = threading.Lock()
-        self.watchers: list[Callable[[str], None]] = []
+class _Listener(event.Listener):
+    """Numba holds its compiler lock while it compiles, and while it loads what it compiled."""
 
     def on_start(self, started: Any) -> None:
         if started.kind == "numba:compile":
-            announce("compiling")
-            return
-        with self.lock:
-            self.depth += 1
-            if self.depth == 1:
-                self.since = time.perf_counter()
-                announce("paused")
+            timing.announce("compiling")
+        else:
+            timing.pause()
 
     def on_end(self, ended: Any) -> None:
-        if ended.kind == "numba:compile":
-            return
-        with self.lock:
-            self.depth -= 1
-            if self.depth == 0:
-                self.seconds += time.perf_counter() - self.since
-                announce("resumed")
+        if ended.kind != "numba:compile":
+            timing.resume()
 
 
-_compilation = _Compilation()
-event.register("numba:compiler_lock", _compilation)
-event.register("numba:compile", _compilation)
-
-
-def announce(news: str) -> None:
-    for watcher in _compilation.watchers:
-        watcher(news)
-
-
-def clock() -> float:
-    """Wall seconds from an arbitrary start, less those spent on compilation."""
-    with _compilation.lock:
-        now = _compilation.since if _compilation.depth else time.perf_counter()
-        return now - _compilation.seconds
-
-
-@contextmanager
-def watch_compilation(watcher: Callable[[str], None]) -> Iterator[None]:
-    """Tell `watcher` when the clock is "paused" or "resumed", and when numba is "compiling"."""
-    _compilation.watchers.append(watcher)
-    try:
-        yield
-    finally:
-        _compilation.watchers.remove(watcher)
+event.register("numba:compiler_lock", _Listener())
+event.register("numba:compile", _Listener())

@@ -35,7 +35,7 @@ def search_briefly(tracker: Tracker) -> None:
 
 
 def iterated_search(tracker: Tracker, steps: float) -> None:
-    """Kick and descend for about `steps` priced places in all, from a random layout on each thread."""
+    """Kick and descend on each thread, from random layouts, for about `steps` priced places."""
     walks = [_Walk(tracker) for _ in range(tracker.team.size)]
     # Pricing a layout takes n² steps too, so large instances get longer calls.
     most, offered = max(_STEPS_PER_CALL, 15 * tracker.instance.n**2), math.inf

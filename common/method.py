@@ -1,4 +1,7 @@
-"""The one interface: a frozen dataclass of options with `solve`."""
+"""The one interface: a frozen dataclass of options with `solve`.
+
+The layout search is imported late, so that a command that solves nothing never loads numba.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -8,7 +11,6 @@ from typing import ClassVar
 from threadpoolctl import threadpool_limits
 
 from common.errors import SolverError
-from common.insertion import descend, search_briefly
 from common.instance import Instance
 from common.limits import Limits
 from common.result import Observer, Result
@@ -30,6 +32,8 @@ class Method(ABC):
 
     def start(self, tracker: Tracker) -> None:
         """Give the run a bound and a layout to begin with."""
+        from common.insertion import search_briefly
+
         tracker.offer_bound(tracker.instance.neighbour_cost)
         search_briefly(tracker)
 
@@ -57,7 +61,7 @@ class Method(ABC):
 
     def load_libraries(self) -> None:
         # Numba would load SciPy's BLAS in mid-run, when its threads can no longer be limited.
-        for library in ("scipy.linalg", *self.libraries):
+        for library in ("scipy.linalg", "common.insertion", *self.libraries):
             import_module(library)
 
     def solve(
@@ -66,7 +70,7 @@ class Method(ABC):
         limits = limits or Limits()
         name = type(self).__name__.lower()
         if not self.fits(instance.n, limits):
-            return self._skipped(name, Tracker(instance, limits, observer))
+            return self._skipped(name, instance, limits, observer)
         self.load_libraries()
         tracker = Tracker(instance, limits, observer)
         try:
@@ -83,11 +87,15 @@ class Method(ABC):
             return tracker.result(name, cause, None if tracker.done else "failed")
         return tracker.result(name, message or SOLVED)
 
-    def _skipped(self, name: str, tracker: Tracker) -> Result:
-        instance = tracker.instance
+    def _skipped(
+        self, name: str, instance: Instance, limits: Limits, observer: Observer | None
+    ) -> Result:
+        from common.insertion import descend
+
+        tracker = Tracker(instance, limits, observer)
         tracker.offer_bound(instance.neighbour_cost)
         tracker.offer_layout(descend(instance, tracker.layout, sweeps=10))
-        need, have = self.memory(instance.n) / 1e9, tracker.limits.memory_bytes() / 1e9
+        need, have = self.memory(instance.n) / 1e9, limits.memory_bytes() / 1e9
         amount = f"{need:,.0f}" if 100 <= need < 1e9 else f"{need:.3g}"
         message = f"needs about {amount} GB of memory, and {have:.3g} GB are available"
         return tracker.result(name, message, "skipped")

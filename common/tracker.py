@@ -6,7 +6,6 @@ from collections.abc import Callable
 import numpy as np
 
 from common.arrays import Ints
-from common.compiled import clock
 from common.instance import Instance, layout_cost
 from common.limits import Limits
 from common.result import (
@@ -21,6 +20,7 @@ from common.result import (
     relative_gap,
 )
 from common.team import Team
+from common.timing import clock
 
 # Where costs have no step that doubles can resolve, "optimal" means within this of the bound.
 TOLERANCE = 1e-9

@@ -40,7 +40,7 @@ class Dual:
         matrix = sparse.csr_array((rows.matrix.data, column, rows.matrix.indptr), shape, copy=True)
         norms = np.sqrt(matrix.power(2) @ np.where(self._p == self._q, 1.0, 0.5))
         norms[:order] /= _DIAGONAL_WEIGHT
-        self._row_scale = 1 / norms if scaled else np.full(len(norms), 1 / alpha)
+        self._row_scale = 1 / norms if scaled else np.ones(len(norms))
         self._matrix = matrix
         self._transposed = matrix.T
         self._rhs = rows.rhs

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from bench.cli.output import warn
 from bench.runner import Job, run
 from bench.tables import bound_text, number, printable
-from common.compiled import watch_compilation
 from common.result import Observer, Progress, Result, percent, relative_gap
+from common.timing import watch_compilation
 
 
 @contextmanager

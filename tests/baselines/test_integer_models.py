@@ -23,7 +23,7 @@ MIPS = [
 @pytest.mark.parametrize(("name", "options"), MIPS)
 @pytest.mark.parametrize("instance", [srflp.load("gap6"), *(seeded(seed, 6) for seed in range(4))])
 def test_each_mip_finds_and_proves_the_optimum_unaided(name, options, instance, monkeypatch):
-    monkeypatch.setattr("common.method.search_briefly", lambda tracker: None)
+    monkeypatch.setattr("common.insertion.search_briefly", lambda tracker: None)
     monkeypatch.setattr("baselines.love_wong.search_briefly", lambda tracker: None)
     result = make_method(name, options).solve(instance)
     assert_sound(result, instance, srflp.solve(instance, "dp").upper_bound)
