@@ -11,7 +11,8 @@ from common.eigen import workspace
 from common.ordering import middle_costs
 from common.tracker import Tracker
 from exact.star.blocks import exact_blocks, step_blocks
-from exact.star.cliques import Found, renew_cliques
+from exact.star.clique_search import Found
+from exact.star.cliques import renew_cliques
 from exact.star.evidence import StarEvidence
 from exact.star.pricing import price, rebuild, to_stars
 from exact.star.state import empty_pool, empty_stars
