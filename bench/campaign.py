@@ -25,6 +25,10 @@ class Campaign:
             if count is not None and count < 1:
                 raise InputError(f"{what} must be a whole number from 1 up, not {count}")
 
+    @property
+    def on_dask(self) -> bool:
+        return bool(self.scheduler) or (self.jobs or 1) > 1
+
     def results(self, planned: Sequence[Job]) -> Iterator[tuple[int, Result]]:
         """Each result as it comes, with its place in the plan. Repeats take the following seeds."""
         jobs = [
@@ -49,7 +53,7 @@ class Campaign:
                 yield missing[number], result  # Even on a full disk the user gets to see it.
 
     def _run(self, jobs: Sequence[Job], store: Store | None) -> Iterator[tuple[int, Result]]:
-        if jobs and (self.scheduler or (self.jobs or 1) > 1):
+        if jobs and self.on_dask:
             from bench.cluster import run_spread
 
             yield from run_spread(jobs, self.jobs, self.scheduler, self.threads, self.warn)

@@ -76,6 +76,10 @@ def report_format(path: Path, stated: ReportFormat | None = None) -> ReportForma
     return format
 
 
+def report_name(format: ReportFormat) -> str:
+    return "report" + next(suffix for suffix, own in _SUFFIXES.items() if own == format)
+
+
 def picture_format(path: Path) -> str:
     check_writable(path)
     if path.suffix.lower() not in _PICTURES:

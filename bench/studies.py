@@ -3,6 +3,7 @@
 from typing import Any, Literal, NamedTuple
 
 from common.errors import InputError
+from common.options import split_setting
 from penalty.presets import BV
 
 Measure = Literal["bound", "alpha", "layout"]
@@ -21,9 +22,8 @@ class Study(NamedTuple):
 
 def varying(setting: str) -> Study:
     """A study from `method.option=a,b,c`."""
-    key, equals, values = setting.partition("=")
-    method, dot, option = key.strip().partition(".")
-    if not (equals and dot and values.strip()):
+    method, option, values = split_setting(setting, "A,B,C")
+    if not values:
         raise InputError(f"expected METHOD.OPTION=A,B,C, not '{setting}'")
     variants = {f"{option}={v.strip()}": (method, {option: v.strip()}) for v in values.split(",")}
     about = f"The option {option} of {method} is varied; `bench methods {method}` describes it."

@@ -36,6 +36,15 @@ def with_options(method: Any, name: str, values: dict[str, Any]) -> Any:
     return replace(method, **checked)
 
 
+def split_setting(setting: str, form: str) -> tuple[str, str, str]:
+    """The three parts of `method.option=value`. `form` is how an error spells the value."""
+    key, equals, value = setting.partition("=")
+    method, dot, name = key.strip().partition(".")
+    if not (equals and dot):
+        raise InputError(f"expected METHOD.OPTION={form}, not '{setting}'")
+    return method, name, value.strip()
+
+
 def choices(kind: Any) -> tuple[str, ...]:
     """The words that an option of this type takes, if it takes words."""
     if get_origin(kind) is tuple:

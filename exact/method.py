@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from common.tracker import Tracker
-from exact.heuristic import Heuristic, offer_neighbour_bound
+from exact.heuristic import Heuristic
 from exact.star.method import STALLED, StarBound
 from exact.subsets import SubsetProgramme, solve_by_subsets
 from exact.verifier import LARGEST_FOR_SUBSETS
@@ -21,7 +21,6 @@ class Exact(StarBound):
         n, limits = tracker.instance.n, tracker.limits
         subsets_fit = SubsetProgramme().fits(n, limits)
         if StarBound().fits(n, limits):
-            offer_neighbour_bound(tracker)
             # The stars go first even here: their certificate is quick to check at any size.
             small = subsets_fit and n <= LARGEST_FOR_SUBSETS
             self.climb(tracker, _ROUNDS_BEFORE_SUBSETS if small else math.inf)

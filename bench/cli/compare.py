@@ -10,7 +10,7 @@ from bench.campaign import Campaign
 from bench.cli import flags
 from bench.cli.output import say, say_json, say_table, warn
 from bench.cli.progress import counting, watched
-from bench.results import ReportFormat, Results, report_format
+from bench.results import ReportFormat, Results, report_format, report_name
 from bench.runner import catching_interrupts
 from bench.store import read_results
 from bench.tables import remarks, results_table
@@ -58,8 +58,10 @@ def compare(
     if report is not None:
         report_format(report)
     found, trouble = {}, None
-    spread = bool(scheduler) or (jobs or 1) > 1
-    with catching_interrupts(limits.interrupt), counting(len(planned) * repeat, spread) as tick:
+    with (
+        catching_interrupts(limits.interrupt),
+        counting(len(planned) * repeat, campaign.on_dask) as tick,
+    ):
         try:
             for place, result in campaign.results(planned):
                 found[place] = result
@@ -100,11 +102,9 @@ def report(
     if out is None and format not in (None, "html"):
         print(getattr(results, f"to_{format}")(), end="")
         return
-    out = out or Path("report.html")
+    out = out or Path(report_name("html"))
     if out.is_dir() or not out.suffix:
         out.mkdir(parents=True, exist_ok=True)
-        out /= "report" + {"csv": ".csv", "markdown": ".md", "latex": ".tex"}.get(
-            format or "", ".html"
-        )
+        out /= report_name(format or "html")
     results.save(out, format)
     say(str(out))

@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from common.errors import InputError
 from common.instance import Instance, Reading
+from common.options import split_setting
 from common.result import Result
 from instances.loading import Format, load
 from instances.sheets.numbers import Decimal
@@ -70,11 +70,8 @@ def loader(
 def parse_settings(settings: Iterable[str] | None) -> dict[str, dict[str, Any]]:
     options: dict[str, dict[str, Any]] = {}
     for setting in settings or ():
-        key, equals, value = setting.partition("=")
-        method, dot, option = key.strip().partition(".")
-        if not (equals and dot):
-            raise InputError(f"expected METHOD.OPTION=VALUE, not '{setting}'")
-        options.setdefault(method, {})[option] = value.strip()
+        method, option, value = split_setting(setting, "VALUE")
+        options.setdefault(method, {})[option] = value
     return options
 
 

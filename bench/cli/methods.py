@@ -7,7 +7,7 @@ from typer import Argument
 
 from bench.cli import flags
 from bench.cli.output import say, say_json
-from bench.registry import all_methods, make_method
+from bench.registry import Entry, all_methods, make_method
 from common.options import as_text, choices
 
 
@@ -16,7 +16,8 @@ def methods(
     json: flags.Json = False,
 ) -> None:
     """List the methods, with their thesis section, the sizes they suit, and their options."""
-    for description in [_describe(name) for name in names or all_methods()]:
+    entries = all_methods()
+    for description in [_describe(name, entries) for name in names or entries]:
         if json:
             say_json(description)
             continue
@@ -27,9 +28,9 @@ def methods(
         say()
 
 
-def _describe(name: str) -> dict[str, Any]:
+def _describe(name: str, entries: dict[str, Entry]) -> dict[str, Any]:
     method = make_method(name)
-    types, entry = get_type_hints(type(method)), all_methods()[name]
+    types, entry = get_type_hints(type(method)), entries[name]
     options = {
         field.name: {
             "default": getattr(method, field.name),

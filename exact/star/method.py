@@ -35,11 +35,11 @@ class StarBound(Method):
         return True
 
     def run(self, tracker: Tracker) -> str:
-        offer_neighbour_bound(tracker)
         self.climb(tracker)
         return STALLED
 
     def climb(self, tracker: Tracker, most_rounds: float = math.inf) -> None:
+        offer_neighbour_bound(tracker)
         n = tracker.instance.n
         engine = Engine(tracker, self.step)
         schedule = Schedule(min(self.largest_clique, n - 1), self.blocks, self.momentum)
