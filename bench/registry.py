@@ -27,7 +27,8 @@ _OURS = "not in the thesis"
 
 # fmt: off
 METHODS = {
-    "exact": Entry("exact.method:Exact", {}, "Search, star bound and subsets, as needed", _OURS, "any n"),
+    "exact": Entry("exact.method:Exact", {}, "Search, branch and bound, and subsets, as needed", _OURS, "any n"),
+    "tree": Entry("exact.tree.method:Tree", {}, "Branch and bound", "§5.4", "n ≤ 200"),
     "star": Entry("exact.star.method:StarBound", {}, "The star bound", _OURS, "n ≤ 200"),
     "dp": Entry("exact.subsets:SubsetProgramme", {}, "Dynamic programme over subsets", _OURS, "n ≤ 28"),
     "heuristic": Entry("exact.heuristic:Heuristic", {}, "Layout search with a cheap bound", _OURS, "n ≤ 2000"),

@@ -8,5 +8,6 @@ from numpy.typing import NDArray
 # Single or double precision, and any width of integer: the kernels take several.
 Floats: TypeAlias = NDArray[Any]
 Ints: TypeAlias = NDArray[Any]
+Arrays: TypeAlias = dict[str, NDArray[Any]]
 
 EPSILON = float(np.finfo(np.float64).eps)

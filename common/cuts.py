@@ -21,7 +21,7 @@ def no_cuts() -> Ints:
 
 
 def cut_rows(cuts: Ints, order: int) -> Rows:
-    first, second = np.triu_indices(WIDTH, 1)
+    first, second = np.triu_indices(cuts.shape[1], 1)
     row, entry = np.nonzero(cuts[:, second])
     p, q = cuts[row, first[entry]], cuts[row, second[entry]]
     value = np.where((p > 0) == (q > 0), 1.0, -1.0)
@@ -67,6 +67,8 @@ class CutPool:
         return rows
 
     def add(self, cuts: Ints) -> None:
-        self.cuts = np.concatenate([self.cuts, cuts])
+        width = max(self.cuts.shape[1], cuts.shape[1])  # The star bound hands over wider ones.
+        parts = [np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in (self.cuts, cuts)]
+        self.cuts = np.concatenate(parts)
         self.rows = self.rows.then(cut_rows(cuts, self.order))
         self.multipliers = np.append(self.multipliers, np.zeros(len(cuts)))

@@ -25,6 +25,11 @@ def subsets(n: int, size: int) -> Ints:
     return rows
 
 
+def roles(i: Ints, j: Ints, k: Ints) -> tuple[tuple[Ints, Ints, Ints], ...]:
+    """Each member of a triple, followed by the other two."""
+    return (i, j, k), (j, i, k), (k, i, j)
+
+
 def ordering_vector(layout: Ints) -> Floats:
     """y of (3.11): +1 where the pair's lower-numbered facility stands to the left."""
     place = np.argsort(layout)

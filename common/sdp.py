@@ -73,6 +73,14 @@ class SdpModel:
         """
         if not np.isfinite(multipliers).all():
             return -np.inf
+        slack, value = self.dual(rows, multipliers)
+        (least,) = scipy.linalg.eigh(
+            slack.T, eigvals_only=True, subset_by_index=(0, 0), driver="evx", overwrite_a=True
+        )
+        return self.constant + self.scale * float(value + self.order * least)
+
+    def dual(self, rows: Rows, multipliers: Floats) -> tuple[Floats, float]:
+        """The slack, and bᵀw less a margin for rounding. A cut's multiplier counts from 0 up."""
         multipliers = multipliers.astype(np.float64)
         cuts = multipliers[len(self.equations.rhs) :]
         np.maximum(cuts, 0, out=cuts)
@@ -81,11 +89,7 @@ class SdpModel:
         size = self.order * np.linalg.norm(slack) + self.constant / self.scale
         size += (abs(rows.matrix).sum(axis=1) + np.abs(rows.rhs)) @ np.abs(multipliers)
         margin = (64 + self.order) * EPSILON * size
-        (least,) = scipy.linalg.eigh(
-            slack.T, eigvals_only=True, subset_by_index=(0, 0), driver="evx", overwrite_a=True
-        )
-        value = rows.rhs @ multipliers + self.order * least - margin
-        return self.constant + self.scale * float(value)
+        return slack, float(rows.rhs @ multipliers - margin)
 
 
 def sdp_model(

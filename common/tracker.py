@@ -45,7 +45,7 @@ class Tracker:
         self.raw_bound = 0.0
         self._clock, self._began = clock, clock()
         self._observer = observer
-        self._proof: Proof | None = None
+        self.proof: Proof | None = None
         self._history: list[dict[str, float]] = []
         self.layout: Ints = np.arange(instance.n)
         self.upper_bound = layout_cost(instance, self.layout)
@@ -65,8 +65,8 @@ class Tracker:
     def offer_bound(self, bound: float, evidence: Evidence | None = None) -> None:
         """Keep a lower bound if it is the best so far. The caller vouches that it is valid."""
         if math.isfinite(bound):
-            if evidence is not None and (self._proof is None or bound > self._proof.bound):
-                self._proof = Proof(bound, evidence)
+            if evidence is not None and (self.proof is None or bound > self.proof.bound):
+                self.proof = Proof(bound, evidence)
             self.raw_bound = max(self.raw_bound, float(bound))
         self._report()
 
@@ -102,9 +102,15 @@ class Tracker:
 
     def prunes(self, bound: float) -> bool:
         """Whether no layout that costs `bound` or more can beat the best one."""
+        return bound >= self.cutoff
+
+    @property
+    def cutoff(self) -> float:
+        """The least bound that prunes."""
         if self._has_step:
-            return bound > self.upper_bound * (1 + _COST_ROUNDING) - self.instance.cost_step
-        return bound >= self.upper_bound * (1 - TOLERANCE)
+            below = self.upper_bound * (1 + _COST_ROUNDING) - self.instance.cost_step
+            return math.nextafter(below, math.inf)
+        return self.upper_bound * (1 - TOLERANCE)
 
     @property
     def proven(self) -> bool:
@@ -125,7 +131,7 @@ class Tracker:
         self.team.close()
         if self.raw_bound > self.upper_bound * (1 + TOLERANCE):
             status, message = "failed", f"the bound {self.raw_bound:.12g} exceeds a layout's cost"
-            self.raw_bound, self._history, self._proof = 0.0, [], None
+            self.raw_bound, self._history, self.proof = 0.0, [], None
         elif status is None:
             status, message = self._verdict(message)
         order = tuple((self.layout + 1).tolist())
@@ -145,7 +151,7 @@ class Tracker:
             limits=self.limits.settings(),
             counters=dict(self.counters),
             history=tuple(self._history),
-            proof=self._proof and self._proof._replace(bound=self.raised(self._proof.bound)),
+            proof=self.proof and self.proof._replace(bound=self.raised(self.proof.bound)),
         )
 
     @property

@@ -3,6 +3,8 @@
 import gzip
 import json
 import zlib
+from collections.abc import Iterator
+from io import BufferedIOBase
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +15,7 @@ from common.result import Proof, Result
 from exact import verifier
 
 _GZIP_MARK = b"\x1f\x8b"
+_TREE_START, _TREE_END = b'"proof":{"kind":"tree","nodes":[', b"]}}"
 
 
 class Recompute(NamedTuple):
@@ -30,34 +33,81 @@ def write_certificate(instance: Instance, result: Result, path: Path) -> float:
         proof = Proof(result.lower_bound, Recompute("subsets"))
     else:
         proof = result.proof or Proof(instance.neighbour_cost, Recompute("neighbours"))
+    content = proof.evidence.to_json()
     certificate = {
         "kind": "srflp-certificate",
-        "format": verifier.FORMAT,
+        "format": verifier.FORMATS[content["kind"]],
         "fingerprint": instance.fingerprint,
         "order": list(result.order),
         "cost": result.upper_bound,
         "lower_bound": proof.bound,
-        "proof": proof.evidence.to_json(),
+        "proof": content,
     }
-    data = json.dumps(certificate, separators=(",", ":")).encode()
-    write_atomically(path, gzip.compress(data, 1, mtime=0) if path.suffix == ".gz" else data)
+    pieces = _encoded(certificate)
+    write_atomically(path, _zipped(pieces) if path.suffix == ".gz" else pieces)
     return proof.bound
 
 
 def check_certificate(instance: Instance, path: Path) -> verifier.Verdict:
     """Raises InputError for a file that cannot be read, and RejectedError for a false claim."""
     try:
-        data = path.read_bytes()
-        certificate = json.loads(gzip.decompress(data) if data.startswith(_GZIP_MARK) else data)
+        with path.open("rb") as file:
+            zipped = file.peek(2).startswith(_GZIP_MARK)
+            certificate = _read(gzip.GzipFile(fileobj=file) if zipped else file)
+            known = certificate.get("fingerprint") if isinstance(certificate, dict) else None
+            if known not in (None, instance.fingerprint):
+                raise verifier.RejectedError(
+                    "it was written for another instance, or another clearance or reading of "
+                    "this one"
+                )
+            return verifier.check(instance.widths.tolist(), instance.flows.tolist(), certificate)
+    except verifier.RejectedError:
+        raise
+    except verifier.MalformedError as error:
+        raise InputError(f"{path}: {error}") from None
     except (OSError, EOFError, zlib.error, ValueError, RecursionError) as error:
         cause = getattr(error, "strerror", None) or f"it is cut off or no certificate ({error})"
         raise InputError(f"{path}: {cause}") from None
-    known = certificate.get("fingerprint") if isinstance(certificate, dict) else None
-    if known not in (None, instance.fingerprint):
-        raise verifier.RejectedError(
-            "it was written for another instance, or another clearance or reading of this one"
-        )
-    try:
-        return verifier.check(instance.widths.tolist(), instance.flows.tolist(), certificate)
-    except verifier.MalformedError as error:
-        raise InputError(f"{path}: {error}") from None
+
+
+def _encoded(certificate: dict[str, Any]) -> Iterator[bytes]:
+    """A tree can outgrow the memory, so each node gets a line that is written and read alone."""
+
+    def compact(content: Any) -> bytes:
+        return json.dumps(content, separators=(",", ":")).encode()
+
+    if certificate["proof"]["kind"] != "tree":
+        yield compact(certificate)
+        return
+    yield compact(certificate | {"proof": {"kind": "tree", "nodes": []}}).removesuffix(_TREE_END)
+    for number, node in enumerate(certificate["proof"]["nodes"]):
+        yield (b",\n" if number else b"\n") + compact(node)
+    yield b"\n" + _TREE_END + b"\n"
+
+
+def _zipped(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    packer = zlib.compressobj(1, wbits=31)  # gzip
+    yield from map(packer.compress, pieces)
+    yield packer.flush()
+
+
+def _read(file: BufferedIOBase) -> Any:
+    first = file.readline()
+    if not first.rstrip().endswith(_TREE_START):
+        return json.loads(first + file.read())
+    certificate = json.loads(first + _TREE_END)
+    certificate["proof"]["nodes"] = _read_nodes(file)
+    return certificate
+
+
+def _read_nodes(file: BufferedIOBase) -> Iterator[Any]:
+    lines = filter(None, (line.strip() for line in file))
+    for line in lines:
+        if line == _TREE_END and next(lines, None) is None:
+            return
+        try:
+            node = json.loads(line.removesuffix(b","))
+        except ValueError:
+            break
+        yield node
+    raise EOFError("its list of nodes breaks off")

@@ -1,34 +1,39 @@
-"""The default of `bench solve`: the search, the star bound and the subsets, as needed."""
+"""The default of `bench solve`: the search, branch and bound, and the subsets, as needed."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from common.options import option
 from common.tracker import Tracker
 from exact.heuristic import Heuristic
-from exact.star.method import STALLED, StarBound
 from exact.subsets import SubsetProgramme, solve_by_subsets
+from exact.tree.method import Tree
 from exact.verifier import LARGEST_FOR_SUBSETS
 
 _ROUNDS_BEFORE_SUBSETS = 60
+_NODES_BEFORE_SUBSETS = 100
 
 
 @dataclass(frozen=True)
-class Exact(StarBound):
-    def memory(self, n: int) -> float:
-        return 0.0  # Where the star bound does not fit, the search still runs.
+class Exact(Tree):
+    subsets: bool = option(True, "let the dynamic programme finish a small instance")
 
-    def run(self, tracker: Tracker) -> str:
-        n, limits = tracker.instance.n, tracker.limits
-        subsets_fit = SubsetProgramme().fits(n, limits)
-        if StarBound().fits(n, limits):
-            # The stars go first even here: their certificate is quick to check at any size.
-            small = subsets_fit and n <= LARGEST_FOR_SUBSETS
-            self.climb(tracker, _ROUNDS_BEFORE_SUBSETS if small else math.inf)
-            message = STALLED
-        else:
+    def memory(self, n: int) -> float:
+        return 0.0  # Where the tree does not fit, the search still runs.
+
+    def run(self, tracker: Tracker) -> str | None:
+        n, limits, message = tracker.instance.n, tracker.limits, None
+        subsets_fit = self.subsets and SubsetProgramme().fits(n, limits)
+        if not self.bare().fits(n, limits):
             Heuristic().run(tracker)
-            need = StarBound().memory(n) / 1e9
-            message = f"only the search ran, as the star bound needs about {need:.3g} GB"
+            need = self.bare().memory(n) / 1e9
+            message = f"only the search ran, as the bound needs about {need:.3g} GB"
+        elif subsets_fit and n <= LARGEST_FOR_SUBSETS:
+            # The stars go first even here: their certificate is quick to check at any size.
+            brief = replace(self, rounds=self.rounds or _ROUNDS_BEFORE_SUBSETS)
+            brief.supported(self.support).search(tracker, most_nodes=1)
+        else:
+            self.search(tracker, _NODES_BEFORE_SUBSETS if subsets_fit else math.inf)
         if subsets_fit and not tracker.done:
             solve_by_subsets(tracker)
         return message

@@ -39,6 +39,7 @@ class Dual:
         # A copy, as SciPy sorts rows in place and the bound needs the originals intact.
         matrix = sparse.csr_array((rows.matrix.data, column, rows.matrix.indptr), shape, copy=True)
         norms = np.sqrt(matrix.power(2) @ np.where(self._p == self._q, 1.0, 0.5))
+        norms[norms == 0] = 1  # A substitution can cancel a whole cut.
         norms[:order] /= _DIAGONAL_WEIGHT
         self._row_scale = 1 / norms if scaled else np.ones(len(norms))
         self._matrix = matrix

@@ -15,16 +15,20 @@ def exact_blocks(stars: Stars, team: Team) -> tuple[Floats, Floats]:
     """Factors F near the multipliers, and the packed upper triangles of F·Fᵀ."""
     n = len(stars.x)
     factors, packed = np.empty((n, n - 1, n - 1)), np.empty_like(stars.block)
-    i, j = np.triu_indices(n - 1, 1)
 
     def work(member: int) -> None:
         for part in _parts(n, team, member):
             factor = _positive_factors(stars.block[part], stars.diagonal[part])
             factors[part] = factor = np.rint(factor * 2.0**FACTOR_BITS) / 2.0**FACTOR_BITS
-            packed[part] = (factor @ factor.transpose(0, 2, 1))[:, i, j]
+            packed[part] = squared(factor)
 
     team.each(work)
     return factors, packed
+
+
+def squared(factors: Floats) -> Floats:
+    i, j = np.triu_indices(factors.shape[1], 1)
+    return np.ascontiguousarray((factors @ factors.transpose(0, 2, 1))[:, i, j])
 
 
 def step_blocks(stars: Stars, team: Team) -> None:

@@ -8,16 +8,17 @@ import numpy as np
 
 from common.arrays import EPSILON, Floats, Ints
 from common.eigen import workspace
-from common.ordering import middle_costs
+from common.ordering import middle_costs, roles, subsets
 from common.tracker import Tracker
-from exact.star.blocks import exact_blocks, step_blocks
+from exact.star.blocks import exact_blocks, squared, step_blocks
 from exact.star.clique_search import Found
 from exact.star.cliques import renew_cliques
 from exact.star.evidence import StarEvidence
 from exact.star.pricing import price, rebuild, to_stars
-from exact.star.state import empty_pool, empty_stars
+from exact.star.state import Pool, empty_pool, empty_stars
 from exact.star.sweeps import extrapolate, iterate
 from exact.star.sync import meet, together
+from exact.star.ties import Ties, no_ties
 
 Blocks = Literal["off", "single", "double"]
 
@@ -26,11 +27,14 @@ _ADVANCE = 1.2  # The centre moves past the new point; without the blocks' dampi
 
 
 class Engine:
-    def __init__(self, tracker: Tracker, step: float) -> None:
-        """`step` is the proximal step σ, in units of the costs' root mean square."""
+    def __init__(self, tracker: Tracker, step: float, with_end: bool = False) -> None:
+        """`step` is the proximal step σ, in units of the costs' root mean square.
+
+        `with_end` adds a last facility without length or flow, for a tree to fix at one end.
+        """
         self._tracker, self._team = tracker, tracker.team
-        self.n = n = tracker.instance.n
-        self.stars, self.pool = empty_stars(n), empty_pool(n)
+        self.n = n = tracker.instance.n + with_end
+        self.stars, self.pool, self.ties = empty_stars(n), empty_pool(n), no_ties(n)
         self._cost, self._reduced, self._point = (np.zeros_like(self.stars.x) for _ in range(3))
         self._sums = np.zeros((3, n))
         self._work = [workspace(n - 1) for _ in range(self._team.size)]
@@ -50,6 +54,9 @@ class Engine:
         costs = (mean - costs) / 2
         spread = max(math.sqrt(np.mean(costs**2)), 1e-9 * self._constant / costs.size)
         self.sigma = step / spread
+        if with_end:
+            real, costs = costs, np.zeros_like(self.stars.centre)
+            costs[:, subsets(n, 3)[:, 2] < n - 1] = real
         self._to_stars(costs * self.sigma, self._cost)
         self.stars.x[:] = 1 / 3 - self._cost
         self._earlier = [array.copy() for array in self._moving()]
@@ -76,10 +83,24 @@ class Engine:
             factors, block = exact_blocks(self.stars, self._team)
             bound = self._price(block, float(np.square(factors).sum()))
         else:
-            factors, bound = None, self.estimate()
-        pool = self.pool._replace(multipliers=self.pool.multipliers.copy(), earlier=np.zeros(0))
-        self._tracker.counters["cuts"] = int(pool.counts.sum())
-        self._tracker.offer_bound(bound, StarEvidence(self.sigma, pool, factors))
+            factors, bound = np.zeros((self.n, self.n - 1, 0)), self.estimate()
+        (counts, members, held, _), (rows, tied) = self.pool, self.ties
+        evidence = StarEvidence(
+            self.sigma, factors, counts, members, held.copy(), rows, tied.copy()
+        )
+        self._tracker.counters["cuts"] = int(counts.sum())
+        self._tracker.offer_bound(bound, evidence)
+
+    def reduced_costs(self, evidence: StarEvidence) -> Floats:
+        """What its multipliers leave of the costs, by triple and times its σ."""
+        pool = Pool(evidence.counts, evidence.members, evidence.multipliers, evidence.multipliers)
+        ties, block = Ties(evidence.ties, evidence.tie_multipliers), squared(evidence.factors)
+        cost = self._cost * (evidence.sigma / self.sigma)
+        together(self._team, self.n, partial(self._price_with, pool, ties, block, cost))
+        row_start, triples = self.stars.row_start, roles(*subsets(self.n, 3).T)
+        return np.array(
+            [self._reduced[r, row_start[p - (p > r)] + q - (q > r)] for r, p, q in triples]
+        )
 
     def renew_cliques(self, largest: int, tries: int, quota: int, least_violation: float) -> None:
         n, old, size = self.n, self.pool, self._team.size
@@ -127,6 +148,11 @@ class Engine:
             array *= factor
         together(self._team, self.n, self._rebuild)
 
+    def restart(self, sigma: float | None = None) -> None:
+        """Take up arrays that were changed from outside, without momentum."""
+        self._earlier = [array.copy() for array in self._moving()]
+        self.rescale((sigma or self.sigma) / self.sigma)
+
     def distances(self) -> Floats:
         """The length that the centre puts between each two facilities."""
         self._to_stars(self.stars.centre, self._point)
@@ -134,11 +160,15 @@ class Engine:
         upper = np.zeros((self.n, self.n))
         for r, width in enumerate(self._tracker.instance.widths):
             upper[i + (i >= r), j + (j >= r)] += width * (1 - self._point[r]) / 2
-        return upper + upper.T
+        n = self._tracker.instance.n
+        return (upper + upper.T)[:n, :n]
 
     def _iterate(self, turns: Ints, with_blocks: bool) -> None:
         advance = _ADVANCE if with_blocks else 1.0
-        shared, size = (self.stars, self.pool, turns, with_blocks, advance), self._team.size
+        shared, size = (
+            (self.stars, self.pool, self.ties, turns, with_blocks, advance),
+            self._team.size,
+        )
 
         def work(member: int, gate: Ints) -> None:
             iterate(*shared, self._work[member], self._triples[member], gate, member, size)
@@ -146,14 +176,20 @@ class Engine:
         together(self._team, self.n, work)
 
     def _moving(self) -> tuple[Floats, ...]:
-        return self.stars.centre, self.stars.correction, self.stars.block, self.stars.diagonal
+        stars = self.stars
+        return stars.centre, stars.correction, stars.block, stars.diagonal, self.ties.multipliers
 
     def _rebuild(self, member: int, gate: Ints) -> None:
         self._reduce(self.stars.block, member, gate)
         rebuild(self.stars, self._reduced, self._triples[member])
 
     def _reduce(self, block: Floats, member: int, gate: Ints) -> None:
-        arrays = (self.stars, self.pool, block, self._cost, self._reduced, self._sums)
+        self._price_with(self.pool, self.ties, block, self._cost, member, gate)
+
+    def _price_with(
+        self, pool: Pool, ties: Ties, block: Floats, cost: Floats, member: int, gate: Ints
+    ) -> None:
+        arrays = (self.stars, pool, ties, block, cost, self._reduced, self._sums)
         price(*arrays, self._triples[member], gate, member, self._team.size)
 
     def _to_stars(self, by_triple: Floats, by_star: Floats) -> None:
@@ -163,6 +199,6 @@ class Engine:
         together(self._team, self.n, partial(self._reduce, block))
         sides, least, size = self._sums.sum(axis=1)
         # No sum has more terms than a star has entries and cuts; the blocks' products have n.
-        terms = self.n**2 + self.pool.multipliers.shape[1]
+        terms = self.n**2 + self.pool.multipliers.shape[1] + 2 * self.n
         margin = EPSILON * ((terms * size + self.n**2 * trace) / self.sigma + 256 * self._constant)
         return float(self._constant + (sides + least - trace / 2) / self.sigma - margin)

@@ -1,39 +1,54 @@
 """The multipliers behind a star bound, as a certificate holds them."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from common.arrays import Floats
+import numpy as np
+
+from common.arrays import Floats, Ints
 from exact.star.blocks import FACTOR_BITS
-from exact.star.state import SIZES, Pool
+from exact.star.state import SIZES
+from exact.star.ties import Ties, as_triangles
 
 
 class StarEvidence(NamedTuple):
+    """Checkpoints hold these fields by name."""
+
     sigma: float
-    pool: Pool
-    factors: Floats | None
+    factors: Floats
+    counts: Ints
+    members: Ints
+    multipliers: Floats
+    ties: Ints
+    tie_multipliers: Floats
 
     def to_json(self) -> dict[str, Any]:
-        scale = 1 / (Fraction(self.sigma) * 4**FACTOR_BITS)
+        scale = 1 / (Fraction(float(self.sigma)) * 4**FACTOR_BITS)
         stars = [
-            {"factor": self._factor(r), "cuts": self._cuts(r)} for r in range(len(self.pool.counts))
+            {"factor": self._factor(r), "cuts": self._cuts(r)} for r in range(len(self.counts))
         ]
         return {"kind": "stars", "scale": [scale.numerator, scale.denominator], "stars": stars}
 
+    def cliques(self, r: int) -> Iterator[tuple[Ints, Floats]]:
+        """For each size, the members' codes and the multipliers of a star's cliques."""
+        cut = first = 0
+        for size, count in zip(SIZES, self.counts[r].tolist(), strict=True):
+            codes = self.members[r, first : first + size * count].astype(int).reshape(-1, size)
+            yield codes, self.multipliers[r, cut : cut + count]
+            cut, first = cut + count, first + size * count
+        yield as_triangles(Ties(self.ties, self.tie_multipliers), r)
+
     def _factor(self, r: int) -> list[list[int]]:
-        if self.factors is None:
-            return [[] for _ in self.pool.counts]
         whole = self.factors[r][:, self.factors[r].any(axis=0)] * 2.0**FACTOR_BITS
         rows = [list(map(int, row)) for row in whole.tolist()]
         return [*rows[:r], [], *rows[r:]]
 
     def _cuts(self, r: int) -> list[list[int]]:
-        cuts, cut, first = [], 0, 0
-        for size, count in zip(SIZES, self.pool.counts[r].tolist(), strict=True):
-            codes = self.pool.members[r, first : first + size * count].astype(int).reshape(-1, size)
+        cuts = []
+        for codes, multipliers in self.cliques(r):
             facilities = (codes // 2 + (codes // 2 >= r) + 1) * (1 - 2 * (codes % 2))
-            multipliers = self.pool.multipliers[r, cut : cut + count] * 4.0**FACTOR_BITS
-            pairs = zip(multipliers.tolist(), facilities.tolist(), strict=True)
+            whole = np.multiply(multipliers, 4.0**FACTOR_BITS)
+            pairs = zip(whole.tolist(), facilities.tolist(), strict=True)
             cuts += [[int(multiplier), *clique] for multiplier, clique in pairs if multiplier >= 1]
-            cut, first = cut + count, first + size * count
         return cuts

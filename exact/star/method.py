@@ -1,19 +1,15 @@
-"""The star bound: rounds of iterations, each followed by new cliques and a step of momentum."""
+"""The star bound, without branching."""
 
-import math
 from dataclasses import dataclass
 
-from common.insertion import iterated_search
 from common.method import Method
 from common.options import option
-from common.rounding import round_distances
 from common.tracker import Tracker
 from exact.heuristic import offer_neighbour_bound
+from exact.star.climb import Climb
 from exact.star.engine import Engine
 from exact.star.schedule import Schedule
 from exact.star.state import SIZES
-
-STALLED = "the star bound has stopped rising, and a gap remains"
 
 
 @dataclass(frozen=True)
@@ -34,35 +30,13 @@ class StarBound(Method):
     def certifies(self, n: int) -> bool:
         return True
 
-    def run(self, tracker: Tracker) -> str:
-        self.climb(tracker)
-        return STALLED
+    def schedule(self, n: int) -> Schedule:
+        return Schedule(min(self.largest_clique, n - 1), self.blocks, self.momentum)
 
-    def climb(self, tracker: Tracker, most_rounds: float = math.inf) -> None:
+    def run(self, tracker: Tracker) -> str | None:
         offer_neighbour_bound(tracker)
-        n = tracker.instance.n
-        engine = Engine(tracker, self.step)
-        schedule = Schedule(min(self.largest_clique, n - 1), self.blocks, self.momentum)
-        tries, quota = max(n * n // 32, 12), max(n * n // 11, 12)
-        while not (tracker.done or schedule.finished or schedule.rounds >= most_rounds):
-            engine.iterate(schedule.iterations, schedule.blocks)
-            estimate = engine.estimate()
-            if not math.isfinite(estimate):
-                raise ArithmeticError("the star iteration diverged")
-            tracker.count("rounds")
-            schedule.record(estimate, tracker.upper_bound)
-            if schedule.rounds % 8 == 0 and not tracker.suffices(estimate):
-                round_distances(tracker, engine.distances())
-                iterated_search(tracker, min(2 * schedule.rounds, 200) * n**3)
-            if tracker.suffices(estimate) or schedule.report_due(
-                every=max(600 // n, 2) if n > 30 else 6
-            ):
-                engine.offer_bound()
-            if tracker.done:
-                break
-            engine.renew_cliques(schedule.clique, tries, quota, schedule.least_violation)
-            engine.coast(schedule.momentum)
-            if schedule.step_factor != 1:
-                engine.rescale(schedule.step_factor)
-        if not tracker.suffices(tracker.raw_bound):
-            engine.offer_bound()
+        climb = Climb(tracker, Engine(tracker, self.step), self.schedule(tracker.instance.n))
+        while not (tracker.done or climb.schedule.finished):
+            climb.round()
+        climb.conclude()
+        return "the star bound has stopped rising, and a gap remains"

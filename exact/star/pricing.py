@@ -6,6 +6,7 @@ from common.arrays import Floats, Ints
 from common.compiled import kernel
 from exact.star.state import SIZES, Pool, Stars
 from exact.star.sync import meet, next_star
+from exact.star.ties import Ties, price_ties
 
 
 @kernel
@@ -28,6 +29,7 @@ def to_stars(stars: Stars, by_triple: Floats, by_star: Floats, own_triples: Ints
 def price(
     stars: Stars,
     pool: Pool,
+    ties: Ties,
     block: Floats,
     cost: Floats,
     reduced: Floats,
@@ -42,7 +44,7 @@ def price(
     They are the cuts' right-hand sides, the triples' least reduced costs, and the size of all
     that was added up. No arithmetic is reordered here, as bounds rest on it.
     """
-    n, row_start = len(cost), stars.row_start
+    n, row_start, barred = len(cost), stars.row_start, stars.barred
     tried = 0
     while True:
         r, tried = next_star(gate, member, members, n, tried)
@@ -53,6 +55,7 @@ def price(
         for entry in range(len(own)):
             own[entry] = cost[r, entry] - block[r, entry]
             size += abs(cost[r, entry]) + abs(block[r, entry])
+        size += price_ties(own, row_start, ties, r)
         cut = first = 0
         for kind in range(len(SIZES)):
             k = 3 + 2 * kind
@@ -73,13 +76,18 @@ def price(
         sums[0, r], sums[2, r] = sides, size
     meet(gate, members)
     for i in range(own_triples[0], own_triples[1]):
-        entry, total = row_start[i] + i + 1, 0.0
+        t, entry, total = stars.first_triple[i], row_start[i] + i + 1, 0.0
         for j in range(i + 1, n - 1):
             across, part = row_start[i] + j, 0.0
             for k in range(j + 1, n):
                 a, b, c = reduced[i, entry], reduced[j, across + k - 1 - j], reduced[k, across]
-                part += a + b + c - 2 * max(a, b, c)
-                entry += 1
+                middle = max(
+                    -np.inf if barred[0, t] else a,
+                    -np.inf if barred[1, t] else b,
+                    -np.inf if barred[2, t] else c,
+                )
+                part += a + b + c - 2 * middle
+                t, entry = t + 1, entry + 1
             total += part
         sums[1, i] = total
 

@@ -24,15 +24,18 @@ class Schedule:
         self._reported = self._remedied = self._remedies = self._failures = 0
         self._direction, self._gap_at_remedy = -1, math.inf
 
+    def resume(self, rounds: int) -> None:
+        """Go on from multipliers that have had this many rounds."""
+        self.rounds = self._reported = self._remedied = rounds
+        self._last = math.inf
+        self._grow()
+
     def record(self, estimate: float, upper: float) -> None:
         self.rounds += 1
         self._best.append(max([estimate, *self._best[-1:]]))
         gap = max(1 - self._best[-1] / upper, 0.0)
-        self.iterations = min(3 + 2 * self.rounds, 20)
         self.least_violation = min(max(10 * gap, 2e-6), 1e-3)
-        self.clique = min(max(3 + 2 * (self.rounds // 5), self.clique), self._ceiling)
-        if self.rounds == _TRIANGLE_ROUNDS and self._with_blocks:
-            self.blocks = "single"
+        self._grow()
 
         # Nesterov's sequence, started again whenever the bound falls.
         gained = self.rounds > 3 and estimate >= self._last
@@ -51,6 +54,12 @@ class Schedule:
         due = due or self.step_factor != 1 or self.rounds <= _TRIANGLE_ROUNDS
         self._reported = self.rounds if due else self._reported
         return due
+
+    def _grow(self) -> None:
+        self.iterations = min(3 + 2 * self.rounds, 20)
+        self.clique = min(max(3 + 2 * (self.rounds // 5), self.clique), self._ceiling)
+        if self.rounds >= _TRIANGLE_ROUNDS and self._with_blocks and self.blocks == "off":
+            self.blocks = "single"
 
     @property
     def _ceiling(self) -> int:

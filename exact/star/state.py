@@ -16,6 +16,7 @@ class Stars(NamedTuple):
     row_start: Ints  # Entry (i, j) with i < j is at row_start[i] + j.
     centre: Floats  # The proximal centre: three rows, and a column for each triple.
     correction: Floats  # The simplices' multipliers, likewise.
+    barred: Ints  # Likewise: 1 where a node of the tree keeps that member out of the middle.
     first_triple: Ints  # The first triple that starts with each facility.
     block: Floats  # The semidefinite multipliers, packed like x,
     diagonal: Floats  # and their diagonals.
@@ -53,6 +54,7 @@ def empty_stars(n: int) -> Stars:
         row_start=row_start,
         centre=np.full(triples, 1 / 3),
         correction=np.zeros(triples),
+        barred=np.zeros(triples, np.uint8),
         first_triple=first_triple,
         block=np.zeros((n, entries)),
         diagonal=np.zeros((n, size)),

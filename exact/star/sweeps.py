@@ -17,6 +17,9 @@ from common.eigen import factor_in_place
 from common.lanes import LANES, load, spread, store
 from exact.star.state import Pool, Stars
 from exact.star.sync import meet, next_star
+from exact.star.ties import Ties, sweep_ties
+
+_FAR = 1e100
 
 
 @intrinsic(prefer_literal=True)
@@ -132,7 +135,7 @@ def _step_block(x: Floats, block: Floats, diagonal: Floats, work: Floats) -> Non
 @fast_kernel
 def _project_triples(stars: Stars, i: int, advance: float, scratch: Floats) -> None:
     """Project the triples i < j < k onto their simplices, and move the centre there."""
-    x, row_start, centre, correction = stars.x, stars.row_start, stars.centre, stars.correction
+    x, row_start = stars.x, stars.row_start
     n, first = len(x), stars.first_triple[i]
     count = stars.first_triple[i + 1] - first
     own = x[i, x.shape[1] - count :]
@@ -143,7 +146,7 @@ def _project_triples(stars: Stars, i: int, advance: float, scratch: Floats) -> N
         for k in range(np.uint64(j + 1), np.uint64(n)):
             second[t], third[t] = x[j, at], x[k, across]
             t, at = t + np.uint64(1), at + np.uint64(1)
-    _project(own, second, third, centre, correction, np.uint64(first), advance)
+    _project(own, second, third, stars, np.uint64(first), advance)
     t = np.uint64(0)
     for j in range(i + 1, n - 1):
         at, across = np.uint64(row_start[i] + j), np.uint64(row_start[i] + j)
@@ -153,21 +156,19 @@ def _project_triples(stars: Stars, i: int, advance: float, scratch: Floats) -> N
 
 
 @fast_kernel
-def _project(
-    a: Floats, b: Floats, c: Floats, centre: Floats, correction: Floats, first: Any, advance: float
-) -> None:
+def _project(a: Floats, b: Floats, c: Floats, stars: Stars, first: Any, advance: float) -> None:
     """In terms of 1 − x, a simplex is three non-negative numbers that add up to 2."""
+    centre, correction, barred = stars.centre, stars.correction, stars.barred
     shift = np.empty(len(a))
     for t in range(np.uint64(len(a))):
-        u = 1 - a[t] + correction[0, first + t]
-        v = 1 - b[t] + correction[1, first + t]
-        w = 1 - c[t] + correction[2, first + t]
-        total = u + v + w - 2
-        shift[t] = max(max(u, v, w) - 2, (total - min(u, v, w)) / 2, total / 3)
+        u = 1 - a[t] + correction[0, first + t] - _FAR * barred[0, first + t]
+        v = 1 - b[t] + correction[1, first + t] - _FAR * barred[1, first + t]
+        w = 1 - c[t] + correction[2, first + t] - _FAR * barred[2, first + t]
+        shift[t] = max(max(u, v, w) - 2, max(u + v, u + w, v + w) / 2 - 1, (u + v + w - 2) / 3)
     for row, values in enumerate((a, b, c)):
         for t in range(np.uint64(len(a))):
             free = values[t] - correction[row, first + t]
-            point = min(free + shift[t], 1.0)
+            point = min(free + shift[t] + _FAR * barred[row, first + t], 1.0)
             move = advance * (point - centre[row, first + t])
             correction[row, first + t] = point - free
             centre[row, first + t] += move
@@ -178,6 +179,7 @@ def _project(
 def iterate(
     stars: Stars,
     pool: Pool,
+    ties: Ties,
     turns: Ints,
     with_blocks: bool,
     advance: float,
@@ -200,6 +202,7 @@ def iterate(
             if with_blocks:
                 _step_block(x, stars.block[r], stars.diagonal[r], work)
             _sweep_cliques(x, stars.row_start, pool.counts[r], codes, held, turn % 2 == 1)
+            sweep_ties(x, stars.row_start, ties, r)
         meet(gate, members)
         for i in range(own_triples[0], own_triples[1]):
             _project_triples(stars, i, advance, scratch)

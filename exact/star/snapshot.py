@@ -1,0 +1,46 @@
+"""The star bound's state as named arrays. Checkpoints hold these, so the names are a format."""
+
+import numpy as np
+
+from common.arrays import Arrays
+from common.ordering import subsets
+from exact.star.engine import Engine
+from exact.star.schedule import Schedule
+from exact.star.state import Pool
+from exact.star.ties import Ties
+
+
+def take(engine: Engine, schedule: Schedule) -> Arrays:
+    stars, pool = engine.stars, engine.pool
+    return {
+        "sigma": np.array(engine.sigma),
+        "rounds": np.array(schedule.rounds),
+        "centre": stars.centre,
+        "correction": stars.correction,
+        "block": stars.block,
+        "diagonal": stars.diagonal,
+        "counts": pool.counts,
+        "members": pool.members,
+        "multipliers": pool.multipliers,
+        "ties": engine.ties.rows,
+        "tie_multipliers": engine.ties.multipliers,
+    }
+
+
+def restore(engine: Engine, schedule: Schedule, state: Arrays) -> None:
+    """The engine may have the mark at the right end where the state has not. Restart it next."""
+    n, stars = len(state["counts"]), engine.stars
+    added = engine.n - n
+    engine.rescale(float(state["sigma"]) / engine.sigma)
+    schedule.resume(int(state["rounds"]))
+    triples = subsets(engine.n, 3)[:, 2] < n
+    stars.centre[:, ~triples] = [[0], [0], [1]]
+    stars.centre[:, triples], stars.correction[:, triples] = state["centre"], state["correction"]
+    stars.block[:n, np.triu_indices(engine.n - 1, 1)[1] < n - 1] = state["block"]
+    stars.diagonal[:n, : n - 1] = state["diagonal"]
+    counts, members, multipliers = (
+        np.pad(state[name], ((0, added), (0, 0))) for name in ("counts", "members", "multipliers")
+    )
+    engine.pool = Pool(counts, members, multipliers, multipliers.copy())
+    held = np.pad(state["tie_multipliers"], ((0, 0), (0, added)))
+    engine.ties = Ties(state["ties"].copy(), held)

@@ -1,0 +1,68 @@
+"""The multipliers behind a bound of the penalty method, as a certificate holds them."""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.linalg
+
+from common.arrays import EPSILON, Floats, Ints
+from common.instance import Instance
+from common.ordering import middle_costs
+from penalty.ascent import Ascent
+
+_FACTOR_BITS = 46  # The factor lies on a grid, so that a certificate holds it exactly.
+
+
+class MatrixEvidence(NamedTuple):
+    scale: float
+    cycles: Floats
+    cuts: Ints
+    multipliers: Floats
+    cholesky: Floats
+    pairs: Ints  # The pair that each row of the factor belongs to, from 1 and signed.
+    order: int
+
+    def to_json(self) -> dict[str, Any]:
+        scale = Fraction(float(self.scale)) / 4**_FACTOR_BITS
+        factor: list[list[int]] = [[] for _ in range(int(self.order))]
+        for at, (pair, row) in enumerate(zip(self.pairs.tolist(), self.cholesky, strict=True)):
+            factor[abs(pair) - 1] = _whole(np.sign(pair) * row[: at + 1] * 2.0**_FACTOR_BITS)
+        # A row of the model is half of what the verifier takes: the square less one.
+        half = 4.0**_FACTOR_BITS / 2
+        cuts = zip(_whole(self.multipliers * half), self.cuts.tolist(), strict=True)
+        return {
+            "kind": "matrix",
+            "scale": [scale.numerator, scale.denominator],
+            "cycles": _whole(self.cycles * half),
+            "cuts": [[held, *filter(None, members)] for held, members in cuts if held > 0],
+            "factor": factor,
+        }
+
+
+def certify(instance: Instance, ascent: Ascent) -> tuple[float, MatrixEvidence | None]:
+    """The bound that a Cholesky factor of the slack proves. It is all but the eigenvalue bound."""
+    model, pool = ascent.model, ascent.pool
+    slack, value = model.dual(ascent.rows, pool.multipliers)
+    order = model.order
+    (least,) = scipy.linalg.eigvalsh(slack, subset_by_index=(0, 0))
+    shift = least - 8 * order * EPSILON * (1 + np.linalg.norm(slack))
+    try:
+        factor = np.linalg.cholesky(slack - shift * np.eye(order))
+    except np.linalg.LinAlgError:
+        return -np.inf, None
+    factor = np.rint(factor * 2.0**_FACTOR_BITS) / 2.0**_FACTOR_BITS
+    rest = slack - factor @ factor.T
+    value += np.trace(rest) - np.abs(rest - np.diag(rest.diagonal())).sum()
+    value -= 2 * order * EPSILON * np.square(np.abs(factor).sum(axis=0)).sum()  # For the product.
+
+    # The model's cost leaves out each triple's mean, which its 3-cycle equation stands for.
+    cycles = pool.multipliers[pool.order : pool.equations]
+    cycles = cycles + middle_costs(instance).mean(axis=1) / (2 * model.scale)
+    held, pairs = pool.cut_multipliers.copy(), ascent.substitution.leaders()
+    evidence = MatrixEvidence(model.scale, cycles, pool.cuts, held, factor, pairs, pool.order)
+    return model.constant + model.scale * float(value), evidence
+
+
+def _whole(values: Floats) -> list[int]:
+    return list(map(int, values.tolist()))

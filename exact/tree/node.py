@@ -1,0 +1,152 @@
+"""The work on one node: raise its bound for as long as that pays, and then split it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from common.arrays import EPSILON, Arrays, Ints
+from common.insertion import descend
+from common.instance import Instance, layout_cost
+from common.limits import Limits
+from common.result import Observer, Proof
+from common.tracker import Tracker
+from exact.tree.fixings import Fixings
+from exact.tree.options import TreeOptions
+from exact.tree.relaxation import Relaxation
+from exact.tree.rules import Point, choose
+from exact.tree.splits import Split, Symmetry
+from exact.tree.star_relaxation import StarRelaxation
+
+
+class Task(NamedTuple):
+    """All that a worker needs. Running it twice does no harm."""
+
+    instance: Instance
+    options: TreeOptions
+    layout: Ints
+    is_root: bool
+    fixings: Fixings
+    state: Arrays
+    own_bound: float  # The best that the node's earlier turns proved.
+    history: dict[str, list[float]]  # By relaxation, the best estimate after each of their rounds.
+    seconds: float  # After these the node is handed back unfinished, so that it can be saved.
+
+
+@dataclass
+class Outcome:
+    layout: Ints
+    history: dict[str, list[float]]
+    counters: dict[str, float] = field(default_factory=dict)
+    bound: float = -math.inf
+    proof: Proof | None = None  # None where the node's one layout is its own proof.
+    state: Arrays = field(default_factory=dict)
+    split: dict[str, Any] | None = None
+    children: list[Fixings | None] = field(default_factory=list)  # None holds no layout.
+    excluded: float = math.inf  # The least cost of what reduced costs have ruled out.
+
+
+def work(task: Task, limits: Limits, observer: Observer | None = None) -> Outcome:
+    tracker = Tracker(task.instance, limits, observer)
+    tracker.offer_layout(task.layout)
+    outcome = Outcome(task.layout, {name: list(past) for name, past in task.history.items()})
+    try:
+        if (layout := task.fixings.only_layout()) is None:
+            _bound_and_split(task, tracker, outcome)
+        else:
+            tracker.offer_layout(layout)
+            outcome.bound = layout_cost(task.instance, layout) * (1 - 16 * len(layout) * EPSILON)
+    finally:
+        tracker.team.close()
+    outcome.layout, outcome.counters = tracker.layout, tracker.counters
+    return outcome
+
+
+def _bound_and_split(task: Task, tracker: Tracker, outcome: Outcome) -> None:
+    tried, stalled = [], False
+    for relaxation in _relaxations(task, tracker):
+        tried.append(relaxation)
+        stalled = _improve(
+            relaxation, task, tracker, outcome.history.setdefault(relaxation.name, [])
+        )
+        if not stalled:
+            break
+    if tracker.proof is not None:
+        outcome.bound, outcome.proof = tracker.proof.bound, tracker.proof
+    if tracker.prunes(outcome.bound):
+        return
+    for relaxation in tried[:1] if stalled else tried:
+        outcome.state |= relaxation.state()
+    if stalled:
+        _split(task, tracker, tried[0], outcome)
+
+
+def _relaxations(task: Task, tracker: Tracker) -> Iterator[Relaxation]:
+    """Each is taken up only if the one before has stalled."""
+    options, state, stars = task.options, task.state, None
+    if options.bound != "penalty":
+        age = len(task.history.get(StarRelaxation.name, ()))
+        yield (stars := StarRelaxation(tracker, options, task.fixings, state, age))
+    if options.bound == "penalty" or (options.bound == "both" and task.is_root):
+        from exact.tree.penalty_relaxation import PenaltyRelaxation  # SciPy is slow to load.
+
+        yield PenaltyRelaxation(tracker, options, task.fixings, state, stars)
+
+
+def _improve(relaxation: Relaxation, task: Task, tracker: Tracker, history: list[float]) -> bool:
+    """Whether it has stalled short of pruning the node. If not, it has pruned it or must pause."""
+    before, stalled = len(history), False
+    while not tracker.done:
+        stalled = relaxation.finished or _is_too_slow(relaxation, task, tracker, history)
+        due = tracker.seconds >= task.seconds and len(history) > before and not tracker.proven
+        if stalled or due:
+            break
+        history.append(max([relaxation.round(), *history[-1:]]))
+    relaxation.conclude()
+    return stalled and not tracker.done
+
+
+def _is_too_slow(
+    relaxation: Relaxation, task: Task, tracker: Tracker, history: list[float]
+) -> bool:
+    """Whether closing the gap at the last rounds' pace would take longer than children would."""
+    if 0 < task.options.rounds <= len(history):
+        return True
+    window = max(relaxation.window, len(history) // 6)
+    if len(history) <= window or tracker.proven:
+        return False
+    patience = task.options.patience * relaxation.patience[not task.is_root]
+    pace = (history[-1] - history[-1 - window]) / window
+    return pace * patience <= max(tracker.cutoff - history[-1], 0)
+
+
+def _split(task: Task, tracker: Tracker, relaxation: Relaxation, outcome: Outcome) -> None:
+    options, point = task.options, relaxation.point()
+    fixings: Fixings | None = task.fixings
+    # A certificate keeps one proof for each node, and the fixings must rest on that one.
+    if options.fixing and outcome.bound > task.own_bound:
+        facts, outcome.excluded = relaxation.hopeless_middles()
+        fixings = task.fixings.given(facts)
+    split: Split | Symmetry = Split("first", [0])  # One child, for a node with nothing to decide.
+    if fixings is not None and fixings.only_layout() is None:
+        split = choose(options.branching, point, fixings, _best_layout(tracker, fixings, point))
+        if task.is_root and options.symmetry:
+            symmetry = Symmetry.of(task.instance, point.distances)
+            # A middle is the same in the mirror image, so triples never tell the two apart.
+            split = symmetry if symmetry.twins or options.branching != "triple" else split
+    outcome.split = split.to_json()
+    outcome.children = [None] if fixings is None else split.children(fixings)
+
+
+def _best_layout(tracker: Tracker, fixings: Fixings, point: Point) -> Ints | None:
+    """The best layout that the fixings allow, of the run's best and those near the point."""
+    layouts = []
+    if (near := fixings.layout_near(point.guide().astype(np.int64))) is not None:
+        polished = descend(tracker.instance, near)
+        tracker.offer_layout(polished)
+        layouts = [polished, fixings.layout_near(polished), near]
+    layouts += [tracker.layout, tracker.layout[::-1]]
+    allowed = [layout for layout in layouts if layout is not None and fixings.allows(layout)]
+    return min(allowed, key=lambda layout: layout_cost(tracker.instance, layout), default=None)

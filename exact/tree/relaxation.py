@@ -1,0 +1,40 @@
+"""What a node needs from a bound."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+
+from common.arrays import Arrays, Ints
+from exact.tree.rules import Point
+
+
+class Relaxation(ABC):
+    """It offers its bounds, with their evidence, to the node's tracker."""
+
+    name: ClassVar[str]
+    window: ClassVar[int]  # Its pace is measured over this many rounds.
+    patience: ClassVar[tuple[int, int]]  # In rounds: at the root, and below it.
+
+    @abstractmethod
+    def round(self) -> float:
+        """Improve the multipliers, and return about the bound that they give."""
+
+    @property
+    @abstractmethod
+    def finished(self) -> bool:
+        """Whether more rounds are of no use."""
+
+    def conclude(self) -> None:  # noqa: B027
+        """Offer a bound for the last round, if that has not happened yet."""
+
+    @abstractmethod
+    def state(self) -> Arrays:
+        """The cuts, multipliers and solution, for this node or its children to go on from."""
+
+    @abstractmethod
+    def point(self) -> Point: ...
+
+    def hopeless_middles(self) -> tuple[Ints, float]:
+        """Facts that the best bound's reduced costs prove, and the least cost that they exclude."""
+        return np.zeros((0, 4), np.int64), np.inf

@@ -1,0 +1,71 @@
+"""The ways to divide a node's layouts among its children."""
+
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from common.arrays import Floats
+from common.instance import Instance
+from exact.tree.fixings import Fixings
+
+
+class Split(NamedTuple):
+    """Each of the facilities in turn is the first of them, the last, or the middle of three."""
+
+    kind: Literal["first", "last", "middle"]
+    facilities: list[int]
+
+    def children(self, fixings: Fixings) -> list[Fixings | None]:
+        return [fixings.given(np.array(self._facts(f, fixings))) for f in self.facilities]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"kind": self.kind, "facilities": _from_one(self.facilities)}
+
+    def _facts(self, chosen: int, fixings: Fixings) -> list[tuple[int, ...]]:
+        others = [f for f in self.facilities if f != chosen]
+        if self.kind == "middle":
+            return [(chosen, *others, -1)]
+        pairs = [(chosen, f) if self.kind == "first" else (f, chosen) for f in others]
+        return [fixings.left_of(*pair) for pair in pairs]
+
+
+class Symmetry(NamedTuple):
+    """One child, in which the `mirror` pair and each group of twins stand in the given order."""
+
+    mirror: list[int]
+    twins: list[list[int]]
+
+    @staticmethod
+    def of(instance: Instance, distances: Floats) -> "Symmetry":
+        """The pair is the farthest apart, as its order says most about that of the others."""
+        twins = _twins(instance)
+        single = np.setdiff1d(np.arange(instance.n), [f for group in twins for f in group])
+        if len(single) < 2:
+            return Symmetry([], twins)
+        i, j = single[np.array(np.triu_indices(len(single), 1))]
+        farthest = distances[i, j].argmax()
+        return Symmetry([int(i[farthest]), int(j[farthest])], twins)
+
+    def children(self, fixings: Fixings) -> list[Fixings | None]:
+        pairs = [pair for group in (self.mirror, *self.twins) for pair in pairwise(group)]
+        return [fixings.given(np.array([fixings.left_of(*pair) for pair in pairs]))]
+
+    def to_json(self) -> dict[str, Any]:
+        twins = list(map(_from_one, self.twins))
+        return {"kind": "symmetry", "mirror": _from_one(self.mirror), "twins": twins}
+
+
+def _twins(instance: Instance) -> list[list[int]]:
+    """Groups with one length, and the same flow to each other facility."""
+    widths, flows = instance.widths, instance.flows
+    groups: dict[int, list[int]] = {}
+    for f in range(instance.n):
+        # Two twins' rows differ only in their own two columns, if they have a flow.
+        differences = (flows != flows[f]).sum(axis=1) - 2 * (flows[f] > 0)
+        groups.setdefault(int(np.argmax((differences == 0) & (widths == widths[f]))), []).append(f)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def _from_one(facilities: list[int]) -> list[int]:
+    return [int(f) + 1 for f in facilities]

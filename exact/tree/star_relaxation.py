@@ -1,0 +1,81 @@
+"""The star bound at a node."""
+
+import numpy as np
+
+from common.arrays import Arrays, Ints
+from common.ordering import roles, skew, subsets
+from common.tracker import Tracker
+from exact.star import snapshot
+from exact.star.climb import Climb
+from exact.star.engine import Engine
+from exact.star.evidence import StarEvidence
+from exact.star.ties import ties_for
+from exact.tree.fixings import Fixings
+from exact.tree.options import TreeOptions
+from exact.tree.relaxation import Relaxation
+from exact.tree.rules import Point
+
+# After a split the multipliers have far to go, which a short step speeds up. A long one then
+# calms the bound. So below the root σ starts at a share of the root's, and grows every few rounds.
+_FIRST_STEP, _GROWTH, _GROWING_EVERY, _GROWING_UNTIL = 1 / 2, 1.3, 4, 32
+
+
+class StarRelaxation(Relaxation):
+    name, window, patience = "star", 16, (300, 80)
+
+    def __init__(
+        self, tracker: Tracker, options: TreeOptions, fixings: Fixings, state: Arrays, age: int
+    ) -> None:
+        """`age` is the number of rounds that this node has had."""
+        self._tracker, self._age = tracker, age
+        # The mark at the right end costs a star, and pays only once some order is known.
+        self.engine = engine = Engine(tracker, options.step, with_end=bool(fixings.order().any()))
+        self._below_root = fixings.fix_anything()
+        schedule, first_sigma = options.schedule(fixings.n), engine.sigma
+        if "centre" in state:
+            snapshot.restore(engine, schedule, state)
+        if self._below_root:
+            engine.stars.barred[:] = fixings.barred(engine.n)
+            engine.ties = ties_for(fixings.sides, fixings.leaders(), engine.ties, engine.n)
+        if self._below_root or "centre" in state:
+            engine.restart(_FIRST_STEP * first_sigma if self._below_root and not age else None)
+        self._climb = Climb(tracker, engine, schedule, searches=not self._below_root)
+
+    def round(self) -> float:
+        due = self._age % _GROWING_EVERY == 0 and 0 < self._age <= _GROWING_UNTIL
+        if self._below_root and due:
+            self.engine.rescale(_GROWTH)
+        self._age += 1
+        return self._climb.round()
+
+    @property
+    def finished(self) -> bool:
+        return self._climb.schedule.finished
+
+    def conclude(self) -> None:
+        self._climb.conclude()
+
+    def state(self) -> Arrays:
+        return snapshot.take(self.engine, self._climb.schedule)
+
+    def point(self) -> Point:
+        n, centre = self._tracker.instance.n, self.engine.stars.centre
+        real = subsets(self.engine.n, 3)[:, 2] < n
+        order = np.zeros((n, n)) if real.all() else skew(centre[0, ~real], n)
+        return Point(self.engine.distances(), (1 - centre[:, real]) / 2, order)
+
+    def best_evidence(self) -> StarEvidence | None:
+        """That of the node's best bound, if the stars gave it."""
+        proof = self._tracker.proof
+        return proof.evidence if proof and isinstance(proof.evidence, StarEvidence) else None
+
+    def hopeless_middles(self) -> tuple[Ints, float]:
+        proof, evidence = self._tracker.proof, self.best_evidence()
+        if proof is None or evidence is None:
+            return super().hopeless_middles()
+        reduced = np.where(self.engine.stars.barred, -np.inf, self.engine.reduced_costs(evidence))
+        bounds = proof.bound + 2 * (reduced.max(axis=0) - reduced) / evidence.sigma
+        hopeless = np.isfinite(bounds) & (bounds >= self._tracker.cutoff)
+        members = np.array(roles(*subsets(self.engine.n, 3).T)).transpose(0, 2, 1)[hopeless]
+        facts = np.column_stack([members, np.ones(len(members), np.int64)])
+        return facts, float(bounds[hopeless].min(initial=np.inf))
