@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.campaign import Campaign
+from bench.long_runs import CHECKPOINT_SECONDS, LongRun
 from bench.registry import make_method
 from bench.results import Results
 from bench.runner import Job, catching_interrupts, run
@@ -39,17 +40,24 @@ def solve(
     certificate: str | Path | None = None,
     options: Mapping[str, Any] | None = None,
     observer: Observer | None = None,
+    checkpoint: str | Path | None = None,
+    checkpoint_interval: float = CHECKPOINT_SECONDS,
+    jobs: int | None = None,
+    scheduler: str | None = None,
     **settings: Any,
 ) -> Result:
     """Run one method. `settings` are the fields of `Limits`, such as `time_limit`."""
     name = _name_of(method)
     (job,) = plan([_one(instance)], [method], {name: options or {}}, make_limits(**settings))
-    if certificate is not None:
-        prepare_certificate(job, Path(certificate))
-    with catching_interrupts(job.limits.interrupt):
+    proof, saved = _path(certificate), _path(checkpoint)
+    if proof is not None:
+        prepare_certificate(job, proof)
+    threads = settings.get("threads")
+    long_run = LongRun(_log.warning, saved, checkpoint_interval, jobs, scheduler, threads)
+    with long_run.equip(job, proof) as job:
         result = run(job, observer)
-        if certificate is not None:
-            write_certificate(job.instance, result, Path(certificate))
+        if proof is not None:
+            write_certificate(job.instance, result, proof)
     return replace(result, proof=None)
 
 
@@ -78,8 +86,7 @@ def compare(
 ) -> Results:
     """Run each method on each instance. `options` holds a mapping for each method's name."""
     limits = make_limits(time_limit=time_limit, **settings)
-    folder = None if out is None else Path(out)
-    campaign = Campaign(_log.warning, folder, repeat, jobs, scheduler, settings.get("threads"))
+    campaign = Campaign(_log.warning, _path(out), repeat, jobs, scheduler, settings.get("threads"))
     planned = plan(instances, methods, options or {}, limits)
     with catching_interrupts(limits.interrupt):
         found = dict(campaign.results(planned))
@@ -129,6 +136,10 @@ def gather(
 
 def _one(source: Source) -> Instance:
     return source if isinstance(source, Instance) else load(source)
+
+
+def _path(given: str | Path | None) -> Path | None:
+    return None if given is None else Path(given)
 
 
 def _name_of(method: str | Method) -> str:

@@ -10,6 +10,16 @@ from common.errors import InputError
 from common.result import Result
 
 
+def needs_dask(jobs: int | None, scheduler: str | None) -> bool:
+    _check_count("jobs", jobs)
+    return bool(scheduler) or (jobs or 1) > 1
+
+
+def _check_count(what: str, count: int | None) -> None:
+    if count is not None and count < 1:
+        raise InputError(f"{what} must be a whole number from 1 up, not {count}")
+
+
 @dataclass(frozen=True)
 class Campaign:
     warn: Callable[[str], None]
@@ -21,13 +31,12 @@ class Campaign:
     runner: Runner = run
 
     def __post_init__(self) -> None:
-        for what, count in (("repeat", self.repeat), ("jobs", self.jobs)):
-            if count is not None and count < 1:
-                raise InputError(f"{what} must be a whole number from 1 up, not {count}")
+        _check_count("repeat", self.repeat)
+        _check_count("jobs", self.jobs)
 
     @property
     def on_dask(self) -> bool:
-        return bool(self.scheduler) or (self.jobs or 1) > 1
+        return needs_dask(self.jobs, self.scheduler)
 
     def results(self, planned: Sequence[Job]) -> Iterator[tuple[int, Result]]:
         """Each result as it comes, with its place in the plan. Repeats take the following seeds."""
@@ -54,7 +63,7 @@ class Campaign:
 
     def _run(self, jobs: Sequence[Job], store: Store | None) -> Iterator[tuple[int, Result]]:
         if jobs and self.on_dask:
-            from bench.cluster import run_spread
+            from bench.cluster.runs import run_spread
 
             yield from run_spread(jobs, self.jobs, self.scheduler, self.threads, self.warn)
             return

@@ -28,6 +28,11 @@ _GRACE_SECONDS = 0.6
 _GRACE_SHARE = 0.05
 
 
+def inherited_environment() -> dict[str, str]:
+    """That of a process which finds the same modules as this one."""
+    return os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+
+
 class _Worker:
     def __init__(self) -> None:
         self.owner = os.getpid()
@@ -36,7 +41,7 @@ class _Worker:
             [sys.executable, "-P", "-c", "from bench.worker import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env=inherited_environment(),
             start_new_session=True,
         )
         self.replies: queue.Queue[tuple[str, Any]] = queue.Queue()
@@ -97,11 +102,11 @@ def _idle_worker() -> _Worker | None:
 
 
 def solve_isolated(
-    method: Method, instance: Instance, limits: Limits, observer: Observer | None
+    method: Method, instance: Instance, limits: Limits, observer: Observer | None, with_proof: bool
 ) -> Result:
     worker = _idle_worker() or _Worker()
     try:
-        worker.send(cloudpickle.dumps((method, instance, limits.settings())))
+        worker.send(cloudpickle.dumps((method, instance, limits.settings(), with_proof)))
         result, reusable = _supervise(worker, instance, limits, observer)
     except BaseException:
         worker.kill()

@@ -38,12 +38,13 @@ Runner = Callable[[Job], Result]
 
 
 def run(job: Job, observer: Observer | None = None, isolate: bool = False) -> Result:
+    """`isolate` gives it a process in any case, and leaves its proof there."""
     instance, _, method, limits = job
     if (method.stops_promptly(instance.n) and not isolate) or not method.fits(instance.n, limits):
         return _labelled(job, method.solve(instance, limits, observer))
     from bench.isolation import solve_isolated
 
-    return _labelled(job, solve_isolated(method, instance, limits, observer))
+    return _labelled(job, solve_isolated(method, instance, limits, observer, not isolate))
 
 
 def failure(job: Job, cause: str) -> Result:
@@ -63,19 +64,21 @@ def _plain(value: Any) -> Any:
 
 
 @contextmanager
-def catching_interrupts(interrupt: threading.Event) -> Iterator[None]:
+def catching_interrupts(interrupt: threading.Event, sigterm: bool = False) -> Iterator[None]:
     """Turn Ctrl-C into a request to stop. A second one raises KeyboardInterrupt as usual."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
 
-    def handle(*_: object) -> None:
-        if interrupt.is_set():
+    def handle(number: int, _: object) -> None:
+        if interrupt.is_set() and number == signal.SIGINT:
             raise KeyboardInterrupt
         interrupt.set()
 
-    previous = signal.signal(signal.SIGINT, handle)
+    caught = (signal.SIGINT, signal.SIGTERM) if sigterm else (signal.SIGINT,)
+    previous = {number: signal.signal(number, handle) for number in caught}
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, previous or signal.SIG_DFL)
+        for number, handler in previous.items():
+            signal.signal(number, handler or signal.SIG_DFL)

@@ -6,6 +6,7 @@ import queue
 import signal
 import sys
 import threading
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 from common.limits import Limits
@@ -31,13 +32,13 @@ def serve() -> None:
     while True:
         job, interrupt = jobs.get()
         try:
-            method, instance, settings = pickle.loads(job)
+            method, instance, settings, with_proof = pickle.loads(job)
             method.load_libraries()
             limits = Limits(**settings, interrupt=interrupt)
             send("resumed")
             with watch_compilation(send):
                 result = method.solve(instance, limits, lambda best: send("progress", best))
-            send("result", result)
+            send("result", result if with_proof else replace(result, proof=None))
         except Exception as error:
             send("error", repr(error))
 

@@ -10,7 +10,7 @@ from typing import ClassVar
 
 from threadpoolctl import threadpool_limits
 
-from common.errors import SolverError
+from common.errors import InputError, SolverError
 from common.instance import Instance
 from common.limits import Limits
 from common.result import Observer, Result
@@ -83,7 +83,7 @@ class Method(ABC):
             limits.interrupt.set()
             message = None
         except Exception as error:
-            cause = str(error) if isinstance(error, SolverError) else repr(error)
+            cause = str(error) if isinstance(error, SolverError | InputError) else repr(error)
             return tracker.result(name, cause, None if tracker.done else "failed")
         return tracker.result(name, message or SOLVED)
 

@@ -31,7 +31,7 @@ def compare(
     out: flags.Out = None,
     repeat: Annotated[int, Option(metavar="N", help="Runs of each, on successive seeds.")] = 1,
     jobs: Annotated[int | None, Option(metavar="N", help="Runs at a time, on Dask.")] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Your Dask cluster.")] = None,
+    scheduler: flags.Scheduler = None,
     report: Annotated[
         Path | None, Option(metavar="FILE", help="Also write .html, .csv, .md or .tex.")
     ] = None,

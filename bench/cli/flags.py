@@ -27,6 +27,7 @@ Converge = Annotated[
 MemoryGb = Annotated[
     float | None, Option(metavar="GB", help="Memory for each run; by default most of what is free.")
 ]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Your Dask cluster.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Settings = Annotated[
     list[str] | None,

@@ -61,6 +61,8 @@ def _live_progress(job: Job) -> Iterator[Observer | None]:
         nonlocal state
         gap = percent(relative_gap(best.raw_bound, best.upper_bound))
         state = f"bound {bound_text(best.raw_bound)}  cost {number(best.upper_bound)}  gap {gap}"
+        if (nodes := best.counters.get("nodes", 0)) > 1:
+            state += f"  nodes {nodes:g}"
 
     def line() -> Text:
         seconds = time.perf_counter() - began

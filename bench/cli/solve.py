@@ -10,7 +10,7 @@ from bench.api import DEFAULT_METHOD, make_limits, plan, prepare_certificate, ve
 from bench.cli import flags
 from bench.cli.output import say, say_json, say_table, warn
 from bench.cli.progress import watched
-from bench.runner import catching_interrupts
+from bench.long_runs import CHECKPOINT_SECONDS, LongRun
 from bench.store import Store
 from bench.tables import bound_text, layout_table, number, summary
 from common.result import percent, relative_gap
@@ -29,6 +29,16 @@ def solve(
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw the layout as .svg, .png or .pdf.")
     ] = None,
+    checkpoint: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the search here, and resume from it.")
+    ] = None,
+    checkpoint_interval: Annotated[
+        float, Option(metavar="SECONDS", help="The most work that a kill may cost.")
+    ] = CHECKPOINT_SECONDS,
+    jobs: Annotated[
+        int | None, Option(metavar="N", help="Nodes at a time, on a local Dask cluster.")
+    ] = None,
+    scheduler: flags.Scheduler = None,
     time_limit: flags.TimeLimit = None,
     gap: flags.Gap = 0.0,
     threads: flags.Threads = None,
@@ -59,7 +69,8 @@ def solve(
     if plot is not None:
         results.picture_format(plot)
     store = None if out is None else Store(out, warn, threads)
-    with catching_interrupts(limits.interrupt):
+    long_run = LongRun(warn, checkpoint, checkpoint_interval, jobs, scheduler, threads)
+    with long_run.equip(job, certificate) as job:
         result = watched(job)
         if json:
             say_json(result.to_dict())

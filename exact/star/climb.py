@@ -10,12 +10,8 @@ from exact.star.schedule import Schedule
 
 
 class Climb:
-    def __init__(
-        self, tracker: Tracker, engine: Engine, schedule: Schedule, searches: bool = True
-    ) -> None:
-        """`searches` also spends some time on layouts that owe nothing to the relaxation."""
-        self._tracker, self._engine, self._searches = tracker, engine, searches
-        self.schedule = schedule
+    def __init__(self, tracker: Tracker, engine: Engine, schedule: Schedule) -> None:
+        self._tracker, self._engine, self.schedule = tracker, engine, schedule
         self._offered = False
 
     def round(self) -> float:
@@ -35,8 +31,7 @@ class Climb:
         schedule.record(estimate, tracker.upper_bound)
         if schedule.rounds % 8 == 0 and not tracker.suffices(estimate):
             round_distances(tracker, engine.distances())
-            if self._searches:
-                iterated_search(tracker, min(2 * schedule.rounds, 200) * n**3)
+            iterated_search(tracker, min(2 * schedule.rounds, 200) * n**3)
         every = max(600 // n, 2) if n > 30 else 6
         self._offered = tracker.suffices(estimate) or schedule.report_due(every)
         if self._offered:

@@ -5,7 +5,7 @@ import math
 from exact.star.engine import Blocks
 
 _TRIANGLE_ROUNDS = 4  # Rounds this early are cheap, and gain much without the blocks.
-_USUAL_CLIQUE = 11  # Larger ones cost more than they gain, short of a stall.
+_USUAL_CLIQUE = 11  # Larger ones cost more than they gain, until the bound slows down.
 _FAILURES = 4
 
 
@@ -18,16 +18,16 @@ class Schedule:
         self.rounds, self.iterations, self.clique = 0, 1, 3
         self.blocks: Blocks = "off"
         self.momentum, self.step_factor, self.least_violation = 0.0, 1.0, 1e-3
-        self.finished = False
+        self.finished = self._slow = False
         self._best: list[float] = []
         self._last, self._gains_in_a_row = 0.0, 0
-        self._reported = self._remedied = self._remedies = self._failures = 0
+        self._reported = self._remedied = self._failures = 0
         self._direction, self._gap_at_remedy = -1, math.inf
 
     def resume(self, rounds: int) -> None:
         """Go on from multipliers that have had this many rounds."""
         self.rounds = self._reported = self._remedied = rounds
-        self._last = math.inf
+        self._last, self._slow = math.inf, True
         self._grow()
 
     def record(self, estimate: float, upper: float) -> None:
@@ -43,6 +43,7 @@ class Schedule:
         self.momentum = min(self._gains_in_a_row / (self._gains_in_a_row + 3), self._most_momentum)
 
         self.step_factor = 1.0
+        self._slow |= self.rounds >= 30 and self._gained_less(0.3, upper, rounds=12)
         if self.blocks == "single" and gap < 1e-6 and self._gained_less(0.3, upper, rounds=10):
             self.blocks, self._remedied = "double", self.rounds
         if self._gained_less(0.05, upper, rounds=max(25, self.rounds // 5)):
@@ -63,7 +64,7 @@ class Schedule:
 
     @property
     def _ceiling(self) -> int:
-        size = min(_USUAL_CLIQUE + 2 * self._remedies, self._largest)
+        size = self._largest if self._slow else min(_USUAL_CLIQUE, self._largest)
         return size - 1 + size % 2
 
     def _gained_less(self, share: float, upper: float, rounds: int) -> bool:
@@ -72,7 +73,7 @@ class Schedule:
         return self._best[-1] - self._best[-1 - rounds] <= share * abs(upper - self._best[-1])
 
     def _remedy(self, gap: float) -> None:
-        """Larger cliques, and another step.
+        """Another step.
 
         Degenerate data need a shorter step and badly scaled data a longer one. So go on in a
         direction that paid, and otherwise try ever farther on the other side.
@@ -81,5 +82,5 @@ class Schedule:
         self._failures = 0 if paid else self._failures + 1
         self._direction *= 1 if paid else -1
         self.step_factor, self.momentum = 3.0 ** (self._direction * (1 + self._failures)), 0.0
-        self._remedies, self._remedied, self._gap_at_remedy = self._remedies + 1, self.rounds, gap
+        self._remedied, self._gap_at_remedy = self.rounds, gap
         self.finished = self._failures > _FAILURES

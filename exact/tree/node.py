@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from common.arrays import EPSILON, Arrays, Ints
 from common.insertion import descend
@@ -62,6 +63,13 @@ def work(task: Task, limits: Limits, observer: Observer | None = None) -> Outcom
         tracker.team.close()
     outcome.layout, outcome.counters = tracker.layout, tracker.counters
     return outcome
+
+
+def work_apart(task: Task, limits: Limits) -> Outcome:
+    """In a process that `Method.solve` has not prepared."""
+    task.options.load_libraries()
+    with threadpool_limits(limits.threads if task.options.gains_from_blas(task.instance.n) else 1):
+        return work(task, limits)
 
 
 def _bound_and_split(task: Task, tracker: Tracker, outcome: Outcome) -> None:

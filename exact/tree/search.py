@@ -13,7 +13,7 @@ from common.result import Progress
 from common.tracker import Tracker
 from exact.tree.evidence import TreeEvidence
 from exact.tree.fixings import Fixings
-from exact.tree.node import Outcome, Task, work
+from exact.tree.node import Outcome, Task, work, work_apart
 from exact.tree.options import TreeOptions
 from exact.tree.store import ROOT, Node, TreeStore
 from exact.tree.support import Support, Workers
@@ -45,7 +45,9 @@ class Search:
                     self._work_here(node)
                 elif workers is not None and node is not None and workers.has_room:
                     self._running[node.id] = node
-                    workers.submit(node.id, partial(work, self._task(node)), self._limits(node))
+                    workers.submit(
+                        node.id, partial(work_apart, self._task(node)), self._limits(node)
+                    )
                 elif workers is not None:
                     self._collect(workers)
             if workers is not None and self._running:
@@ -77,8 +79,8 @@ class Search:
 
     def _limits(self, node: Node) -> Limits:
         limits, left = self._tracker.limits, max(self._tracker.seconds_left, 1e-9)
-        # Another seed for each turn, or a node that is often handed back repeats its searches.
-        seed = limits.seed + sum(map(len, node.history.values()))
+        # Another seed for each node and turn, or they would all repeat the same searches.
+        seed = limits.seed + 10_000 * (node.id - ROOT) + sum(map(len, node.history.values()))
         time_limit = left if math.isfinite(left) else None
         converge = limits.converge and node.id == ROOT
         return replace(limits, time_limit=time_limit, converge=converge, seed=seed)

@@ -39,7 +39,7 @@ class StarRelaxation(Relaxation):
             engine.ties = ties_for(fixings.sides, fixings.leaders(), engine.ties, engine.n)
         if self._below_root or "centre" in state:
             engine.restart(_FIRST_STEP * first_sigma if self._below_root and not age else None)
-        self._climb = Climb(tracker, engine, schedule, searches=not self._below_root)
+        self._climb = Climb(tracker, engine, schedule)
 
     def round(self) -> float:
         due = self._age % _GROWING_EVERY == 0 and 0 < self._age <= _GROWING_UNTIL
