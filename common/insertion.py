@@ -15,7 +15,9 @@ from common.tracker import Tracker
 
 _STEPS_PER_CALL = 2e7  # About 30 ms, so that limits are seen in time.
 _RESTART_AFTER = 6  # Kicks without a gain, per facility.
-_THRESHOLD = 0.3  # A kick may lose this over n^1.5 of the cost.
+# A kick may lose one of these over n^1.5 of the cost. Each restart takes the next: the first suits
+# the published instances, and the second those with many nearly equal layouts.
+_THRESHOLDS = (0.3, 0.02)
 
 
 def descend(instance: Instance, layout: Ints, sweeps: int = 200) -> Ints:
@@ -58,7 +60,7 @@ class _Walk:
         self.random = tracker.rng.integers(1, 2**63, 1, dtype=np.uint64)
         first = tracker.rng.permutation(tracker.instance.n)
         self.layouts = np.tile(first.astype(np.int64), (3, 1))  # Trial, accepted and best.
-        self.state = np.array([1e300, 1e300, 1e300, 0.0])
+        self.state = np.array([1e300, 1e300, 1e300, 0, tracker.rng.integers(len(_THRESHOLDS))])
 
     def advance(self, steps: float) -> float:
         """Return the best cost so far, less its constant."""
@@ -180,7 +182,7 @@ def _walk(
     n = len(widths)
     trial, accepted, best = layouts[0], layouts[1], layouts[2]
     accepted_cost, local_cost, best_cost, idle = state[0], state[1], state[2], state[3]
-    balance = np.empty(n)
+    restarts, balance = int(state[4]), np.empty(n)
     cost = _measure(widths, flows, trial, balance)
     while steps > 0:
         sweeps = int(steps / n**2) + 4
@@ -197,7 +199,8 @@ def _walk(
             continue
         idle = 0 if cost < local_cost * (1 - 1e-12) else idle + 1
         local_cost = min(cost, local_cost)
-        if cost <= max(accepted_cost, local_cost * (1 + _THRESHOLD / n**1.5)):
+        threshold = _THRESHOLDS[restarts % len(_THRESHOLDS)] / n**1.5
+        if cost <= max(accepted_cost, local_cost * (1 + threshold)):
             accepted_cost = cost
             for p in range(n):
                 accepted[p] = trial[p]
@@ -206,8 +209,9 @@ def _walk(
                 trial[p] = accepted[p]
             cost = _measure(widths, flows, trial, balance)
         if idle > _RESTART_AFTER * n:
-            accepted_cost, local_cost, idle = 1e300, 1e300, 0
+            accepted_cost, local_cost, idle, restarts = 1e300, 1e300, 0, restarts + 1
             for p in range(n - 1, 0, -1):
                 cost += _move(widths, flows, trial, balance, random_below(random, p + 1), p)
         cost += _kick(widths, flows, trial, balance, random)
     state[0], state[1], state[2], state[3] = accepted_cost, local_cost, best_cost, idle
+    state[4] = restarts

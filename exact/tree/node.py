@@ -9,11 +9,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from common.arrays import EPSILON, Arrays, Ints
-from common.insertion import descend
+from common.insertion import descend, iterated_search
 from common.instance import Instance, layout_cost
 from common.limits import Limits
 from common.result import Observer, Proof
 from common.tracker import Tracker
+from exact.heuristic import full_search_steps
 from exact.tree.fixings import Fixings
 from exact.tree.options import TreeOptions
 from exact.tree.relaxation import Relaxation
@@ -33,7 +34,7 @@ class Task(NamedTuple):
     state: Arrays
     own_bound: float  # The best that the node's earlier turns proved.
     history: dict[str, list[float]]  # By relaxation, the best estimate after each of their rounds.
-    seconds: float  # After these the node is handed back unfinished, so that it can be saved.
+    seconds: float  # Within these the node is handed back, finished or not, so that it is saved.
 
 
 @dataclass
@@ -81,6 +82,8 @@ def _bound_and_split(task: Task, tracker: Tracker, outcome: Outcome) -> None:
         )
         if not stalled:
             break
+    if stalled and task.is_root:  # A tree costs far more than a thorough search for a layout.
+        iterated_search(tracker, full_search_steps(task.instance.n))
     if tracker.proof is not None:
         outcome.bound, outcome.proof = tracker.proof.bound, tracker.proof
     if tracker.prunes(outcome.bound):
@@ -105,11 +108,13 @@ def _relaxations(task: Task, tracker: Tracker) -> Iterator[Relaxation]:
 
 def _improve(relaxation: Relaxation, task: Task, tracker: Tracker, history: list[float]) -> bool:
     """Whether it has stalled short of pruning the node. If not, it has pruned it or must pause."""
-    before, stalled = len(history), False
+    before, stalled, began = len(history), False, tracker.seconds
     while not tracker.done:
         stalled = relaxation.finished or _is_too_slow(relaxation, task, tracker, history)
-        due = tracker.seconds >= task.seconds and len(history) > before and not tracker.proven
-        if stalled or due:
+        rounds = len(history) - before
+        # One more round, and concluding, must fit in what is left of the turn.
+        due = rounds and tracker.seconds + 2 * (tracker.seconds - began) / rounds >= task.seconds
+        if stalled or (due and not tracker.proven):
             break
         history.append(max([relaxation.round(), *history[-1:]]))
     relaxation.conclude()
