@@ -40,24 +40,16 @@ class Ablation:
         ]
 
     def table(self) -> Table:
-        header = [
-            "instance",
-            "variant",
-            "raw bound",
-            "cost",
-            "gap",
-            "evaluations",
-            "seconds",
-            "stop",
-        ]
-        return Table(header, list(self._rows()), (0, 1, 7))
+        work = "nodes" if all("nodes" in r.counters for r in self.results) else "evaluations"
+        header = ["instance", "variant", "raw bound", "cost", "gap", work, "seconds", "stop"]
+        return Table(header, list(self._rows(work)), (0, 1, 7))
 
     def plot(self, path: str | Path) -> None:
         from bench.plots.studies import plot_study
 
         plot_study(self.groups, self.study.measure, Path(path))
 
-    def _rows(self) -> Iterator[list[str]]:
+    def _rows(self, work: str) -> Iterator[list[str]]:
         for group in self.groups:
             for label, result in group.items():
                 yield [
@@ -66,7 +58,7 @@ class Ablation:
                     bound_text(result.raw_bound),
                     number(result.upper_bound),
                     percent(relative_gap(result.raw_bound, result.upper_bound)),
-                    str(result.counters.get("evaluations", "")),
+                    str(result.counters.get(work, "")),
                     f"{result.seconds:.2f}",
                     result.status,
                 ]

@@ -68,7 +68,7 @@ def verify(instance: Source, certificate: str | Path) -> Verdict:
 
 def prepare_certificate(job: Job, path: Path) -> None:
     if not job.method.certifies(job.instance.n):
-        raise InputError(f"{job.name} writes no certificate at this size; exact and star always do")
+        raise InputError(f"{job.name} writes no certificate at this size; exact always does")
     check_writable(path)
 
 

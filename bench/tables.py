@@ -129,11 +129,13 @@ def layout_table(result: Result) -> Table:
 
 
 def summary(result: Result) -> list[tuple[str, str]]:
+    nodes = result.counters.get("nodes", 0)
     lines = [
         ("order", (", " if result.names else " ").join(result.labels)),
         ("cost", number(result.upper_bound)),
         ("bound", lower_text(result)),
         ("gap", percent(result.gap)),
+        ("nodes", f"{nodes:.0f}" if nodes > 1 else ""),
         ("published", published_text(result)),
         ("stop", f"{result.status} after {result.seconds:.2f} s: {result.message}"),
         *(("note", note) for note in result.notes),

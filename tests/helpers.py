@@ -13,6 +13,11 @@ SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.exists(), reason="the public instances are not here")
 
 KINDS = ("sparse", "dense", "tied", "decimal", "real", "scaled", "wild", "grid")
+# Options of `tree` that make it branch on almost anything.
+WEAK = {
+    "star": {"bound": "star", "rounds": 1, "largest_clique": 3, "blocks": False},
+    "penalty": {"bound": "penalty", "rounds": 2, "penalty_relaxation": "sdp1"},
+}
 
 
 def public(name):
@@ -38,6 +43,13 @@ def seeded(seed, n, kind=None):
     elif kind == "wild":
         lengths, flows = 10 ** rng.uniform(-6, 9, n), 10 ** rng.uniform(-6, 9, (n, n))
     return srflp.Instance(lengths, np.triu(flows, 1), name=f"{kind}{n}-{seed}")
+
+
+def with_twins(seed, originals):
+    """Facility i is a copy of `originals[i]`."""
+    source = seeded(seed, max(originals) + 1, "grid")
+    flows = source.flows[np.ix_(originals, originals)] + 1
+    return srflp.Instance(source.lengths[originals], np.triu(flows, 1))
 
 
 def layouts(n):
