@@ -20,8 +20,12 @@ def parser(description: str | None) -> ArgumentParser:
 
 
 def solve(path: Path | str, method: str, *flags: object) -> dict[str, Any]:
-    """A fresh process's result, with its wall time and the peak memory of it or its worker."""
-    command = [BENCH, "compare", str(path), "--methods", method, "--json", *map(str, flags)]
+    return bench("compare", path, "--methods", method, *flags)
+
+
+def bench(*arguments: object) -> dict[str, Any]:
+    """A fresh process's answer, with its wall time and the peak memory of it or its worker."""
+    command = [BENCH, *map(str, arguments), "--json"]
     began = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         assert process.stdout is not None
