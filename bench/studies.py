@@ -155,9 +155,9 @@ STUDIES = {
     ),
     "branching": Study(
         "The branching rules of §5.4.2 meet the three-way split of a triple. The star bound gets "
-        "only triangles, so that small instances need a tree.",
+        "no cuts but triangles, so that small instances need a tree.",
         {
-            rule: ("tree", {"branching": rule, "largest_clique": 3, "blocks": False})
+            rule: ("tree", {"branching": rule, "largest_clique": 3})
             for rule in ("triple", "least-fractional", "most-fractional", "r1", "r2")
         },
         ("grid18", "grid30"),

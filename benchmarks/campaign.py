@@ -15,7 +15,8 @@ from instances.catalogue import catalogue
 
 def figures(path: Path, out: Path, seconds: float) -> dict[str, Any]:
     """`seconds` is the instance's total, with those of earlier pieces."""
-    record, certificate = out / f"{path.name}.json", out / f"{path.name}.certificate.json"
+    record = out / f"{path.name}.figures.json"
+    certificate = out / f"{path.name}.certificate.json"
     earlier: dict[str, Any] = {"seconds": 0, "gb": 0, "status": "open"}
     if record.exists():
         earlier = json.loads(record.read_text())
@@ -40,7 +41,7 @@ def report(name: str, result: dict[str, Any]) -> None:
         name,
         f"{result['upper_bound']:.12g}",
         f"{result['lower_bound']:.12g}",
-        f"{result['gap']:.3%}" if result["gap"] else "0",
+        f"{100 * result['gap']:.2g}%" if result["gap"] else "0",
         f"{result['counters']['nodes']:.0f}",
         f"{result['seconds']:.1f}",
         f"{result['gb']:.2f}",

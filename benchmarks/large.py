@@ -1,4 +1,4 @@
-"""The largest sizes: `heuristic` on every published instance, and `exact` at n = 100 and 200."""
+"""The largest sizes: `heuristic` on every published instance, and `exact` at n = 200."""
 
 import tempfile
 from pathlib import Path
@@ -30,13 +30,9 @@ def main() -> None:
     header("instance", "stop", "gap", "seconds", "peak GB")
     with tempfile.TemporaryDirectory() as scratch:
         srflp.save(srflp.generate(200), generated := Path(scratch, "random200"))
-        for path, flags in [
-            (folder / "sko100_2", ("--time-limit", 60)),
-            (generated, ("--time-limit", 600, "--gap", 0.02)),
-        ]:
-            result = solve(path, "exact", "--threads", 2, *flags)
-            figures = f"{result['gap']:.3%}", f"{result['seconds']:.0f}", f"{result['gb']:.2f}"
-            row(path.name, result["status"], *figures)
+        result = solve(generated, "exact", "--threads", 2, "--time-limit", 600, "--gap", 0.02)
+    figures = f"{result['gap']:.3%}", f"{result['seconds']:.0f}", f"{result['gb']:.2f}"
+    row(generated.name, result["status"], *figures)
 
 
 if __name__ == "__main__":

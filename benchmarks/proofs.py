@@ -1,4 +1,4 @@
-"""Time `exact` on the published instances, check each certificate, and plot the times."""
+"""Time `exact` on the published instances up to n = 50, verify each proof, and plot the times."""
 
 import json
 import tempfile
@@ -10,8 +10,6 @@ from harness import header, parser, row, thesis_seconds
 
 import srflp
 from instances.catalogue import catalogue
-
-LARGE = ("sko64_1", "AKV70_3", "AKV80_3")
 
 
 def prove(path: Path, seconds: float) -> dict[str, Any]:
@@ -42,12 +40,9 @@ def main() -> None:
     options.add_argument("--plot", type=Path)
     options.add_argument("--time-limit", type=float, default=60)
     options.add_argument("--only", nargs="+", help="these instances, in place of the usual ones")
+    options.add_argument("--campaign", type=Path, help="campaign.py's folder, to plot as well")
     given = options.parse_args()
-    usual = [
-        name
-        for name, entry in catalogue()["instances"].items()
-        if "best" in entry and (entry["n"] <= 60 or name in LARGE)
-    ]
+    usual = [name for name, e in catalogue()["instances"].items() if "best" in e and e["n"] <= 50]
     header("instance", "cost", "bound", "seconds", "proof verified", "thesis BV, seconds")
     results = []
     for name in given.only or usual:
@@ -64,6 +59,9 @@ def main() -> None:
     }
     print("\n" + json.dumps(summary, indent=1))
     if given.plot:
+        for path in given.campaign.glob("*.figures.json") if given.campaign else ():
+            result = json.loads(path.read_text())
+            results.append(result | {"verified": result["verdict"].get("optimal", False)})
         plot(results, given.plot)
 
 
