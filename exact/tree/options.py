@@ -31,7 +31,7 @@ class TreeOptions(StarBound):
 
     def memory(self, n: int) -> float:
         """One node's, with its copies for the store and the certificate. Others wait on disk."""
-        stars = super().memory(n) + 5e7 + 430.0 * n**3 if self.bound != "penalty" else 0
+        stars = super().memory(n) + 1e8 + 430.0 * n**3 if self.bound != "penalty" else 0
         return stars + (1.5 * self._penalty().memory(n) if self.bound != "star" else 0)
 
     def stops_promptly(self, n: int) -> bool:
