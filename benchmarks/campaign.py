@@ -8,9 +8,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from harness import bench, header, parser, row, thesis_seconds
-
-from instances.catalogue import catalogue
+from harness import bench, header, parser, published_entries, row, thesis_seconds
 
 
 def figures(path: Path, out: Path, seconds: float) -> dict[str, Any]:
@@ -28,7 +26,6 @@ def figures(path: Path, out: Path, seconds: float) -> dict[str, Any]:
     result["seconds"] += earlier["seconds"]
     result["gb"] = max(result["gb"], earlier["gb"])
     result["verdict"] = bench("verify", path, certificate)
-    result["certificate_mb"] = certificate.stat().st_size / 1e6
     record.write_text(json.dumps(result))
     return result
 
@@ -58,7 +55,7 @@ def main() -> None:
     options.add_argument("--only", nargs="+", help="these instances, in place of all 46")
     given = options.parse_args()
     given.out.mkdir(parents=True, exist_ok=True)
-    sizes = {name: e["n"] for name, e in catalogue()["instances"].items() if "best" in e}
+    sizes = {name: entry["n"] for name, entry in published_entries().items()}
     large = sorted((name for name in sizes if sizes[name] >= 56), key=lambda n: (sizes[n], n))
     ours = ("Instance", "Cost", "Bound", "Gap", "Nodes", "Seconds", "Peak GB", "Verified")
     header(*ours, "Thesis's best bound", "Thesis BV, seconds")

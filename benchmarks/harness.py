@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from instances.catalogue import catalogue
+
 BENCH = str(Path(sys.executable).with_name("bench"))
 
 
@@ -42,6 +44,11 @@ def header(*titles: str) -> None:
     print()
     row(*titles)
     row(*["---"] * len(titles))
+
+
+def published_entries() -> dict[str, dict[str, Any]]:
+    """The catalogue's instances that have a best known cost, by name."""
+    return {name: entry for name, entry in catalogue()["instances"].items() if "best" in entry}
 
 
 def thesis_seconds(result: dict[str, Any], run: str = "bv") -> float:

@@ -6,10 +6,9 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-from harness import header, parser, row, thesis_seconds
+from harness import header, parser, published_entries, row, thesis_seconds
 
 import srflp
-from instances.catalogue import catalogue
 
 
 def prove(path: Path, seconds: float) -> dict[str, Any]:
@@ -42,7 +41,7 @@ def main() -> None:
     options.add_argument("--only", nargs="+", help="these instances, in place of the usual ones")
     options.add_argument("--campaign", type=Path, help="campaign.py's folder, to plot as well")
     given = options.parse_args()
-    usual = [name for name, e in catalogue()["instances"].items() if "best" in e and e["n"] <= 50]
+    usual = [name for name, entry in published_entries().items() if entry["n"] <= 50]
     header("instance", "cost", "bound", "seconds", "proof verified", "thesis BV, seconds")
     results = []
     for name in given.only or usual:
