@@ -7,17 +7,18 @@ from typing import Literal
 import numpy as np
 
 from common.arrays import EPSILON, Floats, Ints
+from common.cliques.pool import Pool, empty_pool
+from common.cliques.renewal import renew_cliques
+from common.cliques.search import Found
 from common.eigen import workspace
 from common.ordering import middle_costs, roles, subsets
+from common.sync import meet, together
 from common.tracker import Tracker
 from exact.star.blocks import exact_blocks, squared, step_blocks
-from exact.star.clique_search import Found
-from exact.star.cliques import renew_cliques
 from exact.star.evidence import StarEvidence
 from exact.star.pricing import price, rebuild, to_stars
-from exact.star.state import Pool, empty_pool, empty_stars
+from exact.star.state import empty_stars
 from exact.star.sweeps import extrapolate, iterate
-from exact.star.sync import meet, together
 from exact.star.ties import Ties, no_ties
 
 Blocks = Literal["off", "single", "double"]

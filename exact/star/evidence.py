@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from common.arrays import Floats, Ints
+from common.cliques.pool import SIZES
 from exact.star.blocks import FACTOR_BITS
-from exact.star.state import SIZES
 from exact.star.ties import Ties, as_triangles
 
 

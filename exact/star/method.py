@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from common.cliques.pool import SIZES
 from common.method import Method
 from common.options import option
 from common.tracker import Tracker
@@ -9,7 +10,6 @@ from exact.heuristic import offer_neighbour_bound
 from exact.star.climb import Climb
 from exact.star.engine import Engine
 from exact.star.schedule import Schedule
-from exact.star.state import SIZES
 
 
 @dataclass(frozen=True)

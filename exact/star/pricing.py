@@ -3,9 +3,10 @@
 import numpy as np
 
 from common.arrays import Floats, Ints
+from common.cliques.pool import SIZES, Pool
 from common.compiled import kernel
-from exact.star.state import SIZES, Pool, Stars
-from exact.star.sync import meet, next_star
+from common.sync import meet, next_star
+from exact.star.state import Stars
 from exact.star.ties import Ties, price_ties
 
 

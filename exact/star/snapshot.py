@@ -3,10 +3,10 @@
 import numpy as np
 
 from common.arrays import Arrays
+from common.cliques.pool import Pool
 from common.ordering import subsets
 from exact.star.engine import Engine
 from exact.star.schedule import Schedule
-from exact.star.state import Pool
 from exact.star.ties import Ties
 
 

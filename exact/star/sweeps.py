@@ -12,11 +12,12 @@ from numba import types
 from numba.extending import intrinsic
 
 from common.arrays import Floats, Ints
+from common.cliques.pool import Pool
 from common.compiled import fast_kernel
 from common.eigen import factor_in_place
 from common.lanes import LANES, load, spread, store
-from exact.star.state import Pool, Stars
-from exact.star.sync import meet, next_star
+from common.sync import meet, next_star
+from exact.star.state import Stars
 from exact.star.ties import Ties, sweep_ties
 
 _FAR = 1e100

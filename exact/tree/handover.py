@@ -7,10 +7,10 @@ half the square of y_p − y_q. So the same multipliers give the same bound in t
 import numpy as np
 
 from common.arrays import Arrays, Ints
+from common.cliques.pool import SIZES
 from common.ordering import ordering_vector, star, triple_pairs
 from exact.star.engine import Engine
 from exact.star.evidence import StarEvidence
-from exact.star.state import SIZES
 
 
 def hand_over(engine: Engine, evidence: StarEvidence, scale: float, layout: Ints) -> Arrays:

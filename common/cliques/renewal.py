@@ -3,10 +3,10 @@
 import numpy as np
 
 from common.arrays import Floats, Ints
+from common.cliques.pool import SIZES, Pool
+from common.cliques.search import Found, find_cliques, find_triangles, is_new
 from common.compiled import fast_kernel
-from exact.star.clique_search import Found, find_cliques, find_triangles, is_new
-from exact.star.state import SIZES, Pool
-from exact.star.sync import next_star
+from common.sync import next_star
 
 _BINS = 512
 

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from common.arrays import Floats, Ints
+from common.cliques.pool import SIZES, Pool
 from common.compiled import fast_kernel, inline_kernel
 from common.insertion import random_below
 from common.lanes import LANES, first_lane, larger, largest, load, magnitude, spread, store
-from exact.star.state import SIZES, Pool
 
 _WIDEST = SIZES[-1]
 _TAKEN = -1e9

@@ -1,0 +1,1 @@
+"""Odd cliques inside the stars, for the star bound and the penalty method."""
