@@ -14,6 +14,7 @@ from common.families import stars_first
 from common.method import SOLVED
 from common.options import option
 from common.relaxation import Relaxation, SdpMethod
+from common.result import Ending
 from common.rounding import ALL_HEURISTICS, factor_of, round_matrix
 from common.sdp import SdpModel
 from common.separation import separate
@@ -39,14 +40,14 @@ class Bundle(SdpMethod):
     def gains_from_blas(self, n: int) -> bool:
         return n > 45
 
-    def run(self, tracker: Tracker) -> str:
+    def run(self, tracker: Tracker) -> Ending:
         n = tracker.instance.n
         model = self.model(tracker.instance)
         ascent = _Ascent(model, tracker, self.size)
         pool, count = ascent.pool, max(int(self.new_cuts * n**2), 1)
         while not tracker.done:
             if tracker.counters["evaluations"] >= self.evaluations:
-                return f"reached the limit of {self.evaluations} evaluations"
+                return Ending("stopped", f"reached the limit of {self.evaluations} evaluations")
             matrix, predicted = ascent.climb(self.steps)
             tracker.count("rounds")
             if tracker.done:
@@ -59,6 +60,7 @@ class Bundle(SdpMethod):
             tracker.counters["cuts"] = len(pool)
             settled = predicted * model.scale < _ACCURACY * tracker.upper_bound
             if settled and not len(cuts) and np.abs(residuals[: pool.equations]).max() < 1e-4:
+                tracker.estimate = model.value(matrix)
                 break
         return SOLVED
 

@@ -29,6 +29,9 @@ class Distance(Method):
 
     libraries = ("highspy",)
 
+    def solver_name(self) -> str:
+        return self.algorithm
+
     def memory(self, n: int) -> float:
         return 3e8 + 200.0 * n**4
 

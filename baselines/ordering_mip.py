@@ -27,6 +27,9 @@ class OrderingMip(Method):
     @abstractmethod
     def model(self, instance: Instance) -> Lp: ...
 
+    def solver_name(self) -> str:
+        return "simplex"
+
     def memory(self, n: int) -> float:
         return 1e8 + 2000.0 * n**3
 

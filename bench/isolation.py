@@ -107,7 +107,7 @@ def solve_isolated(
     worker = _idle_worker() or _Worker()
     try:
         worker.send(cloudpickle.dumps((method, instance, limits.settings(), with_proof)))
-        result, reusable = _supervise(worker, instance, limits, observer)
+        result, reusable = _supervise(worker, method, instance, limits, observer)
     except BaseException:
         worker.kill()
         raise
@@ -119,10 +119,11 @@ def solve_isolated(
 
 
 def _supervise(
-    worker: _Worker, instance: Instance, limits: Limits, observer: Observer | None
+    worker: _Worker, method: Method, instance: Instance, limits: Limits, observer: Observer | None
 ) -> tuple[Result, bool]:
     stopwatch = _Stopwatch()
     tracker = Tracker(instance, limits, observer, stopwatch)
+    tracker.solver = method.solver_name()
     deadline = (limits.time_limit or float("inf")) * (1 + _GRACE_SHARE) + _GRACE_SECONDS
     interrupted_at = None
     while stopwatch() < deadline:

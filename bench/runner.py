@@ -40,6 +40,7 @@ Runner = Callable[[Job], Result]
 def run(job: Job, observer: Observer | None = None, isolate: bool = False) -> Result:
     """`isolate` gives it a process in any case, and leaves its proof there."""
     instance, _, method, limits = job
+    method = method.chosen(instance.n, limits)
     if (method.stops_promptly(instance.n) and not isolate) or not method.fits(instance.n, limits):
         return _labelled(job, method.solve(instance, limits, observer))
     from bench.isolation import solve_isolated

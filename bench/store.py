@@ -13,7 +13,7 @@ from common.files import check_writable, write_atomically
 from common.result import NewerFormatError, Result, about_layout
 from instances.text import decode
 
-_FINISHED = ("optimal", "converged", "time_limit")
+_FINISHED = ("optimal", "converged", "stalled", "stopped", "time_limit")
 
 
 class Store:

@@ -11,3 +11,7 @@ Ints: TypeAlias = NDArray[Any]
 Arrays: TypeAlias = dict[str, NDArray[Any]]
 
 EPSILON = float(np.finfo(np.float64).eps)
+
+# Kernels pass NumPy's scalars to each other: for each literal, numba would compile once more.
+Whole = int | np.int64
+Flag = bool | np.bool_

@@ -9,7 +9,7 @@ import numpy as np
 
 from common.arrays import Floats
 from common.compiled import fast_kernel
-from common.lanes import LANES, load, magnitude, padded, spread, store, where_less
+from common.lanes import LANES, aligned_zeros, load, magnitude, padded, spread, store, where_less
 
 _BISECTIONS = 23
 LARGEST_COMPILED = 2000  # Past this the matrix leaves the cache, and LAPACK's blocking wins.
@@ -29,9 +29,7 @@ def positive_factor(matrix: Floats) -> Floats:
 def workspace(size: int) -> Floats:
     """A zero matrix with padded rows that start on cache lines."""
     width = padded(size) | LANES  # An odd number of lines, so that rows do not evict each other.
-    room = np.zeros(size * width + LANES, np.float32)
-    start = -room.ctypes.data // 4 % LANES
-    return room[start : start + size * width].reshape(size, width)
+    return aligned_zeros(size, width)
 
 
 def _by_lapack(matrix: Floats) -> Floats:

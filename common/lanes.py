@@ -5,14 +5,18 @@ in alias checks and remainders. LLVM maps these values to whatever registers the
 Arrays are C-contiguous, are addressed by flat position, and have rows of whole vectors.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from common.arrays import Floats
 
 LANES = 16
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
@@ -35,6 +39,13 @@ class _LanesModel(models.PrimitiveModel):
 
 def padded(size: int) -> int:
     return -(-size // LANES) * LANES
+
+
+def aligned_zeros(*shape: int) -> Floats:
+    """A single-precision array that starts on a cache line."""
+    room = np.zeros(math.prod(shape) + LANES, np.float32)
+    start = -room.ctypes.data // 4 % LANES
+    return room[start : start + math.prod(shape)].reshape(shape)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -67,6 +78,17 @@ def store(_: Any, array: Any, position: Any, value: Any) -> Any:
         return context.get_dummy_value()
 
     return (types.none(array, types.intp, _lanes), emit) if _is_single(array) else None
+
+
+@intrinsic
+def item(_: Any, array: Any, position: Any) -> Any:
+    """One number of an array of any type, without numba's check for a negative index."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        return builder.load(builder.gep(data, [arguments[1]]))
+
+    return (array.dtype(array, types.intp), emit) if array.layout == "C" else None
 
 
 @intrinsic

@@ -4,7 +4,7 @@ The layout search is imported late, so that a command that solves nothing never 
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import ClassVar
 
@@ -13,10 +13,10 @@ from threadpoolctl import threadpool_limits
 from common.errors import InputError, SolverError
 from common.instance import Instance
 from common.limits import Limits
-from common.result import Observer, Result
+from common.result import Ending, Observer, Result
 from common.tracker import Tracker
 
-SOLVED = "the relaxation is solved and a gap remains"
+SOLVED = Ending("converged", "the relaxation is solved and a gap remains")
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Method(ABC):
     libraries: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
-    def run(self, tracker: Tracker) -> str | None:
+    def run(self, tracker: Tracker) -> str | Ending | None:
         """Offer bounds and layouts until `tracker.done`. May return why it stopped before."""
 
     def start(self, tracker: Tracker) -> None:
@@ -39,6 +39,14 @@ class Method(ABC):
 
     def check(self, instance: Instance) -> None:  # noqa: B027
         """Raise InputError if the options cannot work, on this instance or this machine."""
+
+    def chosen(self, n: int, limits: Limits) -> "Method":
+        """The method that does the work at this size and within these limits."""
+        return self
+
+    def solver_name(self) -> str:
+        """What results and tables call its solver."""
+        return type(self).__name__.lower()
 
     def memory(self, n: int) -> float:
         """Roughly the bytes that a run needs."""
@@ -69,10 +77,13 @@ class Method(ABC):
     ) -> Result:
         limits = limits or Limits()
         name = type(self).__name__.lower()
+        if (chosen := self.chosen(instance.n, limits)) is not self:
+            return replace(chosen.solve(instance, limits, observer), method=name)
         if not self.fits(instance.n, limits):
             return self._skipped(name, instance, limits, observer)
         self.load_libraries()
         tracker = Tracker(instance, limits, observer)
+        tracker.solver = self.solver_name()
         try:
             with threadpool_limits(tracker.team.size if self.gains_from_blas(instance.n) else 1):
                 self.start(tracker)

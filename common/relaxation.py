@@ -6,6 +6,7 @@ from math import comb
 from typing import Literal
 
 from common.errors import InputError
+from common.factored.model import StarModel, star_model
 from common.families import Family
 from common.instance import Instance
 from common.method import Method
@@ -22,6 +23,12 @@ _FAMILIES: dict[Relaxation, tuple[Family, ...]] = {
     "sdp3": ("triangle", "lovasz-schrijver"),
     "sdp4": ("triangle", "star-pentagonal"),
 }
+_NEARLY_FEASIBLE = 1e-3  # Entries of Y lie between −1 and 1.
+
+
+def nearly_feasible(value: float, infeasibility: float, violated_cuts: int = 0) -> float | None:
+    """A result's `estimate`: the value of a point, if no constraint is far from holding there."""
+    return value if infeasibility <= _NEARLY_FEASIBLE and not violated_cuts else None
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,10 @@ class SdpMethod(Method):
             fixed=int(pair_index(instance.n)[self._fixed_pair(instance.n)]),
             bordered=self.fixing == "equation",
         )
+
+    def star_model(self, instance: Instance) -> StarModel:
+        fixed = int(pair_index(instance.n)[self._fixed_pair(instance.n)])
+        return star_model(instance, summed=self.relaxation == "sdp0", fixed=fixed)
 
     def check(self, instance: Instance) -> None:
         self._fixed_pair(max(instance.n, 2))

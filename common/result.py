@@ -14,7 +14,16 @@ from common.instance import Instance
 RESULT_FORMAT = 1
 _MOST_FLOWS = 40
 
-Status = Literal["optimal", "converged", "time_limit", "interrupted", "skipped", "failed"]
+Status = Literal[
+    "optimal", "converged", "stalled", "stopped", "time_limit", "interrupted", "skipped", "failed"
+]
+
+
+class Ending(NamedTuple):
+    """Why a method returned with a gap left, and no limit of the run in its way."""
+
+    status: Literal["converged", "stalled", "stopped"]
+    message: str
 
 
 class NewerFormatError(InputError):
@@ -80,6 +89,9 @@ class Result:
     machine: dict[str, Any] = field(default_factory=dict, repr=False)
     finished: str = ""
     proof: Proof | None = field(default=None, repr=False, compare=False)
+    solver: str | None = None
+    estimate: float | None = None
+    own_bound: bool = True
 
     @property
     def gap(self) -> float | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from math import comb
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -10,7 +10,6 @@ from common.arrays import Floats, Ints
 from common.cut_search import Shortlist, enumerate_cuts, offer_listed
 from common.cuts import WIDTH, cut_keys, salts
 from common.ordering import star
-from common.sdp import SdpModel
 from common.tracker import Tracker
 
 # §5.3 discounts the violation of a cut with many rows.
@@ -18,10 +17,20 @@ WORTH = {3: 1.0, 5: 0.7, 6: 0.4, 7: 0.5}
 _MOST_ENUMERATED = 1e7
 
 
+class Shape(Protocol):
+    """What separators read of a model."""
+
+    @property
+    def n(self) -> int: ...
+
+    @property
+    def fixed(self) -> int: ...
+
+
 class Search(NamedTuple):
     """One thread's share of a separation."""
 
-    model: SdpModel
+    model: Shape
     matrix: Floats
     tracker: Tracker
     member: int
@@ -62,7 +71,7 @@ def shape(k: int) -> Floats:
 
 def separate(
     tracker: Tracker,
-    model: SdpModel,
+    model: Shape,
     matrix: Floats,
     known: Ints,
     separators: Iterable[Separator],

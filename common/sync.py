@@ -96,6 +96,12 @@ def next_star(gate: Ints, member: int, members: int, count: int, tried: int) -> 
 
 
 @kernel
+def share(count: int, member: int, members: int) -> tuple[int, int]:
+    """The first of a member's stretch of `count` things, and the first past it."""
+    return member * count // members, (member + 1) * count // members
+
+
+@kernel
 def _claim(star: int) -> int:
     return _LINE * (star + 1)
 

@@ -9,6 +9,7 @@ from common.arrays import Ints
 from common.instance import Instance, layout_cost
 from common.limits import Limits
 from common.result import (
+    Ending,
     Evidence,
     Observer,
     Progress,
@@ -43,6 +44,9 @@ class Tracker:
         self.team = Team(limits.threads)
         self.counters: dict[str, float] = {}
         self.raw_bound = 0.0
+        self.solver: str | None = None
+        # The objective at a nearly feasible point of the relaxation. It is never a bound.
+        self.estimate: float | None = None
         self._clock, self._began = clock, clock()
         self._observer = observer
         self.proof: Proof | None = None
@@ -126,14 +130,16 @@ class Tracker:
         """Whether a method should return: it is halted, or has what it was asked for."""
         return self.halted or self.suffices(self.raw_bound)
 
-    def result(self, method: str, message: str, status: Status | None = None) -> Result:
+    def result(self, method: str, message: str | Ending, status: Status | None = None) -> Result:
         """Close the run. `message` says why the method returned, should no limit explain it."""
         self.team.close()
+        ending = Ending("converged", message) if isinstance(message, str) else message
+        message = ending.message
         if self.raw_bound > self.upper_bound * (1 + TOLERANCE):
             status, message = "failed", f"the bound {self.raw_bound:.12g} exceeds a layout's cost"
             self.raw_bound, self._history, self.proof = 0.0, [], None
         elif status is None:
-            status, message = self._verdict(message)
+            status, message = self._verdict(ending)
         order = tuple((self.layout + 1).tolist())
         return Result(
             **about_layout(self.instance, order),
@@ -152,6 +158,9 @@ class Tracker:
             counters=dict(self.counters),
             history=tuple(self._history),
             proof=self.proof and self.proof._replace(bound=self.raised(self.proof.bound)),
+            solver=self.solver,
+            estimate=self.estimate,
+            own_bound=self.proven or self.raw_bound > self.instance.neighbour_cost,
         )
 
     @property
@@ -162,7 +171,7 @@ class Tracker:
     def _is_short_of_cost(self) -> bool:
         return self.lower_bound < self.upper_bound
 
-    def _verdict(self, message: str) -> tuple[Status, str]:
+    def _verdict(self, ending: Ending) -> tuple[Status, str]:
         if self.limits.interrupt.is_set() and (self.limits.converge or not self.proven):
             return "interrupted", "stopped by the user"
         if self.proven and self._is_short_of_cost:
@@ -173,7 +182,7 @@ class Tracker:
             return "converged", f"reached the target gap of {percent(self.limits.gap)}"
         if self.halted:
             return "time_limit", f"reached the time limit of {self.limits.time_limit:g} s"
-        return "converged", message
+        return ending
 
     def _report(self) -> None:
         seconds = self.seconds

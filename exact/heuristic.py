@@ -16,6 +16,9 @@ from exact.certificate import Recompute
 class Heuristic(Method):
     effort: float = option(1.0, "scales the length of the search", least=1e-6)
 
+    def solver_name(self) -> str:
+        return "search"
+
     def stops_promptly(self, n: int) -> bool:
         return n <= 2000
 

@@ -25,6 +25,7 @@ class Exact(Tree):
         n, limits, message = tracker.instance.n, tracker.limits, None
         subsets_fit = self.subsets and SubsetProgramme().fits(n, limits)
         if not self.bare().fits(n, limits):
+            tracker.solver = Heuristic().solver_name()
             Heuristic().run(tracker)
             need = self.bare().memory(n) / 1e9
             message = f"only the search ran, as the bound needs about {need:.3g} GB"
@@ -35,5 +36,6 @@ class Exact(Tree):
         else:
             self.search(tracker, _NODES_BEFORE_SUBSETS if subsets_fit else math.inf)
         if subsets_fit and not tracker.done:
+            tracker.solver = f"{tracker.solver}+{SubsetProgramme().solver_name()}"
             solve_by_subsets(tracker)
         return message

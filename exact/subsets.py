@@ -21,6 +21,9 @@ _SETS_PER_CALL = 1 << 19
 
 @dataclass(frozen=True)
 class SubsetProgramme(Method):
+    def solver_name(self) -> str:
+        return "subsets"
+
     def memory(self, n: int) -> float:
         return 16.0 * 2 ** min(n, 1000)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from common.arrays import Floats, Ints
 from common.cuts import CutPool
+from common.relaxation import nearly_feasible
 from common.rounding import round_matrix
 from common.sdp import SdpModel
 from common.separation import separate
@@ -44,6 +45,12 @@ class Ascent:
         self._memory = Memory(len(self._memory), len(multipliers))
         free = self.substitution.contract(factor)
         self._centre = self._last_primal = (free @ free.T).astype(self.schedule.precision)
+
+    def climb(self) -> None:
+        self._tracker.offer_bound(self.maximise())
+
+    def conclude(self) -> None:
+        """Every round's bound has been offered."""
 
     def maximise(self) -> float:
         """Solve (4.12) roughly, from and into the pool, and return the bound."""
@@ -91,8 +98,9 @@ class Ascent:
         kept = pool.keep(pool.cut_multipliers > schedule.least_multiplier)
         whole = primal if self.substitution.changes_nothing else self.factor @ self.factor.T
         search = partial(separate, tracker, self._whole, whole, pool.cuts)
-        pool.add(schedule.advance(outcome, search))
-        self._memory.follow(kept, len(pool.multipliers))
+        pool.add(cuts := schedule.advance(outcome, search))
+        tracker.estimate = nearly_feasible(outcome.value, outcome.infeasibility, len(cuts))
+        self._memory.follow(np.append(kept, np.full(len(pool.multipliers) - len(kept), -1)))
 
         centre = self._centre
         if self._options.proximal and schedule.centre_on_layout:

@@ -1,23 +1,56 @@
 """Algorithm 1 of the thesis."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import comb
 
+import numpy as np
+
 from common.eigen import LARGEST_COMPILED
+from common.errors import InputError
+from common.instance import Instance
+from common.options import as_text
+from common.result import Ending
 from common.rounding import swap_descent
 from common.tracker import Tracker
 from penalty.ascent import Ascent
+from penalty.factored.ascent import FactoredAscent
 from penalty.options import PenaltyOptions
+from penalty.schedules import Tuned
+
+# Where the projection is `auto`: below, the exact one is as fast, and up to the second it can
+# afford to finish what single precision leaves.
+_LEAST_ITERATIVE, _LARGEST_FINISHED = 13, 36
+_ITERATIVE_NEEDS = {
+    "schedule": "tuned",
+    "proximal": True,
+    "scaling": True,
+    "precision": "mixed",
+    "optimiser": "compiled",
+    "fixing": "substitution",
+}
 
 
 @dataclass(frozen=True)
 class Penalty(PenaltyOptions):
+    def solver_name(self) -> str:
+        return "penalty"
+
+    def check(self, instance: Instance) -> None:
+        super().check(instance)
+        if self.projection == "iterative" and self._unmet_needs:
+            raise InputError(f"projection=iterative needs {' and '.join(self._unmet_needs)}")
+
     def memory(self, n: int) -> float:
         rows = self.equations(n) + (2 * n**3 if self.families else 0)
-        return 2e8 + 80 * comb(n, 2) ** 2 + rows * (400 + 24 * (self.corrections or n / 2))
+        corrections = self.corrections or n / 2
+        if self._iterates(n) and not self._finishes_exactly(n):
+            return 2e8 + 8 * comb(n, 2) ** 2 + 150 * n**3 + rows * (60 + 8 * corrections)
+        return 2e8 + 80 * comb(n, 2) ** 2 + rows * (400 + 24 * corrections)
 
     def gains_from_blas(self, n: int) -> bool:
-        return comb(n, 2) > (LARGEST_COMPILED if self.precision == "mixed" else 600)
+        largest = LARGEST_COMPILED if self.precision == "mixed" else 600
+        return not self._iterates(n) and comb(n, 2) > largest
 
     def start(self, tracker: Tracker) -> None:
         if "insertion" in self.heuristics:
@@ -28,14 +61,55 @@ class Penalty(PenaltyOptions):
             start = tracker.rng.permutation(tracker.instance.n)
             tracker.offer_layout(swap_descent(tracker.instance, start))
 
-    def run(self, tracker: Tracker) -> str | None:
-        ascent = Ascent(tracker, self, self.model(tracker.instance, normalised=self.scaling))
-        while not ascent.schedule.finished:
-            tracker.offer_bound(ascent.maximise())
+    def run(self, tracker: Tracker) -> Ending | None:
+        instance = tracker.instance
+        if not self._iterates(instance.n):
+            model = self.model(instance, normalised=self.scaling)
+            return self._ascend(tracker, Ascent(tracker, self, model))
+        factored = FactoredAscent(tracker, self, self.star_model(instance))
+        hands_over = self._finishes_exactly(instance.n)
+        ending = self._ascend(
+            tracker, factored, lambda: hands_over and factored.schedule.past_its_best
+        )
+        if ending or tracker.done:
+            return ending
+        return self._ascend(tracker, self._go_on_exactly(tracker, factored))
+
+    def _ascend(
+        self,
+        tracker: Tracker,
+        ascent: Ascent | FactoredAscent,
+        enough: Callable[[], bool] = lambda: False,
+    ) -> Ending | None:
+        ending = None
+        while not (ending or tracker.done or enough()):
+            ascent.climb()
             ascent.find_layouts()
-            if tracker.done:
-                break
             if tracker.counters["rounds"] == self.rounds:
-                return f"reached the limit of {self.rounds} rounds"
-            ascent.renew()
-        return ascent.schedule.finished
+                ending = Ending("stopped", f"reached the limit of {self.rounds} rounds")
+            elif not tracker.done:
+                ascent.renew()
+                ending = ascent.schedule.finished
+        ascent.conclude()
+        return ending
+
+    def _go_on_exactly(self, tracker: Tracker, factored: FactoredAscent) -> Ascent:
+        ascent = Ascent(tracker, self, self.model(tracker.instance))
+        assert isinstance(ascent.schedule, Tuned)
+        ascent.schedule.skip_race()
+        diagonal, equations, *cuts = factored.constraints.split(factored.constraints.multipliers)
+        multipliers = np.concatenate([diagonal, -equations, *cuts])  # (3.5) has the other sign.
+        ascent.warm_start(factored.constraints.cuts(), multipliers, factored.factor)
+        return ascent
+
+    @property
+    def _unmet_needs(self) -> list[str]:
+        needs = _ITERATIVE_NEEDS.items()
+        return [f"{key}={as_text(value)}" for key, value in needs if getattr(self, key) != value]
+
+    def _iterates(self, n: int) -> bool:
+        suits = self.projection == "auto" and n >= _LEAST_ITERATIVE
+        return (suits or self.projection == "iterative") and not self._unmet_needs
+
+    def _finishes_exactly(self, n: int) -> bool:
+        return self.projection == "auto" and n <= _LARGEST_FINISHED

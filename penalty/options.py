@@ -10,6 +10,9 @@ from common.rounding import ALL_HEURISTICS, Heuristic
 
 @dataclass(frozen=True)
 class PenaltyOptions(SdpMethod):
+    projection: Literal["auto", "iterative", "exact"] = option(
+        "auto", "finding the positive part: from the last vectors, or from the dense matrix"
+    )
     schedule: Literal["tuned", "bv", "tv"] = option(
         "tuned", "how α, ε, the effort and the cuts follow the rounds"
     )
@@ -18,7 +21,7 @@ class PenaltyOptions(SdpMethod):
     least_alpha: float = option(0.0005, "the floor of α, lowered while aiming", least=1e-12)
     proximal: bool = option(True, "penalise the distance to the last X, not to zero")
     momentum: float = option(0.6, "how far the centre runs ahead of X", most=0.99)
-    aiming: bool = option(True, "near a proof, centre on the best layout")
+    aiming: bool = option(True, "near a proof, aim at the best layout")
     scaling: bool = option(True, "scale the cost and the multipliers")
     precision: Literal["mixed", "double"] = option("mixed", "mixed projects in single at first")
     optimiser: Literal["compiled", "scipy"] = option("compiled", "the L-BFGS-B code")

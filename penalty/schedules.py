@@ -11,6 +11,7 @@ from common.arrays import Ints
 from common.cuts import no_cuts
 from common.families import THOROUGH, Family, Separate, descended, listed, sampled, stars_first
 from common.method import SOLVED
+from common.result import Ending
 from common.separation import Separator
 from common.tracker import TOLERANCE
 from penalty.options import PenaltyOptions
@@ -27,6 +28,14 @@ class Outcome(NamedTuple):
     gap: float  # From the best bound to the best layout, over that layout's cost.
     proven: bool
 
+    @property
+    def error(self) -> float:
+        return abs(self.value - self.bound) / max(self.value, self.bound, 1e-300)
+
+
+def stalled(error: float) -> Ending:
+    return Ending("stalled", f"the bound has stalled, a share of {error:.1g} from the value of X")
+
 
 class Schedule(ABC):
     """The attributes describe the coming round."""
@@ -39,7 +48,7 @@ class Schedule(ABC):
         self.cut_count = max(int(options.new_cuts * n**2), 1)
         self.least_multiplier = 0.0
         self.centre_on_layout = False
-        self.finished: str | None = None  # Why, once there is no next round.
+        self.finished: Ending | None = None  # Why, once there is no next round.
 
     @abstractmethod
     def round_is_over(self, evaluations: int, infeasibility: float) -> bool: ...
@@ -72,6 +81,11 @@ class Tuned(Schedule):
         self._evaluations, self._rounds, self._setbacks = 10.0, 0, 0
         self._best, self._idle = -math.inf, 0
 
+    def skip_race(self) -> None:
+        """Go on from multipliers that are near the relaxation's value already."""
+        self._rounds, self._evaluations = self._RACING_ROUNDS + 1, 100.0
+        self.precision, self.momentum = np.float64, 0.0
+
     def round_is_over(self, evaluations: int, infeasibility: float) -> bool:
         return evaluations >= self._evaluations
 
@@ -79,7 +93,6 @@ class Tuned(Schedule):
         violation = min(max(outcome.infeasibility, 2e-6), 1e-3)
         cuts = self._find(separate, self.options.families, violation)
 
-        error = abs(outcome.value - outcome.bound) / max(outcome.value, outcome.bound, 1e-300)
         gained = outcome.bound > self._best + TOLERANCE / 100 * abs(outcome.bound)
         self._best, self._idle = max(self._best, outcome.bound), 0 if gained else self._idle + 1
         if outcome.infeasibility < 1e-4 or self._idle > 8:
@@ -88,13 +101,13 @@ class Tuned(Schedule):
             TOLERANCE / 10 if outcome.gap < 1e-6 and not outcome.proven else self.options.accuracy
         )
         if (
-            error < accuracy
+            outcome.error < accuracy
             and outcome.infeasibility < 50 * self.options.accuracy
             and not len(cuts)
         ):
             self.finished = SOLVED
         elif self._idle > self._PATIENCE:
-            self.finished = f"the bound has stalled, a share of {error:.1g} from the value of X"
+            self.finished = stalled(outcome.error)
         self._pace(outcome.lag, gained)
         # X would take long to slide along the last, nearly flat face. If the relaxation is not
         # tight, this centre biases the bound, so it ends with the race.
@@ -171,7 +184,7 @@ class Thesis(Schedule):
             self._tolerance *= 0.95
             self.alpha *= options.alpha_factor
             if self.alpha < options.least_alpha or self._tolerance < 1e-6:
-                self.finished = "the schedule of α and ε has ended"
+                self.finished = Ending("stopped", "the schedule of α and ε has ended")
         return cuts
 
 

@@ -21,6 +21,9 @@ class StarBound(Method):
     )
     momentum: float = option(0.9, "the most momentum between rounds", most=0.99)
 
+    def solver_name(self) -> str:
+        return "stars"
+
     def memory(self, n: int) -> float:
         return 2e8 + 170.0 * n**3
 

@@ -29,6 +29,9 @@ class TreeOptions(StarBound):
             **{entry.name: getattr(self, entry.name) for entry in fields(TreeOptions)}
         )
 
+    def solver_name(self) -> str:
+        return {"star": "stars", "both": "stars+penalty"}.get(self.bound, self.bound)
+
     def memory(self, n: int) -> float:
         """One node's, with its copies for the store and the certificate. Others wait on disk."""
         stars = super().memory(n) + 1e8 + 430.0 * n**3 if self.bound != "penalty" else 0
@@ -43,4 +46,4 @@ class TreeOptions(StarBound):
     def _penalty(self) -> Method:
         from penalty.method import Penalty  # SciPy is slow to load.
 
-        return Penalty()
+        return Penalty(projection="exact")

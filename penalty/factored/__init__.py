@@ -1,0 +1,1 @@
+"""The penalty method with X as a factor, and its positive part found by iteration."""

@@ -1,0 +1,152 @@
+"""The steps of a round of Algorithm 1, with X as a factor."""
+
+import numpy as np
+
+from common.arrays import Floats, Ints
+from common.factored.model import StarModel
+from common.factored.prover import Candidate, Prover
+from common.factored.subspace import resized
+from common.families import THOROUGH
+from common.insertion import iterated_search
+from common.relaxation import nearly_feasible
+from common.rounding import round_matrix
+from common.separation import separate
+from common.tracker import Tracker
+from penalty.factored.constraints import Constraints
+from penalty.factored.dual import Centre, FactoredDual
+from penalty.factored.schedule import FactoredSchedule
+from penalty.lbfgs import Memory, minimise_compiled
+from penalty.options import PenaltyOptions
+from penalty.schedules import Outcome
+
+_SPARE = 16  # Vectors beyond the rank. With 8, the hardest proofs at n = 45 to 49 stall.
+_IDLE = 0.005  # While racing, a cut goes if its variable is no larger than this.
+_MORE_CUTS = 1.25  # Than `new_cuts`: as cliques they cost less than as rows of a sparse matrix.
+_AIMING_GAP = 2e-3
+_ALWAYS_AIMING = 50  # Past this n a miss costs much of a round, so the next try waits.
+
+
+class FactoredAscent:
+    def __init__(self, tracker: Tracker, options: PenaltyOptions, model: StarModel) -> None:
+        self._tracker, self._options, self._model = tracker, options, model
+        self.schedule = FactoredSchedule(options)
+        self.constraints = constraints = Constraints(model, tracker)
+        constraints.multipliers[: model.order] = model.first_diagonal(tracker.rng)
+        corrections = options.corrections or max(model.n // 2, 1)
+        self._memory = Memory(corrections, constraints.equations, tracker.team)
+        self._prover, self._unproven = Prover(tracker, model), 0
+        self._aiming_gap = _AIMING_GAP
+        self.factor: Floats = np.zeros((model.order, 0), np.float32)
+        self._last_factor, self._centre = self.factor, Centre(self.factor, np.zeros(0))
+        self._weights = self._balanced_weights()
+        self._vectors = resized(self.factor, _SPARE, tracker.rng)
+
+    def climb(self) -> None:
+        """Solve (4.12) roughly, and offer a bound if one is due."""
+        tracker, constraints, schedule = self._tracker, self.constraints, self.schedule
+        settings = schedule.alpha, self._centre, self._weights, self._vectors
+        self._dual = dual = FactoredDual(tracker, self._model, constraints, *settings)
+
+        def stop(_: Floats) -> bool:
+            late = tracker.halted or self._prover.time_to_close
+            return late or dual.evaluations >= schedule.evaluations
+
+        if not self._options.carry_memory:
+            self._memory.stored = 0
+        start = constraints.multipliers * dual.to_variables
+        self._point = minimise_compiled(dual, start, constraints.equations, self._memory, stop)
+        constraints.multipliers, self.factor = self._point / dual.to_variables, dual.factor
+        if not np.isfinite(constraints.multipliers).all():
+            raise ArithmeticError("the penalty iteration diverged")
+        tracker.count("rounds")
+        tracker.count("evaluations", dual.evaluations)
+        tracker.counters |= {"alpha": schedule.alpha, "cuts": len(constraints), "rank": dual.rank}
+
+        # A proof costs about n²/300 evaluations, and gets a fifteenth of the time.
+        self._unproven += dual.evaluations
+        due = self._unproven >= self._model.n**2 / 20 or tracker.counters["rounds"] == 1
+        self._unproven *= not due
+        multipliers, shape = constraints.listed(), self._weights**-2
+        self._promise = self._prover.consider(
+            Candidate(multipliers, dual.least_shift(3), shape), due
+        )
+        gap = 1 - self._promise / tracker.upper_bound
+        if self._options.aiming and gap < self._aiming_gap and self._prover.aim(multipliers):
+            self._aiming_gap = gap * 0.7 if self._model.n > _ALWAYS_AIMING else _AIMING_GAP
+
+    def conclude(self) -> None:
+        self._prover.conclude()
+
+    def find_layouts(self) -> None:
+        tracker, heuristics = self._tracker, self._options.heuristics
+        if not tracker.done and self.factor.size:
+            round_matrix(tracker, self.factor, heuristics, 2)
+            if "insertion" in heuristics and (rounds := tracker.counters["rounds"]) % 4 == 0:
+                iterated_search(tracker, min(8 * rounds, 200) * self._model.n**3)
+
+    def renew(self) -> None:
+        """Choose the next round's cuts, α, weights and centre."""
+        tracker, dual, schedule = self._tracker, self._dual, self.schedule
+        outcome = Outcome(
+            bound=self._promise,
+            value=self._model.value(dual.stars),
+            infeasibility=dual.infeasibility(),
+            lag=dual.lag(self._point),
+            optimiser_failed=False,
+            gap=1 - self._promise / tracker.upper_bound,
+            proven=tracker.proven,
+        )
+        new_cuts = self._renew_cuts()
+        tracker.estimate = nearly_feasible(outcome.value, outcome.infeasibility, new_cuts)
+        schedule.advance(outcome, new_cuts)
+
+        # Halfway, so that the optimiser's memory still roughly fits.
+        weights = np.sqrt(self._weights * self._balanced_weights())
+        vectors = resized(dual.vectors, dual.rank + _SPARE, tracker.rng)
+        self._vectors, self._weights = vectors * (self._weights / weights)[:, None], weights
+        parts = [(self.factor, 1 + schedule.momentum), (self._last_factor, -schedule.momentum)]
+        parts = [(factor, share) for factor, share in parts if share]
+        shares = np.concatenate([np.full(factor.shape[1], share) for factor, share in parts])
+        self._centre = Centre(np.hstack([factor for factor, _ in parts]), shares)
+        self._last_factor = self.factor
+
+    def _balanced_weights(self) -> Floats:
+        """The slack's diagonal spans two orders of magnitude, and is small where X has far to go.
+
+        The penalty takes the square root of that spread off the optimiser and the eigensolver.
+        """
+        diagonal = np.maximum(-self.constraints.multipliers[: self._model.order], 1e-30)
+        logarithms = np.log(diagonal / diagonal.mean() + 0.1)
+        return np.exp((logarithms.mean() - logarithms) / 4)
+
+    def _renew_cuts(self) -> int:
+        """Search the stars, and all of X only once they have nearly run dry. Return the finds."""
+        options, constraints, n = self._options, self.constraints, self._model.n
+        families, least = options.families, self.schedule.least_violation
+        if not families:
+            return 0
+        count = max(int(options.new_cuts * n**2 * _MORE_CUTS), 1)
+        far = self.schedule.racing and self._dual.infeasibility() > 0.01
+        idle = self._point <= (_IDLE if far else 0)
+        if "triangle" in families and options.quick_separation:
+            largest = (
+                3
+                if "star-pentagonal" not in families
+                else 7
+                if "star-heptagonal" in families
+                else 5
+            )
+            origins = constraints.renew_cliques(self._dual.stars, largest, count, least, idle)
+        else:
+            origins = constraints.drop(idle)
+        if np.count_nonzero(origins < 0) <= count // 100:
+            cuts = self._search_thoroughly(count, least)
+            constraints.add(cuts)
+            origins = np.append(origins, np.full(len(cuts), -1))
+        self._memory.follow(origins)
+        return int(np.count_nonzero(origins < 0))
+
+    def _search_thoroughly(self, count: int, least: float) -> Ints:
+        separators = [THOROUGH[family] for family in self._options.families]
+        matrix, known = self.factor @ self.factor.T, self.constraints.cuts()
+        return separate(self._tracker, self._model, matrix, known, separators, count, least)

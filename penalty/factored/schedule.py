@@ -1,0 +1,60 @@
+"""α, the momentum and the effort of each round, decided from the rounds before."""
+
+import math
+
+from common.method import SOLVED
+from common.result import Ending
+from penalty.options import PenaltyOptions
+from penalty.schedules import Outcome, stalled
+
+_WARM_UP = 4  # Rounds in which α falls whatever happens.
+_RACE = 50  # Rounds that go for a proof. Later ones settle for the relaxation's value.
+# The lag that α is steered to stay under. More, and the bound stalls in the optimiser's noise.
+_RACING_LAG = 0.35
+_SETTLING_LAG = 8  # Over α: the dual's own error is α times the distance that X moved.
+_FLOOR = 0.6  # Of `least_alpha`: the weighted penalty bears a smaller α than the plain one.
+_PATIENCE = 60  # Rounds without a gain that single precision can tell from noise.
+_NOISE = 1e-7
+
+
+class FactoredSchedule:
+    """The attributes describe the coming round."""
+
+    def __init__(self, options: PenaltyOptions) -> None:
+        self._options = options
+        self.alpha, self.momentum, self.evaluations = options.alpha, 0.0, 10.0
+        self.least_violation = 1e-3
+        self.finished: Ending | None = None
+        self._rounds, self._idle, self._best = 0, 0, -math.inf
+
+    @property
+    def past_its_best(self) -> bool:
+        """Whether double precision would do better from here, where it can be afforded."""
+        return not self.racing or self._idle > 8
+
+    @property
+    def racing(self) -> bool:
+        return self._rounds <= _RACE
+
+    def advance(self, outcome: Outcome, new_cuts: int) -> None:
+        options = self._options
+        self._rounds += 1
+        gained = outcome.bound > self._best + _NOISE * abs(outcome.bound)
+        self._best, self._idle = max(self._best, outcome.bound), 0 if gained else self._idle + 1
+        accuracy = max(options.accuracy, 10 * _NOISE)
+        if outcome.error < accuracy and outcome.infeasibility < 100 * accuracy and not new_cuts:
+            self.finished = SOLVED
+        elif self._idle > _PATIENCE:
+            self.finished = stalled(outcome.error)
+
+        self.least_violation = min(max(outcome.infeasibility, 2e-5), 1e-3)
+        self.momentum = options.momentum if gained and self._rounds > 2 and self.racing else 0.0
+        # L-BFGS-B gains most late in a long run, and the last digits need those gains.
+        self.evaluations = min(1.6 * self.evaluations, max(3 * self._rounds, 40), 150)
+        most_lag = _RACING_LAG if self.racing else _SETTLING_LAG * self.alpha
+        if self._rounds <= _WARM_UP or outcome.lag < most_lag / 2:
+            floor = min(options.least_alpha, options.alpha) * _FLOOR
+            self.alpha = max(self.alpha * options.alpha_factor, floor)
+        elif outcome.lag > most_lag:
+            ceiling = options.alpha * (1 / 3 if self.racing else 10)
+            self.alpha = max(min(self.alpha / options.alpha_factor, ceiling), self.alpha)
