@@ -1,46 +1,122 @@
 """The betweenness relaxation of §2.3."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from math import comb
+from typing import Literal
 
 import numpy as np
 
+from baselines.choice import finishes
 from baselines.highs import Algorithm, HighsLp
-from baselines.hypermetric import hypermetric_cuts
+from baselines.hypermetric import hypermetric_cuts, most_violated
 from baselines.lp import Constraints, Lp
-from baselines.lp_search import branch_and_bound, solve_in_rounds
+from baselines.lp_search import OfferLayouts, branch_and_bound, solve_in_rounds
 from common.arrays import Floats, Ints
+from common.errors import InputError
 from common.instance import Instance
+from common.limits import Limits
 from common.method import Method
 from common.options import option
 from common.ordering import middle_costs, subsets
+from common.relaxation import ACCURACY
+from common.result import Ending
 from common.rounding import round_distances
 from common.tracker import Tracker
+from exact.star.engine import Engine
+from exact.star.linear import Pentagons, Triangles, solve_linear
+from exact.star.method import StarBound
+
+# (2.14) and (2.15), as rows of the form ≥ in the three sides of a triangle.
+_TRIANGLE_SIGNS = np.vstack([-np.ones(3), 1 - 2 * np.eye(3)])
+_TRIANGLE_RHS = np.array([-2.0, 0, 0, 0])
+_SLACK_TO_DROP = 0.05
+_SAME_VALUE = 1e-7
 
 
 @dataclass(frozen=True)
 class Betweenness(Method):
-    algorithm: Algorithm = option("barrier", "HiGHS's algorithm for the relaxation")
+    algorithm: Literal["auto", "barrier", "simplex", "stars"] = option(
+        "auto", "the solver; auto takes HiGHS's barrier where it should finish, or else the stars"
+    )
     six: bool = option(False, "add the cuts (2.16) with β = 6 in rounds")
     integer: bool = option(False, "branch until the betweenness variables are whole")
+    accuracy: float = option(ACCURACY, "the stars end this near the value", 1e-9, 1e-2)
 
     libraries = ("highspy",)
 
-    def memory(self, n: int) -> float:
-        return 1e8 + 1500 * 16 * comb(n, 4)
+    def check(self, instance: Instance) -> None:
+        if self.integer and self.algorithm == "stars":
+            raise InputError("integer=true needs HiGHS; the method tree branches on the stars")
 
-    def run(self, tracker: Tracker) -> None:
+    def chosen(self, n: int, limits: Limits) -> Method:
+        if self.algorithm != "auto":
+            return self
+        barrier = replace(self, algorithm="barrier")
+        seconds = (1.5 if self.six else 1) * (n / 17) ** 7
+        if self.integer or finishes(barrier, n, seconds, limits):
+            return barrier
+        return replace(self, algorithm="stars")
+
+    def solver_name(self) -> str:
+        return self.algorithm
+
+    def memory(self, n: int) -> float:
+        if self.algorithm == "stars":
+            return StarBound().memory(n)
+        return 2e8 + (1500 * 16 * comb(n, 4) if self.integer else 1e4 * n**3 + 600 * comb(n, 4))
+
+    def run(self, tracker: Tracker) -> Ending | None:
         instance = tracker.instance
-        highs = HighsLp(betweenness_lp(instance), tracker, self.algorithm)
+        if self.algorithm == "stars":
+            cuts = Pentagons() if self.six else Triangles()
+            return solve_linear(tracker, Engine(tracker, StarBound.step), cuts, self.accuracy)
 
         def offer_layouts(point: Floats) -> None:
             round_distances(tracker, distances(instance, point))
 
+        algorithm: Algorithm = "simplex" if self.algorithm == "simplex" else "barrier"
+        if not self.integer:
+            self._add_triangles(tracker, algorithm, offer_layouts)
+            return None
+        highs = HighsLp(betweenness_lp(instance), tracker, algorithm)
         separate = partial(cuts_on_six, instance.n) if self.six else None
         solve_in_rounds(tracker, highs, offer_layouts, separate)
-        if self.integer and not tracker.done:
+        if not tracker.done:
+            tracker.estimate = None  # It was the root's.
             branch_and_bound(tracker, highs.lp, len(highs.lp.cost), offer_layouts)
+        return None
+
+    def _add_triangles(
+        self, tracker: Tracker, algorithm: Algorithm, offer_layouts: OfferLayouts
+    ) -> None:
+        """Only a finished round's bound counts, so more time can never give a worse one."""
+        n = tracker.instance.n
+        highs = HighsLp(_without_triangles(tracker.instance), tracker, algorithm)
+        sides, last = _triangle_sides(n), -np.inf
+        while True:
+            bound, point, solved = highs.solve()
+            if not solved or point is None:
+                if tracker.done:
+                    return
+                raise highs.failure()
+            tracker.offer_bound(bound)
+            offer_layouts(point)
+            violations = _TRIANGLE_RHS - point[sides] @ _TRIANGLE_SIGNS.T
+            cuts = _triangles(len(point), sides, most_violated(violations.ravel(), 2 * len(point)))
+            if self.six and not len(cuts.rhs):
+                cuts = cuts_on_six(n, point)
+            if not len(cuts.rhs):
+                tracker.estimate = highs.lp.value(point)
+            if tracker.done or not len(cuts.rhs):
+                return
+            # The barrier starts anew in any case. Dropping cuts at a standing value could cycle.
+            if algorithm == "barrier" and bound > last + _SAME_VALUE * abs(bound):
+                highs = HighsLp(
+                    highs.lp.without_slack_rows(point, _SLACK_TO_DROP), tracker, algorithm
+                )
+            highs.add(cuts)
+            last, tracker.counters["cuts"] = bound, int((~highs.lp.constraints.equal).sum())
 
 
 def cuts_on_six(n: int, point: Floats) -> Constraints:
@@ -63,18 +139,27 @@ def betweenness_index(n: int) -> Ints:
 
 
 def betweenness_lp(instance: Instance) -> Lp:
-    index = betweenness_index(instance.n)
+    lp, sides = _without_triangles(instance), _triangle_sides(instance.n)
+    return lp.with_rows(_triangles(len(lp.cost), sides, np.arange(4 * len(sides))))
+
+
+def _without_triangles(instance: Instance) -> Lp:
     cost = middle_costs(instance).ravel()  # (2.17)
     size = len(cost)
-    four = subsets(instance.n, 4)
+    simplices = Constraints.of(size, np.arange(size).reshape(-1, 3), 1, 1, equal=True)  # (2.13)
+    return Lp(instance.neighbour_cost, cost, simplices, np.zeros(size), np.ones(size))
+
+
+def _triangle_sides(n: int) -> Ints:
+    index, four = betweenness_index(n), subsets(n, 4)
     h, i, j, k = np.concatenate([np.roll(four, turn, axis=1) for turn in range(4)]).T
-    sides = np.column_stack([index[h, i, j], index[h, i, k], index[h, j, k]])
-    constraints = Constraints.stack(
-        Constraints.of(size, np.arange(size).reshape(-1, 3), 1, 1, equal=True),  # (2.13)
-        Constraints.of(size, sides, -1, -2),  # (2.14)
-        *(Constraints.of(size, sides, signs, 0) for signs in 1 - 2 * np.eye(3)),  # (2.15)
-    )
-    return Lp(instance.neighbour_cost, cost, constraints, np.zeros(size), np.ones(size))
+    return np.column_stack([index[h, i, j], index[h, i, k], index[h, j, k]])
+
+
+def _triangles(size: int, sides: Ints, numbers: Ints) -> Constraints:
+    """Each row of `sides` has four, numbered in turn."""
+    which, kind = np.divmod(numbers, 4)
+    return Constraints.of(size, sides[which], _TRIANGLE_SIGNS[kind], _TRIANGLE_RHS[kind])
 
 
 def distances(instance: Instance, point: Floats) -> Floats:

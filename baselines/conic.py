@@ -77,7 +77,7 @@ def solver_memory(solver: Solver, order: int, rows: float) -> float:
 
 def require(solver: Solver) -> None:
     if solver == "mosek" and (fault := _mosek_fault()):
-        raise InputError(f"{fault}; the default solver, qics, needs no licence")
+        raise InputError(f"{fault}; the default solver needs no licence")
 
 
 @cache

@@ -1,21 +1,29 @@
-"""The semidefinite relaxations through CVXPY, with cuts added in rounds."""
+"""The semidefinite relaxations through CVXPY with cuts in rounds, or by the penalty method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from math import comb
+from typing import Literal
 
 import numba
 import numpy as np
 
+from baselines.choice import finishes
 from baselines.conic import Solver, require, solve_dual, solver_memory
+from common.arrays import Floats
 from common.cuts import CutPool
 from common.errors import SolverError
 from common.families import THOROUGH
 from common.instance import Instance
+from common.limits import Limits
+from common.method import SOLVED, Method
 from common.options import option
-from common.relaxation import SdpMethod
+from common.relaxation import ACCURACY, SdpMethod, nearly_feasible
+from common.result import Ending
 from common.rounding import ALL_HEURISTICS, factor_of, round_matrix
 from common.separation import separate
 from common.tracker import Tracker
+from penalty.method import Penalty
+from penalty.schedules import stalled
 
 _SLACK_TO_DROP = 1e-3
 _SAME_VALUE = 1e-8
@@ -23,24 +31,49 @@ _SAME_VALUE = 1e-8
 
 @dataclass(frozen=True)
 class InteriorPoint(SdpMethod):
-    solver: Solver = option("qics", "the solver behind CVXPY")
-    new_cuts: float = option(4.0, "cuts added in a round, over n²", least=0.01, most=1000)
-    violation: float = option(1e-5, "the least violation of a new cut", least=1e-6)
+    solver: Literal["auto", "qics", "mosek", "clarabel", "scs", "penalty"] = option(
+        "auto", "the solver; auto takes QICS through CVXPY where it should finish, or else penalty"
+    )
+    new_cuts: float = option(4.0, "CVXPY's cuts added in a round, over n²", least=0.01, most=1000)
+    violation: float = option(1e-5, "the least violation of such a cut", least=1e-6)
+    accuracy: float = option(ACCURACY, "the penalty method ends this near the value", 1e-10, 1e-2)
 
     libraries = ("cvxpy", "baselines.qics_solver")
 
     def check(self, instance: Instance) -> None:
         super().check(instance)
-        require(self.solver)
+        require(self._conic)
+
+    def chosen(self, n: int, limits: Limits) -> Method:
+        if self.solver not in ("auto", "penalty"):
+            return self
+        qics = replace(self, solver="qics")
+        if self.solver == "auto" and finishes(qics, n, self._usual_seconds(n), limits):
+            return qics
+        relaxation = {entry.name: getattr(self, entry.name) for entry in fields(SdpMethod)}
+        return Penalty(**relaxation, accuracy=self.accuracy)
+
+    def solver_name(self) -> str:
+        return self._conic
 
     def memory(self, n: int) -> float:
         cuts = 5 * self.new_cuts * n**2 if self.families else 0
-        return solver_memory(self.solver, comb(n, 2), self.equations(n) + cuts)
+        return solver_memory(self._conic, comb(n, 2), self.equations(n) + cuts)
+
+    @property
+    def _conic(self) -> Solver:
+        return "qics" if self.solver == "auto" or self.solver == "penalty" else self.solver
+
+    def _usual_seconds(self, n: int) -> float:
+        """QICS's, fitted to runs that go on to the relaxation's value."""
+        if self.families:
+            return (n / 8) ** 7
+        return (n / 20 if self.relaxation == "sdp0" else n / 16) ** 6
 
     def gains_from_blas(self, n: int) -> bool:
         return self.equations(n) > 2500
 
-    def run(self, tracker: Tracker) -> None:
+    def run(self, tracker: Tracker) -> Ending | None:
         n = tracker.instance.n
         numba.set_num_threads(1)  # QICS's pool would spin against the threads of BLAS.
         model = self.model(tracker.instance)
@@ -49,20 +82,28 @@ class InteriorPoint(SdpMethod):
         count = max(int(self.new_cuts * n**2), 1)
         while True:
             before = tracker.raw_bound
-            _, matrix, solved = solve_dual(model, pool.rows, self.solver, tracker)
+            _, matrix, solved = solve_dual(model, pool.rows, self._conic, tracker)
             tracker.count("rounds")
             if np.isfinite(matrix).all():
                 round_matrix(tracker, factor_of(matrix), ALL_HEURISTICS, n)
             if tracker.done:
-                return
+                return None
             if not solved:
                 raise SolverError(f"{self.solver} stopped short of the relaxation's value")
             cuts = separate(tracker, model, matrix, pool.cuts, separators, count, self.violation)
+            slack = pool.rows.matrix @ matrix.ravel() - pool.rows.rhs
             if not len(cuts):
-                return
+                return _ending(tracker, model.value(matrix), slack, pool.equations)
             # Dropping cuts while the value stands still could cycle.
             if tracker.raw_bound > before * (1 + _SAME_VALUE):
-                slack = pool.rows.matrix @ matrix.ravel() - pool.rows.rhs
                 pool.keep(slack[pool.equations :] < _SLACK_TO_DROP)
             pool.add(cuts)
             tracker.counters["cuts"] = len(pool)
+
+
+def _ending(tracker: Tracker, value: float, slack: Floats, equations: int) -> Ending:
+    """A solver may call a rough answer solved, so its matrix has to show it."""
+    infeasibility = max(np.abs(slack[:equations]).max(), -slack[equations:].min(initial=0))
+    tracker.estimate = nearly_feasible(value, infeasibility)
+    error = (value - tracker.raw_bound) / tracker.upper_bound
+    return SOLVED if tracker.estimate is not None and error < 2 * ACCURACY else stalled(error)

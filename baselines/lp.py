@@ -64,6 +64,14 @@ class Lp:
     def with_rows(self, rows: Constraints) -> "Lp":
         return replace(self, constraints=Constraints.stack(self.constraints, rows))
 
+    def without_slack_rows(self, point: Floats, slack: float) -> "Lp":
+        matrix, rhs, equal = self.constraints
+        kept = np.flatnonzero(equal | (matrix @ point - rhs < slack))
+        return replace(self, constraints=Constraints(matrix[kept], rhs[kept], equal[kept]))
+
+    def value(self, point: Floats) -> float:
+        return self.constant + float(self.cost @ point)
+
     @cached_property
     def _transposed(self) -> sparse.csc_array:
         return self.constraints.matrix.T

@@ -38,6 +38,7 @@ def solve_in_rounds(
         if not solved or point is None:
             raise highs.failure()
         if separate is None or not len((cuts := separate(point)).rhs):
+            tracker.estimate = highs.lp.value(point)
             return
         tracker.count("cuts", len(cuts.rhs))
         highs.add(cuts)

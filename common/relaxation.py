@@ -23,12 +23,13 @@ _FAMILIES: dict[Relaxation, tuple[Family, ...]] = {
     "sdp3": ("triangle", "lovasz-schrijver"),
     "sdp4": ("triangle", "star-pentagonal"),
 }
-_NEARLY_FEASIBLE = 1e-3  # Entries of Y lie between −1 and 1.
+ACCURACY = 5e-6  # Of the structured solvers that stand in for HiGHS and an interior-point solver.
+NEARLY_FEASIBLE = 1e-3  # Entries of Y lie between −1 and 1.
 
 
 def nearly_feasible(value: float, infeasibility: float, violated_cuts: int = 0) -> float | None:
     """A result's `estimate`: the value of a point, if no constraint is far from holding there."""
-    return value if infeasibility <= _NEARLY_FEASIBLE and not violated_cuts else None
+    return value if infeasibility <= NEARLY_FEASIBLE and not violated_cuts else None
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 from common.eigen import LARGEST_COMPILED
 from common.errors import InputError
 from common.instance import Instance
+from common.method import SOLVED
 from common.options import as_text
 from common.result import Ending
 from common.rounding import swap_descent
@@ -16,7 +17,7 @@ from common.tracker import Tracker
 from penalty.ascent import Ascent
 from penalty.factored.ascent import FactoredAscent
 from penalty.options import PenaltyOptions
-from penalty.schedules import Tuned
+from penalty.schedules import Tuned, stalled
 
 # Where the projection is `auto`: below, the exact one is as fast, and up to the second it can
 # afford to finish what single precision leaves.
@@ -91,6 +92,10 @@ class Penalty(PenaltyOptions):
                 ascent.renew()
                 ending = ascent.schedule.finished
         ascent.conclude()
+        if ending is SOLVED and tracker.estimate is not None:
+            # The schedule went by the promise of an eigenvalue, which the proof may not have kept.
+            error = 1 - tracker.raw_bound / tracker.estimate
+            return SOLVED if error < max(2 * self.accuracy, 5e-6) else stalled(error)
         return ending
 
     def _go_on_exactly(self, tracker: Tracker, factored: FactoredAscent) -> Ascent:

@@ -11,6 +11,7 @@ from common.arrays import Ints
 from common.cuts import no_cuts
 from common.families import THOROUGH, Family, Separate, descended, listed, sampled, stars_first
 from common.method import SOLVED
+from common.relaxation import NEARLY_FEASIBLE
 from common.result import Ending
 from common.separation import Separator
 from common.tracker import TOLERANCE
@@ -102,7 +103,7 @@ class Tuned(Schedule):
         )
         if (
             outcome.error < accuracy
-            and outcome.infeasibility < 50 * self.options.accuracy
+            and outcome.infeasibility < min(50 * self.options.accuracy, NEARLY_FEASIBLE)
             and not len(cuts)
         ):
             self.finished = SOLVED

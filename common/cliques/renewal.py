@@ -36,21 +36,9 @@ def renew_cliques(
         r, tried = next_star(gate, member, members, last - first_star, tried)
         if r < 0:
             break
-        r, entry = first_star + r, 0
-        for i in range(size):
-            work[i, i] = 0
-            for j in range(i + 1, size):
-                work[i, j] = work[j, i] = point[r, entry]
-                entry += 1
-        for slot in range(len(found.seen)):
-            found.seen[slot] = 0
-        cut = first = 0
+        r += first_star
+        open_star(point, old, r, found, work)
         codes = old.members[r]
-        for kind in range(len(SIZES)):
-            for _ in range(old.counts[r, kind]):
-                if old.multipliers[r, cut] > 0:
-                    is_new(codes, first, 3 + 2 * kind, found.salt, found.seen)
-                cut, first = cut + 1, first + 3 + 2 * kind
         count, first = find_triangles(work, least, found), 0
         for kind in range(len(SIZES)):
             k, number = 3 + 2 * kind, old.counts[r, kind]
@@ -58,11 +46,31 @@ def renew_cliques(
             first += number * k
             for wanted in range(max(k - 2, 5), min(k + 2, largest_size, size) + 1, 2):
                 count = find_cliques(work, wanted, own, tries // 3, least, random[r], found, count)
-        _merge(old, new, r, found, count, quota)
+        merge(old, new, r, found, count, quota)
 
 
 @fast_kernel
-def _merge(old: Pool, new: Pool, r: int, found: Found, count: int, quota: int) -> None:
+def open_star(point: Floats, old: Pool, r: int, found: Found, work: Floats) -> None:
+    """Unpack star r into `work`, and tell `found` which cliques stay."""
+    size, entry = len(work), 0
+    for i in range(size):
+        work[i, i] = 0
+        for j in range(i + 1, size):
+            work[i, j] = work[j, i] = point[r, entry]
+            entry += 1
+    for slot in range(len(found.seen)):
+        found.seen[slot] = 0
+    cut = first = 0
+    codes = old.members[r]
+    for kind in range(len(SIZES)):
+        for _ in range(old.counts[r, kind]):
+            if old.multipliers[r, cut] > 0:
+                is_new(codes, first, 3 + 2 * kind, found.salt, found.seen)
+            cut, first = cut + 1, first + 3 + 2 * kind
+
+
+@fast_kernel
+def merge(old: Pool, new: Pool, r: int, found: Found, count: int, quota: int) -> None:
     """Keep the cliques with a multiplier, and add the best `quota` found, chosen by a histogram."""
     scores, top = found.scores, 1e-30
     for c in range(count):

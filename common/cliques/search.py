@@ -51,7 +51,7 @@ def is_new(members: Ints, first: int, k: int, salt: Ints, seen: Ints) -> bool:
 def find_triangles(star: Floats, least: float, found: Found) -> int:
     """For each pair, its most violated triangle with a later member."""
     size, width = star.shape
-    count: Any = np.int64(0)  # Not a literal, for which numba would compile `_record` again.
+    count: Any = np.int64(0)  # Not a literal, for which numba would compile `record` again.
     numbers, signs = np.zeros(3, np.int64), np.ones(3, np.float32)
     later = np.zeros(2 * LANES, np.float32)
     for lane in range(LANES):
@@ -77,7 +77,7 @@ def find_triangles(star: Floats, least: float, found: Found) -> int:
                 pull = star[i, third] + (star[j, third] if same else -star[j, third])
                 numbers[0], numbers[1], numbers[2] = i, j, third
                 signs[1], signs[2] = 1 if same else -1, -1 if pull > 0 else 1
-                count += _record(found, count, numbers, signs, np.int64(3), np.float64(best - 1))
+                count += record(found, count, numbers, signs, np.int64(3), np.float64(best - 1))
     return count
 
 
@@ -138,12 +138,12 @@ def find_cliques(
         for p in range(k):
             taken[numbers[p]] = 0
         if (1 - k) / 2 - lhs > least:
-            count += _record(found, count, numbers, signs, k, np.float64((1 - k) / 2 - lhs))
+            count += record(found, count, numbers, signs, k, np.float64((1 - k) / 2 - lhs))
     return count
 
 
 @fast_kernel
-def _record(found: Found, at: int, numbers: Ints, signs: Floats, k: Any, violation: Any) -> bool:
+def record(found: Found, at: int, numbers: Ints, signs: Floats, k: Any, violation: Any) -> bool:
     """Write a clique sorted and with its first sign positive. False if it is not new."""
     codes = found.members[at]
     for p in range(k):

@@ -71,7 +71,7 @@ def aimed(model: StarModel, multipliers: Multipliers, y: Floats) -> Multipliers:
     """With the diagonal's multipliers that an optimal yyᵀ would need: those that make Z·y zero."""
     (i, j), pairs, order = np.triu_indices(model.n - 1, 1), model.index.pairs, model.order
     sides = y[pairs] * model.signs
-    terms = (slack_stars(model, multipliers) * sides[:, i] * sides[:, j] / 2).ravel()
+    terms = (_slack_stars(model, multipliers) * sides[:, i] * sides[:, j] / 2).ravel()
     diagonal = np.bincount(pairs[:, i].ravel(), terms, order)
     diagonal += np.bincount(pairs[:, j].ravel(), terms, order)
     p, q, pull = _other_pull(multipliers, order)
@@ -79,7 +79,7 @@ def aimed(model: StarModel, multipliers: Multipliers, y: Floats) -> Multipliers:
     return multipliers._replace(diagonal=diagonal)
 
 
-def slack_stars(model: StarModel, multipliers: Multipliers) -> Floats:
+def _slack_stars(model: StarModel, multipliers: Multipliers) -> Floats:
     stars, cycles = np.empty_like(model.cost), model.by_triple(multipliers.equations)
     for r, star in enumerate(stars):
         star_slack(
@@ -98,7 +98,7 @@ def _other_pull(multipliers: Multipliers, order: int) -> tuple[Ints, Ints, Float
 def _dense_slack(model: StarModel, multipliers: Multipliers) -> Floats:
     """The upper triangle of C − A*(w)."""
     slack, (i, j) = np.zeros((model.order, model.order)), np.triu_indices(model.n - 1, 1)
-    stars = slack_stars(model, multipliers)
+    stars = _slack_stars(model, multipliers)
     for star, pairs, signs in zip(stars, model.index.pairs, model.signs, strict=True):
         slack[pairs[i], pairs[j]] = star * signs[i] * signs[j] / 2
     np.fill_diagonal(slack, -multipliers.diagonal)

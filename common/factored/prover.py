@@ -11,7 +11,7 @@ from common.ordering import ordering_vector
 from common.tracker import TOLERANCE, Tracker
 
 # Iteration finds the shift from below, so each try adds a larger share of it.
-_EXCESSES = (0.01, 0.05, 0.2, 1.0, 5.0, 50.0, 1e3, 1e5)
+_EXCESSES = (0.01, 0.05, 0.2, 0.5, 1.2, 3.0, 8.0, 50.0, 1e3, 1e5)
 _NOISE = 1e-7  # Single precision leaves the shift this unsure, as a share of the diagonal.
 _FIRST_GUESS = 2.5e10  # Operations a second for each thread, until a proof has been timed.
 
@@ -36,8 +36,8 @@ class Prover:
 
     @property
     def time_to_close(self) -> bool:
-        """Whether the time limit leaves just enough for a last proof, and that has not run."""
-        return not self._closed and self._tracker.seconds_left < 1.5 * self._seconds
+        """Whether the last proof is due: the time left allows only a few tries at it."""
+        return not self._closed and self._tracker.seconds_left < 3 * self._seconds
 
     def consider(self, candidate: Candidate, due: bool) -> float:
         """Prove the best so far if that is `due` or would end the run. Return its promise."""
@@ -82,7 +82,7 @@ class Prover:
             if promise - self._model.scale * excess * shape.sum() <= self._tracker.raw_bound:
                 return
             if excess > room and self._try(multipliers, (shift + excess) * shape):
-                self._first_try = min(max(turn - (turn == self._first_try), 0), 3)
+                self._first_try = min(max(turn - (turn == self._first_try), 0), 5)
                 return
             if self._tracker.halted and self._seconds > 0.25:
                 return

@@ -23,7 +23,10 @@ class Climb:
             engine.coast(schedule.momentum)
             if schedule.step_factor != 1:
                 engine.rescale(schedule.step_factor)
-        engine.iterate(schedule.iterations, schedule.blocks)
+        if schedule.with_blocks:
+            engine.iterate(schedule.iterations, schedule.blocks)
+        else:
+            engine.iterate_linear(schedule.iterations)
         estimate = engine.estimate()
         if not math.isfinite(estimate):
             raise ArithmeticError("the star iteration diverged")

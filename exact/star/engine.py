@@ -1,6 +1,7 @@
 """The star relaxation of one instance, and the steps that improve its multipliers."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import Literal
 
@@ -22,9 +23,11 @@ from exact.star.sweeps import extrapolate, iterate
 from exact.star.ties import Ties, no_ties
 
 Blocks = Literal["off", "single", "double"]
+Search = Callable[..., None]  # With the arguments of `renew_cliques`.
 
 _ENTRIES_PER_CALL = 4e6  # Keeps a kernel call short, so that limits are seen in time.
 _ADVANCE = 1.2  # The centre moves past the new point; without the blocks' damping that diverges.
+_SWEEPS = 5  # For each move of the centre, without blocks.
 
 
 class Engine:
@@ -67,12 +70,26 @@ class Engine:
         for first in range(0, count, per_call):
             if self._tracker.halted:
                 return
-            turns = self._turn + np.arange(min(per_call, count - first))
-            self._turn += len(turns)
-            self._tracker.count("iterations", len(turns))
             if blocks == "double":
                 step_blocks(self.stars, self._team)
-            self._iterate(turns, blocks == "single")
+            advance = _ADVANCE if blocks == "single" else 1.0
+            self._iterate(min(per_call, count - first), blocks == "single", advance)
+
+    def iterate_linear(self, count: int) -> None:
+        """Without blocks, moving the centre only after a few sweeps.
+
+        One sweep solves a proximal step too roughly. If the centre follows each, and no blocks
+        damp it, it swings, and the bound stops several per cent below the relaxation's value.
+        """
+        for _ in range(-(-count // _SWEEPS)):
+            if not self._tracker.halted:
+                self._iterate(_SWEEPS - 1, False, 0.0)
+                self._iterate(1, False, 1.0)
+
+    def value(self) -> float:
+        """The objective at the centre, which lies in the simplices but may violate cliques."""
+        self._to_stars(self.stars.centre, self._point)
+        return self._constant + float(np.vdot(self._cost, self._point)) / self.sigma
 
     def estimate(self) -> float:
         """The bound, were the blocks' multipliers exactly semidefinite. Not for reporting."""
@@ -103,9 +120,27 @@ class Engine:
             [self._reduced[r, row_start[p - (p > r)] + q - (q > r)] for r, p, q in triples]
         )
 
-    def renew_cliques(self, largest: int, tries: int, quota: int, least_violation: float) -> None:
-        n, old, size = self.n, self.pool, self._team.size
-        new = old.successor(quota, largest)
+    def renew_cliques(
+        self, largest: int, tries: int, quota: int, least: float, search: Search = renew_cliques
+    ) -> None:
+        self.pool = self._renewed(self.pool, largest, tries, quota, least, search) or self.pool
+
+    def keeps(self, largest: int, tries: int, tolerance: float, search: Search) -> bool:
+        """Whether `search` finds no clique that the centre violates by more than `tolerance`."""
+        found = self._renewed(empty_pool(self.n), largest, tries, 1, tolerance, search)
+        return found is not None and not found.counts.any()
+
+    def _renewed(
+        self,
+        old: Pool,
+        largest: int,
+        tries: int,
+        quota: int,
+        least_violation: float,
+        search: Search,
+    ) -> Pool | None:
+        """None if the run is halted first."""
+        n, size, new = self.n, self._team.size, old.successor(quota, largest)
         self._to_stars(self.stars.centre, self._point)
         found = [Found.room_for(old, tries * largest, self._salt.copy()) for _ in self._work]
         settings = (self._point, old, new, largest, tries, quota, least_violation, self._random)
@@ -113,15 +148,13 @@ class Engine:
 
         def renew(first: int, member: int, gate: Ints) -> None:
             last = min(first + batch, n)
-            renew_cliques(
-                *settings, found[member], self._work[member], gate, member, size, first, last
-            )
+            search(*settings, found[member], self._work[member], gate, member, size, first, last)
 
         for first in range(0, n, batch):
             if self._tracker.halted:
-                return
+                return None
             together(self._team, n, partial(renew, first))
-        self.pool = new
+        return new
 
     def coast(self, momentum: float) -> None:
         """Move the centre and all multipliers on by `momentum` times the last round's change."""
@@ -164,8 +197,10 @@ class Engine:
         n = self._tracker.instance.n
         return (upper + upper.T)[:n, :n]
 
-    def _iterate(self, turns: Ints, with_blocks: bool) -> None:
-        advance = _ADVANCE if with_blocks else 1.0
+    def _iterate(self, count: int, with_blocks: bool, advance: float) -> None:
+        turns = self._turn + np.arange(count)
+        self._turn += count
+        self._tracker.count("iterations", count)
         shared, size = (
             (self.stars, self.pool, self.ties, turns, with_blocks, advance),
             self._team.size,

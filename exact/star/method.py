@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from common.cliques.pool import SIZES
 from common.method import Method
 from common.options import option
+from common.result import Ending
 from common.tracker import Tracker
 from exact.heuristic import offer_neighbour_bound
 from exact.star.climb import Climb
 from exact.star.engine import Engine
+from exact.star.linear import Triangles, solve_linear
 from exact.star.schedule import Schedule
 
 
@@ -36,10 +38,13 @@ class StarBound(Method):
     def schedule(self, n: int) -> Schedule:
         return Schedule(min(self.largest_clique, n - 1), self.blocks, self.momentum)
 
-    def run(self, tracker: Tracker) -> str | None:
+    def run(self, tracker: Tracker) -> Ending | None:
         offer_neighbour_bound(tracker)
-        climb = Climb(tracker, Engine(tracker, self.step), self.schedule(tracker.instance.n))
+        engine = Engine(tracker, self.step)
+        if self.largest_clique < 5 and not self.blocks:
+            return solve_linear(tracker, engine, Triangles())
+        climb = Climb(tracker, engine, self.schedule(tracker.instance.n))
         while not (tracker.done or climb.schedule.finished):
             climb.round()
         climb.conclude()
-        return "the star bound has stopped rising, and a gap remains"
+        return Ending("stalled", "the star bound has stopped rising, and a gap remains")

@@ -13,8 +13,8 @@ class Schedule:
     """The attributes describe the steps that follow the last recorded round."""
 
     def __init__(self, largest_clique: int, with_blocks: bool, most_momentum: float) -> None:
-        self._largest, self._with_blocks = max(largest_clique, 3), with_blocks
-        self._most_momentum = most_momentum if with_blocks else most_momentum / 3
+        self._largest, self.with_blocks = max(largest_clique, 3), with_blocks
+        self._most_momentum = most_momentum if with_blocks else 0.0
         self.rounds, self.iterations, self.clique = 0, 1, 3
         self.blocks: Blocks = "off"
         self.momentum, self.step_factor, self.least_violation = 0.0, 1.0, 1e-3
@@ -59,7 +59,7 @@ class Schedule:
     def _grow(self) -> None:
         self.iterations = min(3 + 2 * self.rounds, 20)
         self.clique = min(max(3 + 2 * (self.rounds // 5), self.clique), self._ceiling)
-        if self.rounds >= _TRIANGLE_ROUNDS and self._with_blocks and self.blocks == "off":
+        if self.rounds >= _TRIANGLE_ROUNDS and self.with_blocks and self.blocks == "off":
             self.blocks = "single"
 
     @property

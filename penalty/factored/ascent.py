@@ -68,7 +68,7 @@ class FactoredAscent:
         self._unproven *= not due
         multipliers, shape = constraints.listed(), self._weights**-2
         self._promise = self._prover.consider(
-            Candidate(multipliers, dual.least_shift(3), shape), due
+            Candidate(multipliers, dual.least_shift(), shape), due
         )
         gap = 1 - self._promise / tracker.upper_bound
         if self._options.aiming and gap < self._aiming_gap and self._prover.aim(multipliers):
@@ -97,7 +97,8 @@ class FactoredAscent:
             proven=tracker.proven,
         )
         new_cuts = self._renew_cuts()
-        tracker.estimate = nearly_feasible(outcome.value, outcome.infeasibility, new_cuts)
+        estimate = nearly_feasible(outcome.value, outcome.infeasibility, new_cuts)
+        tracker.estimate = estimate or tracker.estimate
         schedule.advance(outcome, new_cuts)
 
         # Halfway, so that the optimiser's memory still roughly fits.

@@ -112,12 +112,13 @@ class FactoredDual:
         rank = self.rank
         return self.vectors[:, :rank] * np.sqrt(self._space.values[:rank]) * self.weights[:, None]
 
-    def least_shift(self, steps: int) -> float:
+    def least_shift(self) -> float:
         """About the least t for which C − A*(w) + t·W⁻² is semidefinite, and never more."""
         team, vectors = self._tracker.team, self.vectors
         space = subspace(vectors, vectors[:, :0], np.zeros(0), team.size)
         self._refine(space, 0)
         space = subspace(space.vectors[:, :LANES], vectors[:, :0], np.zeros(0), team.size)
+        steps = max(self._model.n**2 // 800, 3)  # A miss costs a factorisation, O(n⁶).
         for iterations in (0, *[_ITERATIONS] * steps):
             self._refine(space, iterations)
         return self._alpha * float(space.values[0])

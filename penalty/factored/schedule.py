@@ -3,6 +3,7 @@
 import math
 
 from common.method import SOLVED
+from common.relaxation import NEARLY_FEASIBLE
 from common.result import Ending
 from penalty.options import PenaltyOptions
 from penalty.schedules import Outcome, stalled
@@ -30,11 +31,12 @@ class FactoredSchedule:
     @property
     def past_its_best(self) -> bool:
         """Whether double precision would do better from here, where it can be afforded."""
-        return not self.racing or self._idle > 8
+        return self._rounds > _RACE or self._idle > 8
 
     @property
     def racing(self) -> bool:
-        return self._rounds <= _RACE
+        """Without cuts a proof is rare, and a small α would only keep X from settling."""
+        return self._rounds <= _RACE and bool(self._options.families)
 
     def advance(self, outcome: Outcome, new_cuts: int) -> None:
         options = self._options
@@ -42,7 +44,8 @@ class FactoredSchedule:
         gained = outcome.bound > self._best + _NOISE * abs(outcome.bound)
         self._best, self._idle = max(self._best, outcome.bound), 0 if gained else self._idle + 1
         accuracy = max(options.accuracy, 10 * _NOISE)
-        if outcome.error < accuracy and outcome.infeasibility < 100 * accuracy and not new_cuts:
+        feasible = outcome.infeasibility < min(200 * accuracy, NEARLY_FEASIBLE) and not new_cuts
+        if outcome.error < accuracy and feasible:
             self.finished = SOLVED
         elif self._idle > _PATIENCE:
             self.finished = stalled(outcome.error)
@@ -50,9 +53,10 @@ class FactoredSchedule:
         self.least_violation = min(max(outcome.infeasibility, 2e-5), 1e-3)
         self.momentum = options.momentum if gained and self._rounds > 2 and self.racing else 0.0
         # L-BFGS-B gains most late in a long run, and the last digits need those gains.
-        self.evaluations = min(1.6 * self.evaluations, max(3 * self._rounds, 40), 150)
+        enough = max(3 * self._rounds, 40) if options.families else max(self._rounds, 25)
+        self.evaluations = min(1.6 * self.evaluations, enough, 150)
         most_lag = _RACING_LAG if self.racing else _SETTLING_LAG * self.alpha
-        if self._rounds <= _WARM_UP or outcome.lag < most_lag / 2:
+        if (self.racing and self._rounds <= _WARM_UP) or outcome.lag < most_lag / 2:
             floor = min(options.least_alpha, options.alpha) * _FLOOR
             self.alpha = max(self.alpha * options.alpha_factor, floor)
         elif outcome.lag > most_lag:

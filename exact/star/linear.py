@@ -1,0 +1,114 @@
+"""The stars without their blocks: a linear programme, solved to its value.
+
+With triangles alone it is BTW, as (2.13) is the simplices, and (2.14) and (2.15) the triangles.
+"""
+
+import math
+from functools import partial
+
+from common.cliques.pentagons import renew_pentagons
+from common.cliques.renewal import renew_cliques
+from common.method import SOLVED
+from common.relaxation import ACCURACY, NEARLY_FEASIBLE
+from common.result import Ending
+from common.rounding import round_distances
+from common.tracker import Tracker
+from exact.star.engine import Engine
+
+_ITERATIONS = 20  # In a round.
+_LEAST_VIOLATION = 1e-5
+_PATIENCE = 400  # Rounds without a gain.
+# Every few rounds, σ is steered to keep the largest violation between these multiples of the
+# relative error. A longer step leaves the centre less feasible, and a shorter one the bound behind.
+_STEERING_ROUNDS, _STEERING_FACTOR, _BALANCE = 5, 1.3, (30, 150)
+_MOST_STEERING = 40  # σ stays within this factor of its first value.
+
+
+class Triangles:
+    """The cuts of BTW."""
+
+    def renew(self, engine: Engine) -> None:
+        engine.renew_cliques(3, 0, _quota(engine), _LEAST_VIOLATION)
+
+    def seem_to_hold(self, engine: Engine, tolerance: float) -> bool:
+        return engine.keeps(3, 0, tolerance, renew_cliques)
+
+    def hold(self, engine: Engine, tolerance: float, at_any_cost: bool) -> bool:
+        """Whether the centre is shown to keep them all."""
+        return self.seem_to_hold(engine, tolerance)
+
+
+class Pentagons(Triangles):
+    """Those of BTW, and (2.16) for β = 6."""
+
+    _LARGEST_ENUMERATED = 64  # There, trying them all takes seconds.
+
+    def __init__(self) -> None:
+        self._missed = False
+
+    def renew(self, engine: Engine) -> None:
+        search, self._missed = partial(renew_pentagons, self._missed), False
+        engine.renew_cliques(5, self._room(engine), _quota(engine), _LEAST_VIOLATION, search)
+
+    def seem_to_hold(self, engine: Engine, tolerance: float) -> bool:
+        return engine.keeps(5, self._room(engine), tolerance, partial(renew_pentagons, False))
+
+    def hold(self, engine: Engine, tolerance: float, at_any_cost: bool) -> bool:
+        affordable = at_any_cost and engine.n <= self._LARGEST_ENUMERATED
+        if not (affordable and self.seem_to_hold(engine, tolerance)):
+            return False
+        search = partial(renew_pentagons, True)
+        self._missed = not engine.keeps(5, self._room(engine), tolerance, search)
+        return not self._missed
+
+    @staticmethod
+    def _room(engine: Engine) -> int:
+        """As tries for each of five members, which leaves room for a pentagon for each pair."""
+        return engine.n**2 // 10 + 1
+
+
+def solve_linear(
+    tracker: Tracker, engine: Engine, cuts: Triangles, accuracy: float = ACCURACY
+) -> Ending | None:
+    """Until the bound is within `accuracy` of the value of a nearly feasible centre."""
+    rounds, gained_at, best, first_sigma = 0, 0, -math.inf, engine.sigma
+    while not tracker.done:
+        engine.iterate_linear(_ITERATIONS)
+        bound, rounds = engine.estimate(), rounds + 1
+        if not math.isfinite(bound):
+            raise ArithmeticError("the star iteration diverged")
+        tracker.count("rounds")
+        if bound > best:
+            gained_at = rounds if bound > best + accuracy / 100 * abs(bound) else gained_at
+            best = bound
+            engine.offer_bound()
+        if rounds.bit_count() == 1:
+            round_distances(tracker, engine.distances())
+        if rounds % _STEERING_ROUNDS == 0:
+            value = engine.value()
+            error = (value - best) / tracker.upper_bound
+            tolerance = min(200 * accuracy, NEARLY_FEASIBLE)
+            if abs(error) < accuracy and cuts.hold(engine, tolerance, at_any_cost=True):
+                tracker.estimate = value
+                return SOLVED
+            if cuts.hold(engine, NEARLY_FEASIBLE, at_any_cost=False):
+                tracker.estimate = value
+            if rounds > gained_at + _PATIENCE:
+                return Ending("stalled", "the bound has stopped rising, and a gap remains")
+            factor = _steering(engine, cuts, error)
+            steered = factor * engine.sigma / first_sigma
+            if factor != 1 and 1 / _MOST_STEERING < steered < _MOST_STEERING:
+                engine.rescale(factor)
+        cuts.renew(engine)
+    return None
+
+
+def _steering(engine: Engine, cuts: Triangles, error: float) -> float:
+    least, most = (multiple * error for multiple in _BALANCE)
+    if error < 0 or not cuts.seem_to_hold(engine, min(most, 0.3)):
+        return 1 / _STEERING_FACTOR
+    return _STEERING_FACTOR if cuts.seem_to_hold(engine, least) else 1.0
+
+
+def _quota(engine: Engine) -> int:
+    return max(engine.n**2 // 11, 12)
