@@ -66,9 +66,7 @@ class InteriorPoint(SdpMethod):
 
     def _usual_seconds(self, n: int) -> float:
         """QICS's, fitted to runs that go on to the relaxation's value."""
-        if self.families:
-            return (n / 8) ** 7
-        return (n / 20 if self.relaxation == "sdp0" else n / 16) ** 6
+        return (n / 8) ** 7 if self.families else (n / 16) ** 6
 
     def gains_from_blas(self, n: int) -> bool:
         return self.equations(n) > 2500

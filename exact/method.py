@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from common.options import option
+from common.result import Ending
 from common.tracker import Tracker
 from exact.heuristic import Heuristic
 from exact.subsets import SubsetProgramme, solve_by_subsets
@@ -21,14 +22,15 @@ class Exact(Tree):
     def memory(self, n: int) -> float:
         return 0.0  # Where the tree does not fit, the search still runs.
 
-    def run(self, tracker: Tracker) -> str | None:
-        n, limits, message = tracker.instance.n, tracker.limits, None
+    def run(self, tracker: Tracker) -> Ending | None:
+        n, limits, ending = tracker.instance.n, tracker.limits, None
         subsets_fit = self.subsets and SubsetProgramme().fits(n, limits)
         if not self.bare().fits(n, limits):
             tracker.solver = Heuristic().solver_name()
             Heuristic().run(tracker)
             need = self.bare().memory(n) / 1e9
-            message = f"only the search ran, as the bound needs about {need:.3g} GB"
+            cause = f"only the search ran, as the bound needs about {need:.3g} GB"
+            ending = Ending("converged", cause)
         elif subsets_fit and n <= LARGEST_FOR_SUBSETS:
             # The stars go first even here: their certificate is quick to check at any size.
             brief = replace(self, rounds=self.rounds or _ROUNDS_BEFORE_SUBSETS)
@@ -38,4 +40,4 @@ class Exact(Tree):
         if subsets_fit and not tracker.done:
             tracker.solver = f"{tracker.solver}+{SubsetProgramme().solver_name()}"
             solve_by_subsets(tracker)
-        return message
+        return ending

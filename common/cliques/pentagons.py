@@ -59,7 +59,8 @@ def renew_pentagons(
                     gain = _best_three(work, field, numbers)
                 else:
                     gain = _good_three(work, field, numbers, random[r])
-                if (violation := np.float64(gain - work[d, e] - 2)) > least:
+                violation = np.float64(gain - work[d, e] - 2)
+                if violation > least:
                     count += record(found, count, numbers, signs, np.int64(5), violation)
         merge(old, new, r, found, count, quota)
 
@@ -108,7 +109,8 @@ def _third(
     if gain > least:
         for at in range(start // LANES * LANES, size, LANES):
             gains = load(field, at) - load(star, a * width + at) - load(star, b * width + at)
-            if (lane := first_lane(gains, spread(gain))) < LANES:
+            lane = first_lane(gains, spread(gain))
+            if lane < LANES:
                 c = at + lane
                 break
     field[a], field[b] = held_a, held_b

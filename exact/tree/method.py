@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
+from common.result import Ending
 from common.tracker import Tracker
 from exact.heuristic import offer_neighbour_bound
 from exact.tree.options import TreeOptions
@@ -31,7 +32,7 @@ class Tree(TreeOptions):
             Search(tracker, self, self.support)  # It offers what the checkpoint holds.
         super().start(tracker)
 
-    def run(self, tracker: Tracker) -> str | None:
+    def run(self, tracker: Tracker) -> Ending | None:
         self.search(tracker)
         return None
 
