@@ -9,7 +9,7 @@ from bench.api import Options, Source, gather, make_limits, plan
 from bench.registry import make_method
 from bench.runner import Runner, catching_interrupts, run
 from bench.studies import STUDIES, Study, varying
-from bench.tables import Table, bound_text, number
+from bench.tables import Table, bound_text, gap_text, number
 from common.errors import InputError, unknown
 from common.result import Result, percent, relative_gap
 
@@ -41,8 +41,8 @@ class Ablation:
 
     def table(self) -> Table:
         work = "nodes" if all("nodes" in r.counters for r in self.results) else "evaluations"
-        header = ["instance", "variant", "raw bound", "cost", "gap", work, "seconds", "stop"]
-        return Table(header, list(self._rows(work)), (0, 1, 7))
+        header = ["instance", "variant", "solver", "raw bound", "cost", "gap", work, "seconds"]
+        return Table([*header, "stop"], list(self._rows(work)), (0, 1, 2, 8))
 
     def plot(self, path: str | Path) -> None:
         from bench.plots.studies import plot_study
@@ -55,9 +55,10 @@ class Ablation:
                 yield [
                     result.instance,
                     label,
+                    result.solver or "-",
                     bound_text(result.raw_bound),
                     number(result.upper_bound),
-                    percent(relative_gap(result.raw_bound, result.upper_bound)),
+                    gap_text(result, result.raw_bound),
                     str(result.counters.get(work, "")),
                     f"{result.seconds:.2f}",
                     result.status,

@@ -10,7 +10,7 @@ from statistics import geometric_mean, median
 from common.options import as_text
 from common.result import Result
 
-Runs = list[Result]  # One method with one set of options on one instance, over seeds.
+Runs = list[Result]  # One method, solver and set of options on one instance, over seeds.
 
 SHIFT_SECONDS = 1.0
 
@@ -18,7 +18,7 @@ SHIFT_SECONDS = 1.0
 def grouped(results: Iterable[Result]) -> list[Runs]:
     groups: dict[tuple[str, ...], Runs] = {}
     for result in results:
-        key = (result.instance, result.fingerprint, result.method, json.dumps(_settings(result)))
+        key = (result.instance, result.fingerprint, series(result), json.dumps(_settings(result)))
         groups.setdefault(key, []).append(result)
     return list(groups.values())
 
@@ -37,10 +37,16 @@ def told_apart(results: Sequence[Result]) -> list[Result]:
     return [replace(result, method=name(result)) for result in results]
 
 
-def by_method(results: Iterable[Result]) -> dict[str, list[Runs]]:
+def series(result: Result) -> str:
+    """The name under which times may be pooled: no two solvers share one."""
+    plain = result.solver is None or result.method.split()[0] == result.solver
+    return result.method if plain else f"{result.method} by {result.solver}"
+
+
+def by_series(results: Iterable[Result]) -> dict[str, list[Runs]]:
     methods: dict[str, list[Runs]] = {}
     for runs in grouped(results):
-        methods.setdefault(runs[0].method, []).append(runs)
+        methods.setdefault(series(runs[0]), []).append(runs)
     return methods
 
 

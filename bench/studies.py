@@ -42,9 +42,10 @@ def _tuning() -> dict[str, Variant]:
         "single precision": ("precision",),
         "memory carried over": ("carry_memory",),
         "momentum and aiming": ("momentum", "aiming"),
+        "iterative projection": ("projection",),
     }
     variants: dict[str, Variant] = {"penalty-bv": ("penalty-bv", {})}
-    options = dict(BV)
+    options = BV | {"projection": "exact"}
     for label, keys in steps.items():
         options = {key: value for key, value in options.items() if key not in keys}
         variants[f"+ {label}"] = ("penalty", options)
@@ -107,7 +108,7 @@ STUDIES = {
         "The variable that is fixed against the mirror symmetry is varied (§5.3). Substituted, it "
         "only names a row of the same matrix; fixed by an equation, it adds a row (§5.4.1).",
         {
-            f"{pair} by {how}": ("penalty", {"fixed": pair, "fixing": how})
+            f"{pair} by {how}": ("penalty", {"fixed": pair, "fixing": how, "projection": "exact"})
             for how in ("substitution", "equation")
             for pair in ("1-2", "1-3", "2-4", "3-5")
         },
@@ -132,14 +133,15 @@ STUDIES = {
         measure="layout",
     ),
     "solvers": Study(
-        "Four solvers work on SDP1 (§3.3 and §4.3), and two on the betweenness LP (§2.4).",
+        "Four solvers work on SDP1 (§3.3 and §4.3), and three on the betweenness LP (§2.4).",
         {
-            "SDP1, interior point": ("sdp1", {}),
+            "SDP1, interior point": ("sdp1", {"solver": "qics"}),
             "SDP1, SCS": ("sdp1", {"solver": "scs"}),
             "SDP1, bundle": ("bundle", {"relaxation": "sdp1"}),
             "SDP1, penalty": ("penalty", {"relaxation": "sdp1"}),
-            "BTW, barrier": ("btw", {}),
+            "BTW, barrier": ("btw", {"algorithm": "barrier"}),
             "BTW, simplex": ("btw", {"algorithm": "simplex"}),
+            "BTW, stars": ("btw", {"algorithm": "stars"}),
         },
         ("unit12",),
         seconds=15,

@@ -8,14 +8,16 @@ from typing import NamedTuple
 
 from bench.statistics import (
     Runs,
-    by_method,
+    by_series,
     grouped,
     shifted_geometric_mean,
     solved_seconds,
     stops,
     typical,
 )
-from common.result import Result, percent
+from common.result import Result, percent, relative_gap
+
+_WORDS = ("instance", "method", "solver", "stop", "layout")
 
 
 class Table(NamedTuple):
@@ -45,6 +47,13 @@ def lower_text(result: Result) -> str:
     return number(result.upper_bound) if exact else bound_text(result.lower_bound, 12)
 
 
+def gap_text(result: Result, bound: float | None = None) -> str:
+    """The gap of the bound that every run starts from says nothing about a method."""
+    if not result.own_bound:
+        return "-" if result.status == "skipped" else "no bound of its own"
+    return percent(result.gap if bound is None else relative_gap(bound, result.upper_bound))
+
+
 def published_text(result: Result) -> str:
     if result.published is None:
         return ""
@@ -54,13 +63,11 @@ def published_text(result: Result) -> str:
 def results_table(results: Sequence[Result], *, thesis: bool = False, names: bool = False) -> Table:
     """A row for each instance and method. Repeated runs show their median and spread."""
     rows = [_cells(runs) for runs in grouped(results)]
-    header = ["instance", "n", "method", "bound", "cost", "gap", "seconds", "stop"]
+    header = ["instance", "n", "method", "solver", "bound", "cost", "gap", "seconds", "stop"]
     optional = ["runs", "spread"] * any(row["spread"] for row in rows) + ["published"]
     optional += ["thesis BV bound", "thesis BV seconds"] * thesis + ["layout"] * names
     header += [title for title in optional if any(row[title] for row in rows)]
-    words = [
-        at for at, title in enumerate(header) if title in ("instance", "method", "stop", "layout")
-    ]
+    words = [at for at, title in enumerate(header) if title in _WORDS]
     return Table(header, [[row[title] for title in header] for row in rows], words)
 
 
@@ -71,9 +78,10 @@ def _cells(runs: Runs) -> dict[str, str]:
         "instance": result.instance,
         "n": str(result.n),
         "method": result.method,
-        "bound": "-" if result.status == "skipped" else lower_text(result),
+        "solver": result.solver or "-",
+        "bound": lower_text(result) if result.own_bound else "-",
         "cost": number(result.upper_bound),
-        "gap": "-" if result.status == "skipped" else percent(result.gap),
+        "gap": gap_text(result),
         "seconds": f"{result.seconds:.2f}",
         "stop": stops(runs),
         "runs": str(len(runs)),
@@ -86,24 +94,25 @@ def _cells(runs: Runs) -> dict[str, str]:
 
 
 def methods_table(results: Sequence[Result]) -> Table:
-    methods = {
-        method: [(typical(runs), solved_seconds(runs)) for runs in groups]
-        for method, groups in by_method(results).items()
-    }
-    ran = [
-        {result.fingerprint for result, _ in own if result.status not in ("skipped", "failed")}
-        for own in methods.values()
-    ]
-    common = set.intersection(*(instances for instances in ran if instances)) if any(ran) else set()
+    """A row for each method and solver. The means cover the instances that all methods ran on."""
+    ran: dict[str, set[str]] = {}
+    for result in results:
+        if result.status not in ("skipped", "failed"):
+            ran.setdefault(result.method, set()).add(result.fingerprint)
+    common = set.intersection(*ran.values()) if ran else set()
     rows = []
-    for (method, own), instances in zip(methods.items(), ran, strict=True):
-        times = [result.seconds for result, _ in own if result.fingerprint in common & instances]
-        gaps = [r.gap for r, _ in own if r.fingerprint in instances and r.gap is not None]
-        proved = sum(seconds < math.inf for _, seconds in own)
+    for groups in by_series(results).values():
+        own = [r for r in map(typical, groups) if r.status not in ("skipped", "failed")]
+        times = [result.seconds for result in own if result.fingerprint in common]
+        proved = sum(solved_seconds(runs) < math.inf for runs in groups)
         mean = f"{shifted_geometric_mean(times):.2f}" if times else "-"
-        rows.append([method, str(len(own)), str(proved), mean, percent(max(gaps, default=None))])
-    header = ["method", "instances", "proved", "seconds, shifted geometric mean", "largest gap"]
-    return Table(header, rows)
+        worst = max(own, key=lambda r: (not r.own_bound, r.gap or 0), default=None)
+        names = [groups[0][0].method, groups[0][0].solver or "-"]
+        rows.append(
+            [*names, str(len(groups)), str(proved), mean, gap_text(worst) if worst else "-"]
+        )
+    figures = ["instances", "proved", "seconds, shifted geometric mean", "largest gap"]
+    return Table(["method", "solver", *figures], rows, (0, 1))
 
 
 def remarks(results: Sequence[Result], *, layouts: bool = True) -> list[str]:
@@ -134,7 +143,8 @@ def summary(result: Result) -> list[tuple[str, str]]:
         ("order", (", " if result.names else " ").join(result.labels)),
         ("cost", number(result.upper_bound)),
         ("bound", lower_text(result)),
-        ("gap", percent(result.gap)),
+        ("gap", gap_text(result)),
+        ("solver", result.solver or ""),
         ("nodes", f"{nodes:.0f}" if nodes > 1 else ""),
         ("published", published_text(result)),
         ("stop", f"{result.status} after {result.seconds:.2f} s: {result.message}"),

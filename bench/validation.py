@@ -1,4 +1,4 @@
-"""Checking the penalty method against an interior-point solver, and all bounds against theory."""
+"""Checking our solvers against the interior-point ones, and all bounds against theory."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ from instances.generators import generate
 AGREEMENT = 1e-5
 LARGEST = 15
 RELAXATIONS = ("sdp0", "sdp1", "sdp2", "sdp3", "sdp4")
+LINEAR = ("btw", "btw6")
 ORDERS = (
     ("sdp0", "sdp1"),
     ("sdp1", "sdp2"),
@@ -100,13 +101,22 @@ def _plan(
         raise InputError(f"{instance.name}: validation takes up to n = {LARGEST}, not {instance.n}")
     name = plan([instance], [method], {}, limits)[0].name
     others = {key: value for key, value in options.items() if key != name}
-    references = plan([instance], ["dp", "btw", "btw6", *RELAXATIONS], others, limits)
-    jobs = {job.name: job for job in references}
+    # Left to `auto`, a short limit would have a solver checked against itself.
+    general = {key: {"algorithm": "barrier"} for key in LINEAR}
+    general |= {key: {"solver": "qics"} for key in RELAXATIONS}
+    settled = others | {key: {**own, **others.get(key, {})} for key, own in general.items()}
+    jobs = {job.name: job for job in plan([instance], ["dp", *general], settled, limits)}
+    accurate = {"accuracy": AGREEMENT / 10}
     for relaxation in RELAXATIONS:
-        own = {"relaxation": relaxation, **options.get(name, {})}
-        if name == "penalty":
-            own.setdefault("accuracy", AGREEMENT / 10)
+        own = (accurate if name == "penalty" else {}) | {"relaxation": relaxation}
+        own |= options.get(name, {})
         jobs[f"own {relaxation}"] = plan([instance], [method], {name: own}, limits)[0]
+        if name == "penalty":
+            own = accurate | {"relaxation": relaxation, "projection": "iterative"}
+            jobs[f"iterative {relaxation}"] = plan([instance], [name], {name: own}, limits)[0]
+    for relaxation in LINEAR:
+        stars = {relaxation: accurate | {"algorithm": "stars"}}
+        jobs[f"stars {relaxation}"] = plan([instance], [relaxation], stars, limits)[0]
     return jobs
 
 
@@ -125,6 +135,13 @@ def _checks(results: dict[str, Result]) -> Iterator[Check]:
         own = results[f"own {relaxation}"]
         title = f"{relaxation}: {own.method} = interior point"
         yield check(title, own, results[relaxation], -AGREEMENT, AGREEMENT)
+    for relaxation in RELAXATIONS:
+        if iterative := results.get(f"iterative {relaxation}"):
+            title = f"{relaxation}: iterative penalty = interior point"
+            yield check(title, iterative, results[relaxation], -AGREEMENT, AGREEMENT)
+    for relaxation in LINEAR:
+        stars, title = results[f"stars {relaxation}"], f"{relaxation}: stars = HiGHS"
+        yield check(title, stars, results[relaxation], -AGREEMENT, AGREEMENT)
     for weaker, stronger in ORDERS:
         yield check(f"{weaker} ≤ {stronger}", results[weaker], results[stronger], -1, AGREEMENT)
     highest = max(results.values(), key=lambda r: (r.method != "dp", r.lower_bound, r.raw_bound))

@@ -111,9 +111,9 @@ class Result:
         known = {entry.name for entry in fields(Result) if entry.compare} & content.keys()
         values = {key: _frozen(content[key]) for key in known}
         try:
-            result = Result(**values)
+            result = Result(**_implied(values) | values)
             str(result)  # Fails on figures that are not numbers.
-        except (TypeError, ValueError) as error:
+        except (TypeError, ValueError, LookupError, AttributeError) as error:
             raise InputError(f"a result is incomplete: {error}") from None
         return result
 
@@ -141,6 +141,16 @@ class Result:
         )
         strip = f'<div style="display:flex">{boxes}</div>'
         return f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(str(self))}</p>{strip}</div>'
+
+
+def _implied(values: dict[str, Any]) -> dict[str, Any]:
+    """The keys that a stored result may lack, from the rest of it."""
+    options, history = values.get("options", {}), values.get("history")
+    risen = not history or values["raw_bound"] > history[0]["raw_bound"]
+    return {
+        "solver": options.get("solver", options.get("algorithm")),
+        "own_bound": risen or values["status"] in ("optimal", "converged"),
+    }
 
 
 def _frozen(value: Any) -> Any:

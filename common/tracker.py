@@ -141,6 +141,7 @@ class Tracker:
         elif status is None:
             status, message = self._verdict(ending)
         order = tuple((self.layout + 1).tolist())
+        solved = status == "converged" and self.estimate is not None
         return Result(
             **about_layout(self.instance, order),
             n=self.instance.n,
@@ -160,7 +161,7 @@ class Tracker:
             proof=self.proof and self.proof._replace(bound=self.raised(self.proof.bound)),
             solver=self.solver,
             estimate=self.estimate,
-            own_bound=self.proven or self.raw_bound > self.instance.neighbour_cost,
+            own_bound=self.proven or solved or self.raw_bound > self.instance.neighbour_cost,
         )
 
     @property

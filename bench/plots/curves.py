@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from bench.plots.style import colour, drawing, legend, log_axis, render
-from bench.statistics import Runs, solved_seconds
+from bench.plots.style import colours_of, drawing, legend, log_axis, render
+from bench.statistics import Runs, series, solved_seconds
 from common.result import Result
 
 LEAST_GAP = 1e-5  # In per cent: a logarithmic axis has no zero.
@@ -34,21 +34,22 @@ def label_gap_axes(axes: Any) -> None:
 
 def gap_against_time(results: Sequence[Result]) -> bytes:
     best = min(result.upper_bound for result in results)
+    colours = colours_of(map(series, results))
     with drawing(5.6, 3) as figure:
         axes = figure.subplots()
         for result in results:
             if result.status != "skipped":
-                draw_gap_curve(axes, result, best, colour(result.method))
+                draw_gap_curve(axes, result, best, colours[series(result)])
         if axes.lines:
             label_gap_axes(axes)
-        legend(figure, {result.method: colour(result.method) for result in results})
+        legend(figure, colours)
         return render(figure, "svg")
 
 
-def performance_profile(by_method: Mapping[str, Sequence[Runs]]) -> bytes:
+def performance_profile(by_series: Mapping[str, Sequence[Runs]]) -> bytes:
     """Dolan and Moré: the share of instances proved within a factor of the fastest proof."""
     times = {
-        m: {r[0].fingerprint: solved_seconds(r) for r in runs} for m, runs in by_method.items()
+        m: {r[0].fingerprint: solved_seconds(r) for r in runs} for m, runs in by_series.items()
     }
     instances = {instance for own in times.values() for instance in own}
     fastest = {i: min(own.get(i, np.inf) for own in times.values()) for i in instances}
@@ -57,29 +58,31 @@ def performance_profile(by_method: Mapping[str, Sequence[Runs]]) -> bytes:
         for method, own in times.items()
     }
     end = 2 * max((own[-1] for own in ratios.values() if own), default=1)
+    colours = colours_of(by_series)
     with drawing(5.6, 3) as figure:
         axes = figure.subplots()
         for method, own in ratios.items():
             shares = np.arange(len(own) + 1) / len(instances)
-            axes.step([1, *own, end], [*shares, shares[-1]], where="post", color=colour(method))
+            axes.step([1, *own, end], [*shares, shares[-1]], where="post", color=colours[method])
         log_axis(axes.xaxis)
         axes.set(xlabel="time over the fastest proof's", ylabel="share proved", ylim=(-0.03, 1.03))
-        legend(figure, {method: colour(method) for method in ratios})
+        legend(figure, colours)
         return render(figure, "svg")
 
 
-def time_against_size(by_method: Mapping[str, Sequence[Runs]]) -> bytes:
+def time_against_size(by_series: Mapping[str, Sequence[Runs]]) -> bytes:
+    colours = colours_of(by_series)
     with drawing(5.6, 3) as figure:
         axes = figure.subplots()
-        for method, groups in by_method.items():
+        for method, groups in by_series.items():
             for runs in groups:
                 if runs[0].status != "skipped":
                     seconds = max(median(result.seconds for result in runs), 1e-3)
-                    face = colour(method) if solved_seconds(runs) < np.inf else "none"
-                    axes.plot(runs[0].n, seconds, "o", color=colour(method), markerfacecolor=face)
+                    face = colours[method] if solved_seconds(runs) < np.inf else "none"
+                    axes.plot(runs[0].n, seconds, "o", color=colours[method], markerfacecolor=face)
         if axes.lines:
             log_axis(axes.yaxis)
         axes.locator_params(axis="x", integer=True)
         axes.set(xlabel="facilities", ylabel="seconds")
-        legend(figure, {method: colour(method) for method in by_method})
+        legend(figure, colours)
         return render(figure, "svg")

@@ -3,12 +3,14 @@
 import io
 import warnings
 import zlib
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -50,7 +52,19 @@ _COLOURS = {
 
 def colour(method: str) -> str:
     own = matplotlib.colormaps["nipy_spectral"](0.05 + zlib.crc32(method.encode()) % 86 / 100)
-    return _COLOURS.get(method, matplotlib.colors.to_hex(own))
+    return _COLOURS.get(method, to_hex(own))
+
+
+def colours_of(names: Iterable[str]) -> dict[str, str]:
+    """Each further solver of a method gets a darker shade of its colour."""
+    colours: dict[str, str] = {}
+    seen: Counter[str] = Counter()
+    for name in dict.fromkeys(names):
+        method = name.rsplit(" by ", 1)[0]
+        red, green, blue = (0.55 ** seen[method] * part for part in to_rgb(colour(method)))
+        colours[name] = to_hex((red, green, blue))
+        seen[method] += 1
+    return colours
 
 
 @contextmanager

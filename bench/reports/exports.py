@@ -37,6 +37,9 @@ def records(results: Sequence[Result]) -> list[dict[str, Any]]:
             "names": " | ".join(result.names or ()),
             "notes": "; ".join(result.notes),
             "options": " ".join(f"{key}={as_text(value)}" for key, value in result.options.items()),
+            "solver": result.solver,
+            "estimate": result.estimate,
+            "own_bound": result.own_bound,
         }
         for result in results
     ]

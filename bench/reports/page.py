@@ -7,7 +7,7 @@ from typing import Any
 
 from jinja2 import Environment
 
-from bench.statistics import SHIFT_SECONDS, by_method, told_apart
+from bench.statistics import SHIFT_SECONDS, by_series, told_apart
 from bench.tables import Table, bound_text, methods_table, printable, remarks, results_table
 from common.result import Result
 
@@ -25,8 +25,8 @@ def as_page(results: Sequence[Result]) -> str:
         remarks=remarks(results, layouts=False),
         methods=methods_table(results),
         shift=SHIFT_SECONDS,
-        profile=_image(performance_profile(by_method(results))),
-        sizes=_image(time_against_size(by_method(results))),
+        profile=_image(performance_profile(by_series(results))),
+        sizes=_image(time_against_size(by_series(results))),
         instances=[_section(own) for own in instances.values()],
         sources=sorted({entry["source"] for entry in published}),
         machines=sorted({_machine(result) for result in results if result.machine}),
