@@ -26,14 +26,19 @@ def solve(path: Path | str, method: str, *flags: object) -> dict[str, Any]:
 
 
 def bench(*arguments: object) -> dict[str, Any]:
-    """A fresh process's answer, with its wall time and the peak memory of it or its worker."""
+    (answer,), usage = bench_lines(*arguments)
+    return answer | usage
+
+
+def bench_lines(*arguments: object) -> tuple[list[dict[str, Any]], dict[str, float]]:
+    """A fresh process's answers, with its wall time and the peak memory of it or its worker."""
     command = [BENCH, *map(str, arguments), "--json"]
     began = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         assert process.stdout is not None
-        result = json.loads(process.stdout.read())
+        answers = [json.loads(line) for line in process.stdout]
         usage = os.wait4(process.pid, 0)[2]
-    return dict(result, wall=time.perf_counter() - began, gb=usage.ru_maxrss * 1024 / 1e9)
+    return answers, {"wall": time.perf_counter() - began, "gb": usage.ru_maxrss * 1024 / 1e9}
 
 
 def row(*cells: object) -> None:

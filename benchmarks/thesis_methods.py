@@ -3,8 +3,6 @@
 from harness import header, names, parser, row, solve, thesis_seconds
 
 RUNS = [
-    ("sdp1", 1, ["P15"]),
-    ("btw", 1, ["P15", "H20"]),
     ("bundle", 1, ["H20"]),
     ("penalty-bv", 1, ["P15", "P18", "H20"]),
     ("penalty-tv", 1, ["H20"]),

@@ -25,7 +25,7 @@ from penalty.factored.constraints import Constraints
 # Many cuts share each off-diagonal entry, so at equal norms the equations would lag.
 _EQUATION_WEIGHT = 1.5
 # Of conjugate gradients, in an evaluation. With fewer, the gradient is too far off for L-BFGS-B.
-_ITERATIONS = 8
+_ITERATIONS, _ITERATIONS_WITHOUT_CUTS = 8, 4
 _LEAST_SHIFT = 1.0  # Stands in for smaller Ritz values, beside X's largest of about N.
 _LEAST_SPARE = 3  # With fewer vectors to spare, a positive eigenvalue may be missing.
 
@@ -150,7 +150,8 @@ class FactoredDual:
 
     def _project(self, cycles: Floats, held: Floats) -> None:
         model, team = self._model, self._tracker.team
-        plan = np.array([0, _ITERATIONS, _ITERATIONS] if self._fresh else [_ITERATIONS])
+        step = _ITERATIONS if len(self._constraints) else _ITERATIONS_WITHOUT_CUTS
+        plan = np.array([0, step, step] if self._fresh else [step])
         of_diagonal, _, of_cliques, _ = self._constraints.split(self.residuals)
         rows = (model.index, model.cost, 1 / self._alpha, cycles, self._constraints.cliques, held)
         eigen = (self.weights, self._star_weights, self._operator, self._space, plan, _LEAST_SHIFT)

@@ -51,7 +51,8 @@ class FactoredSchedule:
             self.finished = stalled(outcome.error)
 
         self.least_violation = min(max(outcome.infeasibility, 2e-5), 1e-3)
-        self.momentum = options.momentum if gained and self._rounds > 2 and self.racing else 0.0
+        steady = gained and self._rounds > 2 and (self.racing or not options.families)
+        self.momentum = options.momentum if steady else 0.0
         # L-BFGS-B gains most late in a long run, and the last digits need those gains.
         enough = max(3 * self._rounds, 40) if options.families else max(self._rounds, 25)
         self.evaluations = min(1.6 * self.evaluations, enough, 150)

@@ -11,10 +11,10 @@ def test_compare_prints_a_table_and_nothing_else(bench):
     code, out, err = bench("compare", "gap6", "--methods", "btw,sdp1,penalty")
     assert (code, err) == (0, "")
     rows = [line.split() for line in out.splitlines()[2:]]
-    assert [row[2:6] + row[7:] for row in rows] == [
-        ["btw", "52", "53", "1.923%", "converged"],
-        ["sdp1", "52", "53", "1.923%", "converged"],
-        ["penalty", "53", "53", "0%", "optimal"],
+    assert [row[2:7] + row[8:] for row in rows] == [
+        ["btw", "barrier", "52", "53", "1.923%", "converged"],
+        ["sdp1", "qics", "52", "53", "1.923%", "converged"],
+        ["penalty", "penalty", "53", "53", "0%", "optimal"],
     ]
 
 
@@ -40,7 +40,7 @@ def test_the_published_optimum_stands_beside_ours(bench):
         ("compare --set penalty.alfa=1", "did you mean 'alpha'"),
         ("compare --set penalty.alpha=big", "must be a number"),
         ("compare --set penalty.alpha=-1", "must be from"),
-        ("compare --set sdp1.solver=cplex", "known: qics"),
+        ("compare --set sdp1.solver=cplex", "known: auto, qics"),
         ("compare --set sdp2.solver=scs", "not among the methods"),
         ("compare --set alpha", "METHOD.OPTION=VALUE"),
         ("compare --time-limit 0", "time limit"),
@@ -65,7 +65,7 @@ def test_a_generated_file_can_be_compared(bench, tmp_path):
 
 def test_listings(bench):
     assert "random40" in bench("instances", "list").out
-    assert "solver=qics" in bench("methods", "sdp1").out
+    assert "solver=auto" in bench("methods", "sdp1").out
 
 
 def test_printed_bounds_round_down():

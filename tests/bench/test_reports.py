@@ -101,7 +101,7 @@ def test_the_page_works_offline_in_chromium(browser, results, tmp_path):
 
     def costs():
         cells = browser.find_elements("css selector", "table")[0].find_elements(
-            "css selector", "td:nth-child(5)"
+            "css selector", "td:nth-child(6)"
         )
         return [float(cell.get_attribute("textContent")) for cell in cells]
 

@@ -38,7 +38,7 @@ def test_other_rows_come_after_a_crash():
 
 
 def test_what_would_not_fit_is_skipped_with_the_estimate():
-    for result in srflp.compare([srflp.generate(400)]):
+    for result in srflp.compare([srflp.generate(400)], memory_gb=1):
         assert result.status == "skipped"
         assert "GB" in result.message
 

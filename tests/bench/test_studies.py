@@ -11,7 +11,9 @@ from penalty.method import Penalty
 def test_validate_passes_where_the_relaxations_differ(bench):
     outcome = bench("validate", "gap6", "--json")
     assert outcome.code == 0
-    assert len(outcome.objects) == 12
+    assert len(outcome.objects) == 19
+    titles = [check["check"] for check in outcome.objects]
+    assert {"sdp0: iterative penalty = interior point", "btw6: stars = HiGHS"} <= set(titles)
     assert sum(check["difference"] < -1e-3 for check in outcome.objects) >= 2
 
 
