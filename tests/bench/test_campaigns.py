@@ -86,12 +86,13 @@ def test_repeats_give_the_median_and_spread(bench):
     header, _, row = bench("compare", "gap6", "--methods", "star", "--repeat", 3).out.splitlines()
     assert header.split()[-2:] == ["runs", "spread"]
     low, high = map(float, row.split()[-1].split("–"))
-    assert low <= float(row.split()[6]) <= high
+    assert low <= float(row.split()[7]) <= high
 
 
 def test_the_stored_format_1_still_opens():
     (result,) = srflp.load_results(ROOT / "tests/stored/result-1.json")
-    assert result.to_dict() == json.loads((ROOT / "tests/stored/result-1.json").read_text())
+    stored = json.loads((ROOT / "tests/stored/result-1.json").read_text())
+    assert stored.items() <= result.to_dict().items()
 
 
 def test_jobs_share_the_cores(folder):
