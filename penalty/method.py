@@ -22,6 +22,7 @@ from penalty.schedules import Tuned, stalled
 # Where the projection is `auto`: below, the exact one is as fast, and up to the second it can
 # afford to finish what single precision leaves.
 _LEAST_ITERATIVE, _LARGEST_FINISHED = 13, 36
+_SINGLE_ACCURACY = 1e-6  # What single precision reaches without cuts.
 _ITERATIVE_NEEDS = {
     "schedule": "tuned",
     "proximal": True,
@@ -117,4 +118,5 @@ class Penalty(PenaltyOptions):
         return (suits or self.projection == "iterative") and not self._unmet_needs
 
     def _finishes_exactly(self, n: int) -> bool:
-        return self.projection == "auto" and n <= _LARGEST_FINISHED
+        needed = bool(self.families) or self.accuracy < _SINGLE_ACCURACY
+        return self.projection == "auto" and n <= _LARGEST_FINISHED and needed

@@ -31,7 +31,7 @@ class FactoredSchedule:
     @property
     def past_its_best(self) -> bool:
         """Whether double precision would do better from here, where it can be afforded."""
-        return self._rounds > _RACE or self._idle > 8
+        return self._idle > 8 or (self._rounds > _RACE and bool(self._options.families))
 
     @property
     def racing(self) -> bool:

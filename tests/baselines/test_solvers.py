@@ -114,6 +114,13 @@ def test_a_limit_on_rounds_is_not_convergence():
 
 
 @needs_shared
+def test_sdp1_gets_near_its_value_on_badly_scaled_flows():
+    options = {"solver": "penalty", "accuracy": 1e-4}
+    result = srflp.solve(public("ste36_4"), "sdp1", options=options)
+    assert result.raw_bound == pytest.approx(94650, rel=1e-4)
+
+
+@needs_shared
 def test_the_main_job_gives_each_value_on_h30():
     results = srflp.compare([public("H30")])
     assert [(r.solver, r.status) for r in results] == [
