@@ -13,6 +13,7 @@ from common.tracker import TOLERANCE, Tracker
 # Iteration finds the shift from below, so each try adds a larger share of it.
 _EXCESSES = (0.01, 0.05, 0.2, 0.5, 1.2, 3.0, 8.0, 50.0, 1e3, 1e5)
 _NOISE = 1e-7  # Single precision leaves the shift this unsure, as a share of the diagonal.
+_CLOSING_TRIES = 3
 _FIRST_GUESS = 2.5e10  # Operations a second for each thread, until a proof has been timed.
 
 
@@ -37,7 +38,7 @@ class Prover:
     @property
     def time_to_close(self) -> bool:
         """Whether the last proof is due: the time left allows only a few tries at it."""
-        return not self._closed and self._tracker.seconds_left < 3 * self._seconds
+        return not self._closed and self._tracker.seconds_left < _CLOSING_TRIES * self._seconds
 
     def consider(self, candidate: Candidate, due: bool) -> float:
         """Prove the best so far if that is `due` or would end the run. Return its promise."""
@@ -77,7 +78,10 @@ class Prover:
         room = self._room(promise) / float(shape.sum())
         if room > 0 and self._try(multipliers, (shift + room) * shape):
             return
-        for turn in range(self._first_try, len(_EXCESSES)):
+        # With time for only a few tries, a weaker bound is better than none.
+        hurried = self._tracker.seconds_left < _CLOSING_TRIES * self._seconds
+        first, stride = (max(self._first_try, 2), 2) if hurried else (self._first_try, 1)
+        for turn in range(first, len(_EXCESSES), stride):
             excess = _EXCESSES[turn] * unit
             if promise - self._model.scale * excess * shape.sum() <= self._tracker.raw_bound:
                 return

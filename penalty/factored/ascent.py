@@ -44,7 +44,13 @@ class FactoredAscent:
     def climb(self) -> None:
         """Solve (4.12) roughly, and offer a bound if one is due."""
         tracker, constraints, schedule = self._tracker, self.constraints, self.schedule
-        settings = schedule.alpha, self._centre, self._weights, self._vectors
+        settings = (
+            schedule.alpha,
+            self._centre,
+            self._weights,
+            self._vectors,
+            bool(self._options.families),
+        )
         self._dual = dual = FactoredDual(tracker, self._model, constraints, *settings)
 
         def stop(_: Floats) -> bool:
@@ -64,7 +70,9 @@ class FactoredAscent:
 
         # A proof costs about n²/300 evaluations, and gets a fifteenth of the time.
         self._unproven += dual.evaluations
-        due = self._unproven >= self._model.n**2 / 20 or tracker.counters["rounds"] == 1
+        # The first round's bound is weak, so the second proof comes early.
+        wait = self._model.n**2 / (20 if tracker.counters.get("proofs", 0) > 1 else 50)
+        due = self._unproven >= wait or tracker.counters["rounds"] == 1
         self._unproven *= not due
         multipliers, shape = constraints.listed(), self._weights**-2
         self._promise = self._prover.consider(

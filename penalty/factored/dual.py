@@ -26,6 +26,10 @@ from penalty.factored.constraints import Constraints
 _EQUATION_WEIGHT = 1.5
 # Of conjugate gradients, in an evaluation. With fewer, the gradient is too far off for L-BFGS-B.
 _ITERATIONS, _ITERATIONS_WITHOUT_CUTS = 8, 4
+# Past this infeasibility the operator changes so fast that the vectors would lose track of it,
+# and wrong gradients would drive the multipliers further out.
+_WILD, _ITERATIONS_WHILE_WILD = 100, 20
+_MOST_VECTORS = 4  # Times n. Solutions have a rank under 2n, and only a step too far has more.
 _LEAST_SHIFT = 1.0  # Stands in for smaller Ritz values, beside X's largest of about N.
 _LEAST_SPARE = 3  # With fewer vectors to spare, a positive eigenvalue may be missing.
 
@@ -52,7 +56,9 @@ class FactoredDual:
         centre: Centre,
         weights: Floats,
         vectors: Floats,
+        with_cuts: bool,
     ) -> None:
+        self._iterations = _ITERATIONS if with_cuts else _ITERATIONS_WITHOUT_CUTS
         self._tracker, self._model, self._constraints = tracker, model, constraints
         self._alpha, self.weights = alpha, weights.astype(np.float32)
         self._star_weights = (self.weights[model.index.pairs] * model.signs).astype(np.float32)
@@ -88,7 +94,8 @@ class FactoredDual:
             )
             self._operator.values[:] = pull[self._places] / 2
         self._project(model.by_triple(equations), held)
-        while self.rank + _LEAST_SPARE > len(self._space.values) < model.order:
+        most = min(model.order, _MOST_VECTORS * max(model.n, 30))
+        while self.rank + _LEAST_SPARE > len(self._space.values) < most:
             self._follow(resized(self.vectors, len(self._space.values) + 1, self._tracker.rng))
             self._project(model.by_triple(equations), held)
 
@@ -150,7 +157,8 @@ class FactoredDual:
 
     def _project(self, cycles: Floats, held: Floats) -> None:
         model, team = self._model, self._tracker.team
-        step = _ITERATIONS if len(self._constraints) else _ITERATIONS_WITHOUT_CUTS
+        wild = np.abs(self.residuals[: self._constraints.equations]).max() > _WILD
+        step = _ITERATIONS_WHILE_WILD if wild else self._iterations
         plan = np.array([0, step, step] if self._fresh else [step])
         of_diagonal, _, of_cliques, _ = self._constraints.split(self.residuals)
         rows = (model.index, model.cost, 1 / self._alpha, cycles, self._constraints.cliques, held)

@@ -121,6 +121,13 @@ def test_sdp1_gets_near_its_value_on_badly_scaled_flows():
 
 
 @needs_shared
+def test_sdp0_does_not_run_away_at_full_size():
+    options = {"relaxation": "sdp0", "rounds": 5}
+    result = srflp.solve(public("sko100_5"), "penalty", options=options, time_limit=120, threads=2)
+    assert (result.status, result.gap < 0.1) == ("stopped", True)
+
+
+@needs_shared
 def test_the_main_job_gives_each_value_on_h30():
     results = srflp.compare([public("H30")])
     assert [(r.solver, r.status) for r in results] == [
