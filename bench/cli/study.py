@@ -24,7 +24,7 @@ def validate(
     out: flags.Out = None,
     json: flags.Json = False,
 ) -> None:
-    """Check the penalty method against an interior-point solver, on small instances."""
+    """Check our solvers against interior-point ones, on small instances."""
     outcome = validation.validate(
         instances or None,
         options=flags.parse_settings(settings),
