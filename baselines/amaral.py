@@ -5,11 +5,11 @@ from math import comb
 
 import numpy as np
 
-from baselines.lp import Constraints, Lp
-from baselines.ordering_mip import OrderingMip
-from common.instance import Instance
-from common.options import option
-from common.ordering import middle_costs, pair_index, triple_pairs
+from ..common.instance import Instance
+from ..common.options import option
+from ..common.sdp.ordering import middle_costs, pair_index, triple_pairs
+from .lp import Constraints, Lp
+from .ordering_mip import OrderingMip
 
 
 @dataclass(frozen=True)

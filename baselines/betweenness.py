@@ -7,25 +7,25 @@ from typing import Literal
 
 import numpy as np
 
-from baselines.choice import finishes
-from baselines.highs import Algorithm, HighsLp
-from baselines.hypermetric import hypermetric_cuts, most_violated
-from baselines.lp import Constraints, Lp
-from baselines.lp_search import OfferLayouts, branch_and_bound, solve_in_rounds
-from common.arrays import Floats, Ints
-from common.errors import InputError
-from common.instance import Instance
-from common.limits import Limits
-from common.method import Method
-from common.options import option
-from common.ordering import middle_costs, subsets
-from common.relaxation import ACCURACY
-from common.result import Ending
-from common.rounding import round_distances
-from common.tracker import Tracker
-from exact.star.engine import Engine
-from exact.star.linear import Pentagons, Triangles, solve_linear
-from exact.star.method import StarBound
+from ..common.arrays import Floats, Ints
+from ..common.errors import InputError
+from ..common.instance import Instance
+from ..common.layouts.rounding import round_distances
+from ..common.limits import Limits
+from ..common.method import Method
+from ..common.options import option
+from ..common.result import Ending
+from ..common.sdp.ordering import middle_costs, subsets
+from ..common.sdp.relaxation import ACCURACY
+from ..common.tracker import Tracker
+from ..exact.star.engine import Engine
+from ..exact.star.linear import Pentagons, Triangles, solve_linear
+from ..exact.star.method import StarBound
+from .choice import finishes
+from .highs import Algorithm, HighsLp
+from .hypermetric import hypermetric_cuts, most_violated
+from .lp import Constraints, Lp
+from .lp_search import OfferLayouts, branch_and_bound, solve_in_rounds
 
 # (2.14) and (2.15), as rows of the form ≥ in the three sides of a triangle.
 _TRIANGLE_SIGNS = np.vstack([-np.ones(3), 1 - 2 * np.eye(3)])

@@ -7,18 +7,18 @@ from math import comb
 import numpy as np
 import scipy.sparse as sparse
 
-from baselines.elliptope import minimise_on_elliptope
-from common.arrays import Floats
-from common.cuts import CutPool
-from common.families import stars_first
-from common.method import SOLVED
-from common.options import option
-from common.relaxation import Relaxation, SdpMethod
-from common.result import Ending
-from common.rounding import ALL_HEURISTICS, factor_of, round_matrix
-from common.sdp import SdpModel
-from common.separation import separate
-from common.tracker import Tracker
+from ..common.arrays import Floats
+from ..common.layouts.rounding import ALL_HEURISTICS, factor_of, round_matrix
+from ..common.method import SOLVED
+from ..common.options import option
+from ..common.result import Ending
+from ..common.sdp.cuts import CutPool
+from ..common.sdp.families import stars_first
+from ..common.sdp.model import SdpModel
+from ..common.sdp.relaxation import Relaxation, SdpMethod
+from ..common.sdp.separation import separate
+from ..common.tracker import Tracker
+from .elliptope import minimise_on_elliptope
 
 _SERIOUS = 0.05  # The share of the predicted gain that moves the centre.
 _ACCURACY = 1e-7

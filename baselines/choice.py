@@ -1,7 +1,7 @@
 """When `auto` expects a general solver to finish. It goes by the size and limits, not the clock."""
 
-from common.limits import Limits
-from common.method import Method
+from ..common.limits import Limits
+from ..common.method import Method
 
 _WITHOUT_A_LIMIT = 3600.0
 _SAFETY = 2.0  # Instances of one size differ, and so do machines.

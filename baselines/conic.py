@@ -9,10 +9,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import scipy.sparse as sparse
 
-from common.arrays import Floats
-from common.errors import InputError, SolverError
-from common.sdp import Rows, SdpModel
-from common.tracker import Tracker
+from ..common.arrays import Floats
+from ..common.errors import InputError, SolverError
+from ..common.sdp.model import Rows, SdpModel
+from ..common.tracker import Tracker
 
 Solver = Literal["qics", "mosek", "clarabel", "scs"]
 
@@ -58,7 +58,7 @@ def solver_arguments(
 ) -> dict[str, Any]:
     seconds, threads = min(tracker.seconds_left + 1e-3, 1e9), tracker.team.size
     if solver == "qics":
-        from baselines.qics_solver import Qics
+        from .qics_solver import Qics
 
         return {"solver": Qics(watch), "tol_gap": 1e-10, "tol_feas": 1e-10}
     if solver == "mosek":

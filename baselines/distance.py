@@ -5,17 +5,17 @@ from typing import Literal
 
 import numpy as np
 
-from baselines.highs import Algorithm, HighsLp
-from baselines.hypermetric import hypermetric_cuts, most_violated
-from baselines.lp import Constraints, Lp
-from baselines.lp_search import solve_in_rounds
-from common.arrays import Floats, Ints
-from common.instance import Instance
-from common.method import Method
-from common.options import option
-from common.ordering import pair_index
-from common.rounding import round_distances
-from common.tracker import Tracker
+from ..common.arrays import Floats, Ints
+from ..common.instance import Instance
+from ..common.layouts.rounding import round_distances
+from ..common.method import Method
+from ..common.options import option
+from ..common.sdp.ordering import pair_index
+from ..common.tracker import Tracker
+from .highs import Algorithm, HighsLp
+from .hypermetric import hypermetric_cuts, most_violated
+from .lp import Constraints, Lp
+from .lp_search import solve_in_rounds
 
 DistanceCut = Literal["triangle", "clique", "hypermetric"]
 

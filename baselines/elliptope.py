@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
 from scipy.linalg.lapack import dpotrf, dpotri
 
-from common.arrays import Floats
+from ..common.arrays import Floats
 
 
 def minimise_on_elliptope(cost: Floats, tolerance: float) -> tuple[Floats, Floats]:

@@ -5,10 +5,10 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from baselines.lp import Box, Constraints, Lp
-from common.arrays import Floats
-from common.errors import SolverError
-from common.tracker import Tracker
+from ..common.arrays import Floats
+from ..common.errors import SolverError
+from ..common.tracker import Tracker
+from .lp import Box, Constraints, Lp
 
 Algorithm = Literal["barrier", "simplex"]
 

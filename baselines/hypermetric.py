@@ -5,9 +5,9 @@ from math import comb
 
 import numpy as np
 
-from baselines.lp import Constraints
-from common.arrays import Floats, Ints
-from common.ordering import subsets
+from ..common.arrays import Floats, Ints
+from ..common.sdp.ordering import subsets
+from .lp import Constraints
 
 LEAST_VIOLATION = 1e-6
 _MOST_SETS = 300_000

@@ -1,29 +1,30 @@
 """The semidefinite relaxations through CVXPY with cuts in rounds, or by the penalty method."""
 
 from dataclasses import dataclass, fields, replace
+from importlib import import_module
 from math import comb
 from typing import Literal
 
 import numba
 import numpy as np
 
-from baselines.choice import finishes
-from baselines.conic import Solver, require, solve_dual, solver_memory
-from common.arrays import Floats
-from common.cuts import CutPool
-from common.errors import SolverError
-from common.families import THOROUGH
-from common.instance import Instance
-from common.limits import Limits
-from common.method import SOLVED, Method
-from common.options import option
-from common.relaxation import ACCURACY, SdpMethod, nearly_feasible
-from common.result import Ending
-from common.rounding import ALL_HEURISTICS, factor_of, round_matrix
-from common.separation import separate
-from common.tracker import Tracker
-from penalty.method import Penalty
-from penalty.schedules import stalled
+from ..common.arrays import Floats
+from ..common.errors import SolverError
+from ..common.instance import Instance
+from ..common.layouts.rounding import ALL_HEURISTICS, factor_of, round_matrix
+from ..common.limits import Limits
+from ..common.method import SOLVED, Method
+from ..common.options import option
+from ..common.result import Ending
+from ..common.sdp.cuts import CutPool
+from ..common.sdp.families import THOROUGH
+from ..common.sdp.relaxation import ACCURACY, SdpMethod, nearly_feasible
+from ..common.sdp.separation import separate
+from ..common.tracker import Tracker
+from ..penalty.method import Penalty
+from ..penalty.schedules import stalled
+from .choice import finishes
+from .conic import Solver, require, solve_dual, solver_memory
 
 _SLACK_TO_DROP = 1e-3
 _SAME_VALUE = 1e-8
@@ -38,7 +39,12 @@ class InteriorPoint(SdpMethod):
     violation: float = option(1e-5, "the least violation of such a cut", least=1e-6)
     accuracy: float = option(ACCURACY, "the penalty method ends this near the value", 1e-10, 1e-2)
 
-    libraries = ("cvxpy", "baselines.qics_solver")
+    libraries = ("cvxpy",)
+
+    def load_libraries(self) -> None:
+        super().load_libraries()
+        if self._conic == "qics":
+            import_module(".qics_solver", __package__)
 
     def check(self, instance: Instance) -> None:
         super().check(instance)

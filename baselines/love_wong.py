@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from baselines.lp import Constraints, Lp
-from baselines.ordering_mip import OrderingMip
-from common.insertion import search_briefly
-from common.instance import Instance
-from common.tracker import Tracker
+from ..common.instance import Instance
+from ..common.layouts.insertion import search_briefly
+from ..common.tracker import Tracker
+from .lp import Constraints, Lp
+from .ordering_mip import OrderingMip
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sparse
 
-from common.arrays import EPSILON, Floats, Ints
+from ..common.arrays import EPSILON, Floats, Ints
 
 Box = tuple[Floats, Floats]
 

@@ -11,10 +11,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from baselines.highs import HighsLp
-from baselines.lp import Box, Constraints, Lp
-from common.arrays import Floats
-from common.tracker import Tracker
+from ..common.arrays import Floats
+from ..common.tracker import Tracker
+from .highs import HighsLp
+from .lp import Box, Constraints, Lp
 
 OfferLayouts = Callable[[Floats], None]
 

@@ -6,16 +6,16 @@ from math import comb
 
 import numpy as np
 
-from baselines.highs import HighsLp
-from baselines.lp import Lp
-from baselines.lp_search import branch_and_bound, solve_in_rounds
-from common.arrays import Floats
-from common.insertion import descend
-from common.instance import Instance
-from common.method import Method
-from common.options import option
-from common.rounding import sort_by_row
-from common.tracker import Tracker
+from ..common.arrays import Floats
+from ..common.instance import Instance
+from ..common.layouts.insertion import descend
+from ..common.layouts.rounding import sort_by_row
+from ..common.method import Method
+from ..common.options import option
+from ..common.tracker import Tracker
+from .highs import HighsLp
+from .lp import Lp
+from .lp_search import branch_and_bound, solve_in_rounds
 
 
 @dataclass(frozen=True)

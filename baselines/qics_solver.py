@@ -10,7 +10,7 @@ import scipy.sparse as sparse
 from cvxpy.constraints import PSD
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
-from common.arrays import Floats
+from ..common.arrays import Floats
 
 
 class Qics(ConicSolver):

@@ -6,22 +6,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from bench.campaign import Campaign
-from bench.long_runs import CHECKPOINT_SECONDS, LongRun
-from bench.registry import make_method
-from bench.results import Results
-from bench.runner import Job, catching_interrupts, run
-from common.errors import InputError
-from common.files import check_writable
-from common.instance import Instance
-from common.limits import Limits, usable_cores
-from common.method import Method
-from common.options import with_options
-from common.result import Observer, Result
-from exact.certificate import check_certificate, write_certificate
-from exact.verifier import Verdict
-from instances.bundled import DEFAULT_SET
-from instances.loading import expand, load
+from ..common.errors import InputError
+from ..common.files import check_writable
+from ..common.instance import Instance
+from ..common.limits import Limits, usable_cores
+from ..common.method import Method
+from ..common.options import with_options
+from ..common.result import Observer, Result
+from ..exact.certificate import check_certificate, write_certificate
+from ..exact.verifier import Verdict
+from ..instances.bundled import DEFAULT_SET
+from ..instances.loading import expand, load
+from .registry import make_method
+from .reports.results import Results
+from .running.campaign import Campaign
+from .running.long_runs import CHECKPOINT_SECONDS, LongRun
+from .running.runner import Job, catching_interrupts, run
 
 Source = Instance | str | Path
 Options = Mapping[str, Mapping[str, Any]]

@@ -20,21 +20,21 @@ class Entry(NamedTuple):
 
 ENTRY_POINTS = "srflp.methods"
 
-_BTW = "baselines.betweenness:Betweenness"
-_SDP = "baselines.interior_point:InteriorPoint"
-_PENALTY = "penalty.method:Penalty"
+_BTW = "srflp.baselines.betweenness:Betweenness"
+_SDP = "srflp.baselines.interior_point:InteriorPoint"
+_PENALTY = "srflp.penalty.method:Penalty"
 _OURS = "not in the thesis"
 
 # fmt: off
 METHODS = {
-    "exact": Entry("exact.method:Exact", {}, "Search, branch and bound, and subsets, as needed", _OURS, "any n"),
-    "tree": Entry("exact.tree.method:Tree", {}, "Branch and bound", "§5.4", "n ≤ 200"),
-    "star": Entry("exact.star.method:StarBound", {}, "The star bound", _OURS, "n ≤ 200"),
-    "dp": Entry("exact.subsets:SubsetProgramme", {}, "Dynamic programme over subsets", _OURS, "n ≤ 28"),
-    "heuristic": Entry("exact.heuristic:Heuristic", {}, "Layout search with a cheap bound", _OURS, "n ≤ 2000"),
-    "love-wong": Entry("baselines.love_wong:LoveWong", {}, "MIP with positions", "§2.1", "n ≤ 8"),
-    "amaral": Entry("baselines.amaral:Amaral", {}, "MIP on the linear ordering polytope", "§2.1", "n ≤ 10"),
-    "distance": Entry("baselines.distance:Distance", {}, "LP on the distance polytope", "§2.2", "n ≤ 30"),
+    "exact": Entry("srflp.exact.method:Exact", {}, "Search, branch and bound, and subsets, as needed", _OURS, "any n"),
+    "tree": Entry("srflp.exact.tree.method:Tree", {}, "Branch and bound", "§5.4", "n ≤ 200"),
+    "star": Entry("srflp.exact.star.method:StarBound", {}, "The star bound", _OURS, "n ≤ 200"),
+    "dp": Entry("srflp.exact.subsets:SubsetProgramme", {}, "Dynamic programme over subsets", _OURS, "n ≤ 28"),
+    "heuristic": Entry("srflp.exact.heuristic:Heuristic", {}, "Layout search with a cheap bound", _OURS, "n ≤ 2000"),
+    "love-wong": Entry("srflp.baselines.love_wong:LoveWong", {}, "MIP with positions", "§2.1", "n ≤ 8"),
+    "amaral": Entry("srflp.baselines.amaral:Amaral", {}, "MIP on the linear ordering polytope", "§2.1", "n ≤ 10"),
+    "distance": Entry("srflp.baselines.distance:Distance", {}, "LP on the distance polytope", "§2.2", "n ≤ 30"),
     "btw": Entry(_BTW, {}, "Betweenness LP", "§2.3", "n ≤ 100"),
     "btw6": Entry(_BTW, {"six": True}, "Betweenness LP with the cuts for β = 6", "§2.3", "n ≤ 50"),
     "sdp0": Entry(_SDP, {"relaxation": "sdp0"}, "SDP with summed 3-cycle equations", "§3.2.1", "n ≤ 100"),
@@ -42,7 +42,7 @@ METHODS = {
     "sdp2": Entry(_SDP, {"relaxation": "sdp2"}, "SDP1 with triangles", "§3.2.2", "n ≤ 50"),
     "sdp3": Entry(_SDP, {"relaxation": "sdp3"}, "SDP2 with Lovász-Schrijver cuts", "§3.2.2", "n ≤ 20"),
     "sdp4": Entry(_SDP, {"relaxation": "sdp4"}, "SDP2 with starlike pentagonals", "§5.1", "n ≤ 100"),
-    "bundle": Entry("baselines.bundle:Bundle", {}, "SDP3 by the dynamic bundle method", "§4.1", "n ≤ 25"),
+    "bundle": Entry("srflp.baselines.bundle:Bundle", {}, "SDP3 by the dynamic bundle method", "§4.1", "n ≤ 25"),
     "penalty": Entry(_PENALTY, {}, "SDP4 by the penalty dual, tuned", "§4.2, §5", "n ≤ 100"),
     "penalty-bv": Entry(_PENALTY, BV, "The thesis's balanced version", "§5.3", "n ≤ 30"),
     "penalty-tv": Entry(_PENALTY, TV, "The thesis's tighter version", "§5.3", "n ≤ 25"),

@@ -1,1 +1,1 @@
-"""What every method shares: the instance, the interface, cuts and layout heuristics."""
+"""The vocabulary that every method shares, and the rooms of the tools that several do."""

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from common.arrays import Floats
+from .arrays import Floats
 
 _EXACT_POWERS_OF_TEN = 23
 _EXACT_WHOLE_NUMBERS = 10**15

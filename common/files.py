@@ -5,7 +5,7 @@ import uuid
 from collections.abc import Iterable
 from pathlib import Path
 
-from common.errors import InputError
+from .errors import InputError
 
 
 def write_atomically(path: Path, data: bytes | Iterable[bytes]) -> None:

@@ -8,10 +8,10 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from common.arrays import Floats, Ints
-from common.decimals import common_unit, decimal_sum
-from common.errors import InputError, unknown
-from common.names import aligned, checked_names
+from .arrays import Floats, Ints
+from .decimals import common_unit, decimal_sum
+from .errors import InputError, unknown
+from .names import aligned, checked_names
 
 MAX_FACILITIES = 5000
 # Inside this range no product or square that a solver forms leaves double precision.

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from common.errors import InputError
+from .errors import InputError
 
 _MEMORY_SHARE = 0.8  # Estimates are rough, and the rest of the machine needs room.
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")

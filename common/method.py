@@ -10,11 +10,11 @@ from typing import ClassVar
 
 from threadpoolctl import threadpool_limits
 
-from common.errors import InputError, SolverError
-from common.instance import Instance
-from common.limits import Limits
-from common.result import Ending, Observer, Result
-from common.tracker import Tracker
+from .errors import InputError, SolverError
+from .instance import Instance
+from .limits import Limits
+from .result import Ending, Observer, Result
+from .tracker import Tracker
 
 SOLVED = Ending("converged", "the relaxation is solved and a gap remains")
 
@@ -32,7 +32,7 @@ class Method(ABC):
 
     def start(self, tracker: Tracker) -> None:
         """Give the run a bound and a layout to begin with."""
-        from common.insertion import search_briefly
+        from .layouts.insertion import search_briefly
 
         tracker.offer_bound(tracker.instance.neighbour_cost)
         search_briefly(tracker)
@@ -69,7 +69,7 @@ class Method(ABC):
 
     def load_libraries(self) -> None:
         # Numba would load SciPy's BLAS in mid-run, when its threads can no longer be limited.
-        for library in ("scipy.linalg", "common.insertion", *self.libraries):
+        for library in ("scipy.linalg", "srflp.common.layouts.insertion", *self.libraries):
             import_module(library)
 
     def solve(
@@ -101,7 +101,7 @@ class Method(ABC):
     def _skipped(
         self, name: str, instance: Instance, limits: Limits, observer: Observer | None
     ) -> Result:
-        from common.insertion import descend
+        from .layouts.insertion import descend
 
         tracker = Tracker(instance, limits, observer)
         tracker.offer_bound(instance.neighbour_cost)

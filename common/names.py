@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from common.errors import InputError
+from .errors import InputError
 
 
 def tidy(name: object) -> str:

@@ -5,7 +5,7 @@ from dataclasses import field, fields, replace
 from numbers import Integral, Real
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
-from common.errors import InputError, unknown
+from .errors import InputError, unknown
 
 Value = TypeVar("Value")
 

@@ -7,9 +7,9 @@ from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 
-from common.arrays import Ints
-from common.errors import InputError
-from common.instance import Instance
+from .arrays import Ints
+from .errors import InputError
+from .instance import Instance
 
 RESULT_FORMAT = 1
 _MOST_FLOWS = 40

@@ -5,10 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from common.arrays import Ints
-from common.instance import Instance, layout_cost
-from common.limits import Limits
-from common.result import (
+from .arrays import Ints
+from .instance import Instance, layout_cost
+from .kernels.team import Team
+from .kernels.timing import clock
+from .limits import Limits
+from .result import (
     Ending,
     Evidence,
     Observer,
@@ -20,8 +22,6 @@ from common.result import (
     percent,
     relative_gap,
 )
-from common.team import Team
-from common.timing import clock
 
 # Where costs have no step that doubles can resolve, "optimal" means within this of the bound.
 TOLERANCE = 1e-9

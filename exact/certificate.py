@@ -8,11 +8,11 @@ from io import BufferedIOBase
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from common.errors import InputError
-from common.files import write_atomically
-from common.instance import Instance
-from common.result import Proof, Result
-from exact import verifier
+from ..common.errors import InputError
+from ..common.files import write_atomically
+from ..common.instance import Instance
+from ..common.result import Proof, Result
+from . import verifier
 
 _GZIP_MARK = b"\x1f\x8b"
 _TREE_START, _TREE_END = b'"proof":{"kind":"tree","nodes":[', b"]}}"

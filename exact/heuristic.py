@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from common.arrays import EPSILON
-from common.insertion import iterated_search
-from common.method import Method
-from common.options import option
-from common.tracker import Tracker
-from exact.certificate import Recompute
+from ..common.arrays import EPSILON
+from ..common.layouts.insertion import iterated_search
+from ..common.method import Method
+from ..common.options import option
+from ..common.tracker import Tracker
+from .certificate import Recompute
 
 
 @dataclass(frozen=True)

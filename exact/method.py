@@ -3,13 +3,13 @@
 import math
 from dataclasses import dataclass, replace
 
-from common.options import option
-from common.result import Ending
-from common.tracker import Tracker
-from exact.heuristic import Heuristic
-from exact.subsets import SubsetProgramme, solve_by_subsets
-from exact.tree.method import Tree
-from exact.verifier import LARGEST_FOR_SUBSETS
+from ..common.options import option
+from ..common.result import Ending
+from ..common.tracker import Tracker
+from .heuristic import Heuristic
+from .subsets import SubsetProgramme, solve_by_subsets
+from .tree.method import Tree
+from .verifier import LARGEST_FOR_SUBSETS
 
 _ROUNDS_BEFORE_SUBSETS = 60
 _NODES_BEFORE_SUBSETS = 100

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from common.arrays import EPSILON, Floats
-from common.compiled import kernel
-from common.method import Method
-from common.tracker import Tracker
-from exact.certificate import Recompute
-from exact.verifier import LARGEST_FOR_SUBSETS
+from ..common.arrays import EPSILON, Floats
+from ..common.kernels.compiled import kernel
+from ..common.method import Method
+from ..common.tracker import Tracker
+from .certificate import Recompute
+from .verifier import LARGEST_FOR_SUBSETS
 
 _SETS_PER_CALL = 1 << 19
 

@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from common.instance import Instance
+from ..common.instance import Instance
 
 
 @cache

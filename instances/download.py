@@ -5,9 +5,9 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from common.errors import InputError, unknown
-from common.files import write_atomically
-from instances.catalogue import catalogue
+from ..common.errors import InputError, unknown
+from ..common.files import write_atomically
+from .catalogue import catalogue
 
 COMMIT = "8ad6162f118799e0d816070dcb0d331dd00e7a2f"
 REPOSITORY = "vcoppe/csrflp-dd"

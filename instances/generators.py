@@ -5,8 +5,8 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from common.errors import InputError, unknown
-from common.instance import Instance, check_size
+from ..common.errors import InputError, unknown
+from ..common.instance import Instance, check_size
 
 Kind = Literal["random", "unit", "grid"]
 

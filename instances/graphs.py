@@ -4,12 +4,12 @@ import io
 
 import numpy as np
 
-from common.errors import InputError
-from common.instance import check_size
-from instances.parsed import Parsed
-from instances.sheets.grid import Grid, Row
-from instances.sheets.lists import find_bare_list, find_flow_list
-from instances.sheets.numbers import Decimal
+from ..common.errors import InputError
+from ..common.instance import check_size
+from .parsed import Parsed
+from .sheets.grid import Grid, Row
+from .sheets.lists import find_bare_list, find_flow_list
+from .sheets.numbers import Decimal
 
 
 def read_matrix_market(text: str) -> Parsed:

@@ -8,20 +8,20 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from common.errors import InputError, unknown
-from common.files import write_atomically
-from common.instance import Instance, Reading
-from instances.bundled import bundled_files
-from instances.catalogue import catalogue
-from instances.download import cache_folder, is_cached
-from instances.graphs import read_edge_list, read_matrix_market
-from instances.own_json import json_text, read_json
-from instances.parsed import Parsed
-from instances.plain import looks_plain, plain_text, read_plain
-from instances.sheets.grid import Grid, read_delimited, read_workbook
-from instances.sheets.numbers import Decimal
-from instances.sheets.reader import lengths_among, read_sheets, with_lengths
-from instances.text import decode, looks_garbled, read_bytes
+from ..common.errors import InputError, unknown
+from ..common.files import write_atomically
+from ..common.instance import Instance, Reading
+from .bundled import bundled_files
+from .catalogue import catalogue
+from .download import cache_folder, is_cached
+from .graphs import read_edge_list, read_matrix_market
+from .own_json import json_text, read_json
+from .parsed import Parsed
+from .plain import looks_plain, plain_text, read_plain
+from .sheets.grid import Grid, read_delimited, read_workbook
+from .sheets.numbers import Decimal
+from .sheets.reader import lengths_among, read_sheets, with_lengths
+from .text import decode, looks_garbled, read_bytes
 
 Format = Literal["auto", "plain", "table", "json", "matrix-market", "edges"]
 

@@ -2,9 +2,9 @@
 
 import json
 
-from common.errors import InputError
-from common.instance import Instance
-from instances.parsed import Parsed
+from ..common.errors import InputError
+from ..common.instance import Instance
+from .parsed import Parsed
 
 FORMAT = 1
 

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from common.instance import Reading
+from ..common.instance import Reading
 
 
 class Parsed(NamedTuple):

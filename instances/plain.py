@@ -5,10 +5,10 @@ from itertools import islice
 
 import numpy as np
 
-from common.arrays import Floats
-from common.errors import InputError
-from common.instance import Instance, check_size, flow_fault, is_flow, is_length, length_fault
-from instances.parsed import Parsed
+from ..common.arrays import Floats
+from ..common.errors import InputError
+from ..common.instance import Instance, check_size, flow_fault, is_flow, is_length, length_fault
+from .parsed import Parsed
 
 _SEPARATORS = re.compile(r"[,;\s]+")
 _EMPTY_FIELD = re.compile(r"[^,;\s]\s*[,;]\s*[,;][,;\s]*[^,;\s]")

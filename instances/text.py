@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from common.errors import InputError
+from ..common.errors import InputError
 
 MAX_FILE_BYTES = 256 * 2**20
 

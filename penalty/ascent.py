@@ -4,18 +4,18 @@ from functools import partial
 
 import numpy as np
 
-from common.arrays import Floats, Ints
-from common.cuts import CutPool
-from common.relaxation import nearly_feasible
-from common.rounding import round_matrix
-from common.sdp import SdpModel
-from common.separation import separate
-from common.substitution import Substitution
-from common.tracker import Tracker
-from penalty.dual import Dual
-from penalty.lbfgs import Memory, minimise_compiled, minimise_scipy
-from penalty.options import PenaltyOptions
-from penalty.schedules import Outcome, make_schedule
+from ..common.arrays import Floats, Ints
+from ..common.layouts.rounding import round_matrix
+from ..common.sdp.cuts import CutPool
+from ..common.sdp.model import SdpModel
+from ..common.sdp.relaxation import nearly_feasible
+from ..common.sdp.separation import separate
+from ..common.sdp.substitution import Substitution
+from ..common.tracker import Tracker
+from .dual import Dual
+from .lbfgs import Memory, minimise_compiled, minimise_scipy
+from .options import PenaltyOptions
+from .schedules import Outcome, make_schedule
 
 
 class Ascent:

@@ -3,10 +3,10 @@
 import numpy as np
 import scipy.sparse as sparse
 
-from common.arrays import Floats, Ints
-from common.compiled import fast_kernel
-from common.eigen import positive_factor
-from common.sdp import Rows, SdpModel
+from ..common.arrays import Floats, Ints
+from ..common.kernels.compiled import fast_kernel
+from ..common.kernels.eigen import positive_factor
+from ..common.sdp.model import Rows, SdpModel
 
 # Many cuts share each off-diagonal entry, so at equal norms the diagonal's rows would lag.
 _DIAGONAL_WEIGHT = 2.5

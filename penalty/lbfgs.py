@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from common.arrays import Floats, Ints
-from common.compiled import fast_kernel, kernel
-from common.lanes import item
-from common.sync import meet, share, together
-from common.team import Team
+from ..common.arrays import Floats, Ints
+from ..common.kernels.compiled import fast_kernel, kernel
+from ..common.kernels.lanes import item
+from ..common.kernels.sync import meet, share, together
+from ..common.kernels.team import Team
 
 Function = Callable[[Floats], tuple[float, Floats]]
 Stop = Callable[[Floats], bool]

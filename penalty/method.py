@@ -6,18 +6,18 @@ from math import comb
 
 import numpy as np
 
-from common.eigen import LARGEST_COMPILED
-from common.errors import InputError
-from common.instance import Instance
-from common.method import SOLVED
-from common.options import as_text
-from common.result import Ending
-from common.rounding import swap_descent
-from common.tracker import Tracker
-from penalty.ascent import Ascent
-from penalty.factored.ascent import FactoredAscent
-from penalty.options import PenaltyOptions
-from penalty.schedules import Tuned, stalled
+from ..common.errors import InputError
+from ..common.instance import Instance
+from ..common.kernels.eigen import LARGEST_COMPILED
+from ..common.layouts.rounding import swap_descent
+from ..common.method import SOLVED
+from ..common.options import as_text
+from ..common.result import Ending
+from ..common.tracker import Tracker
+from .ascent import Ascent
+from .factored.ascent import FactoredAscent
+from .options import PenaltyOptions
+from .schedules import Tuned, stalled
 
 # Where the projection is `auto`: below, the exact one is as fast, and up to the second it can
 # afford to finish what single precision leaves.

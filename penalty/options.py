@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from common.options import option
-from common.relaxation import SdpMethod
-from common.rounding import ALL_HEURISTICS, Heuristic
+from ..common.layouts.rounding import ALL_HEURISTICS, Heuristic
+from ..common.options import option
+from ..common.sdp.relaxation import SdpMethod
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,23 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from common.arrays import Ints
-from common.cuts import no_cuts
-from common.families import THOROUGH, Family, Separate, descended, listed, sampled, stars_first
-from common.method import SOLVED
-from common.relaxation import NEARLY_FEASIBLE
-from common.result import Ending
-from common.separation import Separator
-from common.tracker import TOLERANCE
-from penalty.options import PenaltyOptions
+from ..common.arrays import Ints
+from ..common.method import SOLVED
+from ..common.result import Ending
+from ..common.sdp.cuts import no_cuts
+from ..common.sdp.families import (
+    THOROUGH,
+    Family,
+    Separate,
+    descended,
+    listed,
+    sampled,
+    stars_first,
+)
+from ..common.sdp.relaxation import NEARLY_FEASIBLE
+from ..common.sdp.separation import Separator
+from ..common.tracker import TOLERANCE
+from .options import PenaltyOptions
 
 
 class Outcome(NamedTuple):

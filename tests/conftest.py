@@ -3,7 +3,7 @@ from typing import NamedTuple
 
 import pytest
 
-from bench.cli.main import main
+from srflp.bench.cli.main import main
 
 
 class Outcome(NamedTuple):

@@ -5,15 +5,15 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from bench.api import COMPARE_SECONDS, DEFAULT_METHODS, gather, make_limits, plan
-from bench.campaign import Campaign
-from bench.cli import flags
-from bench.cli.output import say, say_json, say_table, warn
-from bench.cli.progress import counting, watched
-from bench.results import ReportFormat, Results, report_format, report_name
-from bench.runner import catching_interrupts
-from bench.store import read_results
-from bench.tables import remarks, results_table
+from ..api import COMPARE_SECONDS, DEFAULT_METHODS, gather, make_limits, plan
+from ..reports.results import ReportFormat, Results, report_format, report_name
+from ..reports.tables import remarks, results_table
+from ..running.campaign import Campaign
+from ..running.runner import catching_interrupts
+from ..running.store import read_results
+from . import flags
+from .output import say, say_json, say_table, warn
+from .progress import counting, watched
 
 _DEFAULT_METHODS = ",".join(DEFAULT_METHODS)
 

@@ -8,11 +8,11 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from common.instance import Instance, Reading
-from common.options import split_setting
-from common.result import Result
-from instances.loading import Format, load
-from instances.sheets.numbers import Decimal
+from ...common.instance import Instance, Reading
+from ...common.options import split_setting
+from ...common.result import Result
+from ...instances.loading import Format, load
+from ...instances.sheets.numbers import Decimal
 
 Instances = Annotated[
     list[str] | None, Argument(metavar="[INSTANCE]...", help="Files or names.", show_default=False)

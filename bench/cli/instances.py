@@ -5,15 +5,15 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from bench.cli import flags
-from bench.cli.output import say, say_json, say_table
-from bench.tables import Table, number
-from instances.bundled import bundled_files
-from instances.catalogue import catalogue
-from instances.download import SOURCE, download, is_cached
-from instances.generators import Kind, generate
-from instances.loading import load, save
-from instances.plain import plain_text
+from ...instances.bundled import bundled_files
+from ...instances.catalogue import catalogue
+from ...instances.download import SOURCE, download, is_cached
+from ...instances.generators import Kind, generate
+from ...instances.loading import load, save
+from ...instances.plain import plain_text
+from ..reports.tables import Table, number
+from . import flags
+from .output import say, say_json, say_table
 
 app = Typer(help="List, generate and download instances.", rich_markup_mode=None)
 

@@ -4,17 +4,19 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from typing import Annotated
 
-from typer import Abort, Typer, TyperException
+from typer import Abort, Exit, Option, Typer, TyperException
 
-from bench.cli import instances
-from bench.cli.compare import compare, report
-from bench.cli.methods import methods
-from bench.cli.output import warn
-from bench.cli.progress import compilation_notice
-from bench.cli.solve import solve, verify_certificate
-from bench.cli.study import ablate, validate
-from common.errors import InputError
+from ...common.errors import InputError
+from ...common.version import VERSION
+from . import instances
+from .compare import compare, report
+from .methods import methods
+from .output import say, warn
+from .progress import compilation_notice
+from .solve import solve, verify_certificate
+from .study import ablate, validate
 
 app = Typer(
     help="Bounds, layouts and proofs for the single row facility layout problem.",
@@ -29,13 +31,27 @@ app.command("verify")(verify_certificate)
 app.add_typer(instances.app, name="instances")
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        say(f"srflp {VERSION}")
+        raise Exit
+
+
+@app.callback()
+def _before_any_command(
+    _: Annotated[
+        bool, Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None: ...
+
+
+def main(arguments: Sequence[str] | None = None, name: str = "bench") -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name must not cost the results.
     try:
         with compilation_notice():
-            return int(app(arguments or ["--help"], prog_name="bench", standalone_mode=False) or 0)
+            return int(app(arguments or ["--help"], prog_name=name, standalone_mode=False) or 0)
     except InputError as error:
         warn(f"error: {error}")
     except TyperException as error:

@@ -5,10 +5,10 @@ from typing import Annotated, Any, get_type_hints
 
 from typer import Argument
 
-from bench.cli import flags
-from bench.cli.output import say, say_json
-from bench.registry import Entry, all_methods, make_method
-from common.options import as_text, choices
+from ...common.options import as_text, choices
+from ..registry import Entry, all_methods, make_method
+from . import flags
+from .output import say, say_json
 
 
 def methods(

@@ -4,7 +4,7 @@ import json
 import sys
 from typing import Any
 
-from bench.tables import Table, printable
+from ..reports.tables import Table, printable
 
 
 def say(line: str = "") -> None:

@@ -5,11 +5,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from bench.cli.output import warn
-from bench.runner import Job, run
-from bench.tables import bound_text, number, printable
-from common.result import Observer, Progress, Result, percent, relative_gap
-from common.timing import watch_compilation
+from ...common.kernels.timing import watch_compilation
+from ...common.result import Observer, Progress, Result, percent, relative_gap
+from ..reports.tables import bound_text, number, printable
+from ..running.runner import Job, run
+from .output import warn
 
 
 @contextmanager

@@ -5,17 +5,17 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from bench import results
-from bench.api import DEFAULT_METHOD, make_limits, plan, prepare_certificate, verify
-from bench.cli import flags
-from bench.cli.output import say, say_json, say_table, warn
-from bench.cli.progress import watched
-from bench.long_runs import CHECKPOINT_SECONDS, LongRun
-from bench.store import Store
-from bench.tables import bound_text, layout_table, number, summary
-from common.result import percent, relative_gap
-from exact.certificate import write_certificate
-from exact.verifier import RejectedError
+from ...common.result import percent, relative_gap
+from ...exact.certificate import write_certificate
+from ...exact.verifier import RejectedError
+from ..api import DEFAULT_METHOD, make_limits, plan, prepare_certificate, verify
+from ..reports import results
+from ..reports.tables import bound_text, layout_table, number, summary
+from ..running.long_runs import CHECKPOINT_SECONDS, LongRun
+from ..running.store import Store
+from . import flags
+from .output import say, say_json, say_table, warn
+from .progress import watched
 
 Source = Annotated[str, Argument(metavar="INSTANCE", help="A file or a name.")]
 

@@ -6,13 +6,13 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from bench import ablation, validation
-from bench.cli import flags
-from bench.cli.output import say, say_json, say_table, warn
-from bench.cli.progress import watched
-from bench.store import Store
-from bench.studies import STUDIES
-from common.files import check_writable
+from ...common.files import check_writable
+from ..running.store import Store
+from ..studies import ablation, validation
+from ..studies.variants import STUDIES
+from . import flags
+from .output import say, say_json, say_table, warn
+from .progress import watched
 
 
 def validate(

@@ -6,9 +6,9 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from bench.tables import Table, printable
-from common.options import as_text
-from common.result import Result
+from ...common.options import as_text
+from ...common.result import Result
+from .tables import Table, printable
 
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",

@@ -7,13 +7,13 @@ from typing import Any
 
 from jinja2 import Environment
 
-from bench.statistics import SHIFT_SECONDS, by_series, told_apart
-from bench.tables import Table, bound_text, methods_table, printable, remarks, results_table
-from common.result import Result
+from ...common.result import Result
+from .statistics import SHIFT_SECONDS, by_series, told_apart
+from .tables import Table, bound_text, methods_table, printable, remarks, results_table
 
 
 def as_page(results: Sequence[Result]) -> str:
-    from bench.plots.curves import performance_profile, time_against_size
+    from .plots.curves import performance_profile, time_against_size
 
     results = told_apart(results)
     instances: dict[tuple[str, str], list[Result]] = {}
@@ -38,8 +38,8 @@ def as_html_table(table: Table) -> str:
 
 
 def _section(results: Sequence[Result]) -> dict[str, Any]:
-    from bench.plots.curves import gap_against_time
-    from bench.plots.layout import draw_layout
+    from .plots.curves import gap_against_time
+    from .plots.layout import draw_layout
 
     best = min(results, key=lambda result: (result.upper_bound, -result.lower_bound))
     return {
@@ -62,7 +62,7 @@ def _machine(result: Result) -> str:
 
 
 def _template() -> Any:
-    text = files("bench.reports").joinpath("page.html").read_text(encoding="utf-8")
+    text = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["printable"] = printable
     return environment.from_string(text)

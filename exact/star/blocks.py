@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from common.arrays import Floats
-from common.team import Team
-from exact.star.state import Stars
+from ...common.arrays import Floats
+from ...common.kernels.team import Team
+from .state import Stars
 
 FACTOR_BITS = 36  # Factors lie on a grid, so that a certificate holds them exactly.
 

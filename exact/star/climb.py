@@ -2,11 +2,11 @@
 
 import math
 
-from common.insertion import iterated_search
-from common.rounding import round_distances
-from common.tracker import Tracker
-from exact.star.engine import Engine
-from exact.star.schedule import Schedule
+from ...common.layouts.insertion import iterated_search
+from ...common.layouts.rounding import round_distances
+from ...common.tracker import Tracker
+from .engine import Engine
+from .schedule import Schedule
 
 
 class Climb:

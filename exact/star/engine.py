@@ -7,20 +7,20 @@ from typing import Literal
 
 import numpy as np
 
-from common.arrays import EPSILON, Floats, Ints
-from common.cliques.pool import Pool, empty_pool
-from common.cliques.renewal import renew_cliques
-from common.cliques.search import Found
-from common.eigen import workspace
-from common.ordering import middle_costs, roles, subsets
-from common.sync import meet, together
-from common.tracker import Tracker
-from exact.star.blocks import exact_blocks, squared, step_blocks
-from exact.star.evidence import StarEvidence
-from exact.star.pricing import price, rebuild, to_stars
-from exact.star.state import empty_stars
-from exact.star.sweeps import extrapolate, iterate
-from exact.star.ties import Ties, no_ties
+from ...common.arrays import EPSILON, Floats, Ints
+from ...common.kernels.eigen import workspace
+from ...common.kernels.sync import meet, together
+from ...common.sdp.cliques.pool import Pool, empty_pool
+from ...common.sdp.cliques.renewal import renew_cliques
+from ...common.sdp.cliques.search import Found
+from ...common.sdp.ordering import middle_costs, roles, subsets
+from ...common.tracker import Tracker
+from .blocks import exact_blocks, squared, step_blocks
+from .evidence import StarEvidence
+from .pricing import price, rebuild, to_stars
+from .state import empty_stars
+from .sweeps import extrapolate, iterate
+from .ties import Ties, no_ties
 
 Blocks = Literal["off", "single", "double"]
 Search = Callable[..., None]  # With the arguments of `renew_cliques`.

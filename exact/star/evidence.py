@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from common.arrays import Floats, Ints
-from common.cliques.pool import SIZES
-from exact.star.blocks import FACTOR_BITS
-from exact.star.ties import Ties, as_triangles
+from ...common.arrays import Floats, Ints
+from ...common.sdp.cliques.pool import SIZES
+from .blocks import FACTOR_BITS
+from .ties import Ties, as_triangles
 
 
 class StarEvidence(NamedTuple):

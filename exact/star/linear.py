@@ -6,14 +6,14 @@ With triangles alone it is BTW, as (2.13) is the simplices, and (2.14) and (2.15
 import math
 from functools import partial
 
-from common.cliques.pentagons import renew_pentagons
-from common.cliques.renewal import renew_cliques
-from common.method import SOLVED
-from common.relaxation import ACCURACY, NEARLY_FEASIBLE
-from common.result import Ending
-from common.rounding import round_distances
-from common.tracker import Tracker
-from exact.star.engine import Engine
+from ...common.layouts.rounding import round_distances
+from ...common.method import SOLVED
+from ...common.result import Ending
+from ...common.sdp.cliques.pentagons import renew_pentagons
+from ...common.sdp.cliques.renewal import renew_cliques
+from ...common.sdp.relaxation import ACCURACY, NEARLY_FEASIBLE
+from ...common.tracker import Tracker
+from .engine import Engine
 
 _ITERATIONS = 20  # In a round.
 _LEAST_VIOLATION = 1e-5

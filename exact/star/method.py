@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
-from common.cliques.pool import SIZES
-from common.method import Method
-from common.options import option
-from common.result import Ending
-from common.tracker import Tracker
-from exact.heuristic import offer_neighbour_bound
-from exact.star.climb import Climb
-from exact.star.engine import Engine
-from exact.star.linear import Triangles, solve_linear
-from exact.star.schedule import Schedule
+from ...common.method import Method
+from ...common.options import option
+from ...common.result import Ending
+from ...common.sdp.cliques.pool import SIZES
+from ...common.tracker import Tracker
+from ..heuristic import offer_neighbour_bound
+from .climb import Climb
+from .engine import Engine
+from .linear import Triangles, solve_linear
+from .schedule import Schedule
 
 
 @dataclass(frozen=True)

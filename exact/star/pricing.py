@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from common.arrays import Floats, Ints
-from common.cliques.pool import SIZES, Pool
-from common.compiled import kernel
-from common.sync import meet, next_star
-from exact.star.state import Stars
-from exact.star.ties import Ties, price_ties
+from ...common.arrays import Floats, Ints
+from ...common.kernels.compiled import kernel
+from ...common.kernels.sync import meet, next_star
+from ...common.sdp.cliques.pool import SIZES, Pool
+from .state import Stars
+from .ties import Ties, price_ties
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import math
 
-from exact.star.engine import Blocks
+from .engine import Blocks
 
 _TRIANGLE_ROUNDS = 4  # Rounds this early are cheap, and gain much without the blocks.
 _USUAL_CLIQUE = 11  # Larger ones cost more than they gain, until the bound slows down.

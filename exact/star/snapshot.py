@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from common.arrays import Arrays
-from common.cliques.pool import Pool
-from common.ordering import subsets
-from exact.star.engine import Engine
-from exact.star.schedule import Schedule
-from exact.star.ties import Ties
+from ...common.arrays import Arrays
+from ...common.sdp.cliques.pool import Pool
+from ...common.sdp.ordering import subsets
+from .engine import Engine
+from .schedule import Schedule
+from .ties import Ties
 
 
 def take(engine: Engine, schedule: Schedule) -> Arrays:

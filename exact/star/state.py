@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.arrays import Floats, Ints
+from ...common.arrays import Floats, Ints
 
 
 class Stars(NamedTuple):

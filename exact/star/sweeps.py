@@ -11,14 +11,14 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from common.arrays import Floats, Ints
-from common.cliques.pool import Pool
-from common.compiled import fast_kernel
-from common.eigen import factor_in_place
-from common.lanes import LANES, load, spread, store
-from common.sync import meet, next_star
-from exact.star.state import Stars
-from exact.star.ties import Ties, sweep_ties
+from ...common.arrays import Floats, Ints
+from ...common.kernels.compiled import fast_kernel
+from ...common.kernels.eigen import factor_in_place
+from ...common.kernels.lanes import LANES, load, spread, store
+from ...common.kernels.sync import meet, next_star
+from ...common.sdp.cliques.pool import Pool
+from .state import Stars
+from .ties import Ties, sweep_ties
 
 _FAR = 1e100
 

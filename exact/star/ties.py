@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.arrays import Floats, Ints
-from common.compiled import kernel
+from ...common.arrays import Floats, Ints
+from ...common.kernels.compiled import kernel
 
 
 class Ties(NamedTuple):

@@ -3,10 +3,10 @@
 import sqlite3
 from pathlib import Path
 
-from common.errors import InputError
-from common.files import check_writable, write_atomically
-from common.instance import Instance
-from exact.tree.store import TreeStore
+from ...common.errors import InputError
+from ...common.files import check_writable, write_atomically
+from ...common.instance import Instance
+from .store import TreeStore
 
 FORMAT = 1
 # SQLite's header leaves these bytes to the application: its version, and its name.

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from common.arrays import Arrays
-from exact.star.evidence import StarEvidence
-from exact.tree.store import ROOT, Node, TreeStore
+from ...common.arrays import Arrays
+from ..star.evidence import StarEvidence
+from .store import ROOT, Node, TreeStore
 
 
 class TreeEvidence(NamedTuple):
@@ -35,7 +35,7 @@ class TreeEvidence(NamedTuple):
 
 
 def _to_json(fields: Arrays) -> dict[str, Any]:
-    from exact.tree.matrix_evidence import MatrixEvidence  # SciPy is slow to load.
+    from .matrix_evidence import MatrixEvidence  # SciPy is slow to load.
 
     kind: Any = StarEvidence if "sigma" in fields else MatrixEvidence
     return dict(kind(**fields).to_json())

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.arrays import Ints
-from common.compiled import kernel
-from common.ordering import roles, subsets
+from ...common.arrays import Ints
+from ...common.kernels.compiled import kernel
+from ...common.sdp.ordering import roles, subsets
 
 
 class Fixings(NamedTuple):

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.linalg
 
-from common.arrays import EPSILON, Floats, Ints
-from common.instance import Instance
-from common.ordering import middle_costs
-from penalty.ascent import Ascent
+from ...common.arrays import EPSILON, Floats, Ints
+from ...common.instance import Instance
+from ...common.sdp.ordering import middle_costs
+from ...penalty.ascent import Ascent
 
 _FACTOR_BITS = 46  # The factor lies on a grid, so that a certificate holds it exactly.
 

@@ -5,12 +5,12 @@ from copy import copy
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
-from common.result import Ending
-from common.tracker import Tracker
-from exact.heuristic import offer_neighbour_bound
-from exact.tree.options import TreeOptions
-from exact.tree.search import Search
-from exact.tree.support import Support
+from ...common.result import Ending
+from ...common.tracker import Tracker
+from ..heuristic import offer_neighbour_bound
+from .options import TreeOptions
+from .search import Search
+from .support import Support
 
 
 @dataclass(frozen=True)

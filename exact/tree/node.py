@@ -8,19 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from common.arrays import EPSILON, Arrays, Ints
-from common.insertion import descend, iterated_search
-from common.instance import Instance, layout_cost
-from common.limits import Limits
-from common.result import Observer, Proof
-from common.tracker import Tracker
-from exact.heuristic import full_search_steps
-from exact.tree.fixings import Fixings
-from exact.tree.options import TreeOptions
-from exact.tree.relaxation import Relaxation
-from exact.tree.rules import Point, choose
-from exact.tree.splits import Split, Symmetry
-from exact.tree.star_relaxation import StarRelaxation
+from ...common.arrays import EPSILON, Arrays, Ints
+from ...common.instance import Instance, layout_cost
+from ...common.layouts.insertion import descend, iterated_search
+from ...common.limits import Limits
+from ...common.result import Observer, Proof
+from ...common.tracker import Tracker
+from ..heuristic import full_search_steps
+from .fixings import Fixings
+from .options import TreeOptions
+from .relaxation import Relaxation
+from .rules import Point, choose
+from .splits import Split, Symmetry
+from .star_relaxation import StarRelaxation
 
 
 class Task(NamedTuple):
@@ -101,7 +101,7 @@ def _relaxations(task: Task, tracker: Tracker) -> Iterator[Relaxation]:
         age = len(task.history.get(StarRelaxation.name, ()))
         yield (stars := StarRelaxation(tracker, options, task.fixings, state, age))
     if options.bound == "penalty" or (options.bound == "both" and task.is_root):
-        from exact.tree.penalty_relaxation import PenaltyRelaxation  # SciPy is slow to load.
+        from .penalty_relaxation import PenaltyRelaxation  # SciPy is slow to load.
 
         yield PenaltyRelaxation(tracker, options, task.fixings, state, stars)
 

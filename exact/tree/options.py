@@ -3,10 +3,10 @@
 from dataclasses import dataclass, fields
 from typing import Literal
 
-from common.method import Method
-from common.options import option
-from exact.star.method import StarBound
-from exact.tree.rules import Rule
+from ...common.method import Method
+from ...common.options import option
+from ..star.method import StarBound
+from .rules import Rule
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,6 @@ class TreeOptions(StarBound):
         return self.bound == "penalty" and self._penalty().gains_from_blas(n)
 
     def _penalty(self) -> Method:
-        from penalty.method import Penalty  # SciPy is slow to load.
+        from ...penalty.method import Penalty  # SciPy is slow to load.
 
         return Penalty(projection="exact")

@@ -6,19 +6,19 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from common.arrays import Arrays
-from common.ordering import pair_index, roles, skew, subsets, triple_pairs
-from common.substitution import Substitution
-from common.tracker import Tracker
-from exact.tree.fixings import Fixings
-from exact.tree.handover import hand_over
-from exact.tree.matrix_evidence import certify
-from exact.tree.options import TreeOptions
-from exact.tree.relaxation import Relaxation
-from exact.tree.rules import Point
-from exact.tree.star_relaxation import StarRelaxation
-from penalty.ascent import Ascent
-from penalty.method import Penalty
+from ...common.arrays import Arrays
+from ...common.sdp.ordering import pair_index, roles, skew, subsets, triple_pairs
+from ...common.sdp.substitution import Substitution
+from ...common.tracker import Tracker
+from ...penalty.ascent import Ascent
+from ...penalty.method import Penalty
+from .fixings import Fixings
+from .handover import hand_over
+from .matrix_evidence import certify
+from .options import TreeOptions
+from .relaxation import Relaxation
+from .rules import Point
+from .star_relaxation import StarRelaxation
 
 _WARM_ALPHA = 0.004
 

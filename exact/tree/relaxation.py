@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from common.arrays import Arrays, Ints
-from exact.tree.rules import Point
+from ...common.arrays import Arrays, Ints
+from .rules import Point
 
 
 class Relaxation(ABC):

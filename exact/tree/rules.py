@@ -4,10 +4,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from common.arrays import Floats, Ints
-from common.ordering import subsets
-from exact.tree.fixings import Fixings
-from exact.tree.splits import Split
+from ...common.arrays import Floats, Ints
+from ...common.sdp.ordering import subsets
+from .fixings import Fixings
+from .splits import Split
 
 Rule = Literal["triple", "least-fractional", "most-fractional", "r1", "r2"]
 

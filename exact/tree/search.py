@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from common.errors import SolverError
-from common.limits import Limits
-from common.result import Progress
-from common.tracker import Tracker
-from exact.tree.evidence import TreeEvidence
-from exact.tree.fixings import Fixings
-from exact.tree.node import Outcome, Task, work, work_apart
-from exact.tree.options import TreeOptions
-from exact.tree.store import ROOT, Node, TreeStore
-from exact.tree.support import Support, Workers
+from ...common.errors import SolverError
+from ...common.limits import Limits
+from ...common.result import Progress
+from ...common.tracker import Tracker
+from .evidence import TreeEvidence
+from .fixings import Fixings
+from .node import Outcome, Task, work, work_apart
+from .options import TreeOptions
+from .store import ROOT, Node, TreeStore
+from .support import Support, Workers
 
 _LEVELS = ("cuts", "alpha")  # The other counters add up over the nodes.
 _PARTING_SECONDS, _SAVING_SECONDS = 0.5, 15  # How long stopped workers may take to report.

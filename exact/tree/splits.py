@@ -5,9 +5,9 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from common.arrays import Floats
-from common.instance import Instance
-from exact.tree.fixings import Fixings
+from ...common.arrays import Floats
+from ...common.instance import Instance
+from .fixings import Fixings
 
 
 class Split(NamedTuple):

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from common.arrays import Arrays, Ints
-from common.ordering import roles, skew, subsets
-from common.tracker import Tracker
-from exact.star import snapshot
-from exact.star.climb import Climb
-from exact.star.engine import Engine
-from exact.star.evidence import StarEvidence
-from exact.star.ties import ties_for
-from exact.tree.fixings import Fixings
-from exact.tree.options import TreeOptions
-from exact.tree.relaxation import Relaxation
-from exact.tree.rules import Point
+from ...common.arrays import Arrays, Ints
+from ...common.sdp.ordering import roles, skew, subsets
+from ...common.tracker import Tracker
+from ..star import snapshot
+from ..star.climb import Climb
+from ..star.engine import Engine
+from ..star.evidence import StarEvidence
+from ..star.ties import ties_for
+from .fixings import Fixings
+from .options import TreeOptions
+from .relaxation import Relaxation
+from .rules import Point
 
 # After a split the multipliers have far to go, which a short step speeds up. A long one then
 # calms the bound. So below the root σ starts at a share of the root's, and grows every few rounds.

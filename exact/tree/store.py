@@ -16,8 +16,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from common.arrays import Arrays
-from common.errors import SolverError
+from ...common.arrays import Arrays
+from ...common.errors import SolverError
 
 ROOT = 1
 Role = Literal["fixings", "state", "evidence"]

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
-from common.limits import Limits
-from exact.tree.store import TreeStore
+from ...common.limits import Limits
+from .store import TreeStore
 
 
 class Workers(Protocol):

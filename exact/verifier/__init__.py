@@ -10,12 +10,12 @@ from itertools import accumulate, combinations
 from math import ceil, gcd, lcm
 from typing import Any, NamedTuple
 
-from exact.verifier.entries import MalformedError, RejectedError, whole_numbers
-from exact.verifier.fixings import Fixings
-from exact.verifier.matrix import matrix_bound
-from exact.verifier.plain import LARGEST_FOR_SUBSETS, neighbour_bound, subset_optimum
-from exact.verifier.stars import star_bound
-from exact.verifier.tree import tree_bound
+from .entries import MalformedError, RejectedError, whole_numbers
+from .fixings import Fixings
+from .matrix import matrix_bound
+from .plain import LARGEST_FOR_SUBSETS, neighbour_bound, subset_optimum
+from .stars import star_bound
+from .tree import tree_bound
 
 __all__ = ["FORMATS", "LARGEST_FOR_SUBSETS", "MalformedError", "RejectedError", "Verdict", "check"]
 

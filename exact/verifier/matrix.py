@@ -7,8 +7,8 @@ from math import inf
 from operator import mul
 from typing import Any
 
-from exact.verifier.entries import RejectedError, read_scale, whole_numbers
-from exact.verifier.fixings import Fixings
+from .entries import RejectedError, read_scale, whole_numbers
+from .fixings import Fixings
 
 
 def matrix_bound(

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from operator import mul
 
-from exact.verifier.entries import RejectedError
+from .entries import RejectedError
 
 LARGEST_FOR_SUBSETS = 20
 

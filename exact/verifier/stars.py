@@ -6,8 +6,8 @@ from itertools import combinations
 from operator import mul
 from typing import Any, NamedTuple
 
-from exact.verifier.entries import RejectedError, read_scale, whole_numbers
-from exact.verifier.fixings import Fixings
+from .entries import RejectedError, read_scale, whole_numbers
+from .fixings import Fixings
 
 
 class Priced(NamedTuple):

@@ -10,10 +10,10 @@ from itertools import pairwise
 from math import inf
 from typing import Any
 
-from exact.verifier.entries import MalformedError, RejectedError, read_facilities
-from exact.verifier.fixings import Fixings
-from exact.verifier.matrix import matrix_bound
-from exact.verifier.stars import star_bound
+from .entries import MalformedError, RejectedError, read_facilities
+from .fixings import Fixings
+from .matrix import matrix_bound
+from .stars import star_bound
 
 
 def tree_bound(

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.instance import check_size
-from common.names import key
-from instances.parsed import Parsed
-from instances.sheets.grid import Cell, Grid, Row
-from instances.sheets.headings import FROM, LENGTH, TOTAL, WIDTH, column_of, means, possible_headers
-from instances.sheets.numbers import Decimal, Numbers, is_blank, readings
+from ...common.instance import check_size
+from ...common.names import key
+from ..parsed import Parsed
+from .grid import Cell, Grid, Row
+from .headings import FROM, LENGTH, TOTAL, WIDTH, column_of, means, possible_headers
+from .numbers import Decimal, Numbers, is_blank, readings
 
 _NAMES_WITHIN = 4  # Columns from the first that is used; the last is tried too.
 

@@ -7,9 +7,9 @@ import zipfile
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from common.errors import InputError
-from common.instance import MAX_FACILITIES
-from common.names import tidy
+from ...common.errors import InputError
+from ...common.instance import MAX_FACILITIES
+from ...common.names import tidy
 
 MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_COLUMNS = MAX_FACILITIES + 100

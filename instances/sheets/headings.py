@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from common.names import key
-from instances.sheets.grid import Grid, Row
+from ...common.names import key
+from .grid import Grid, Row
 
 _HEADER_WITHIN = 40
 

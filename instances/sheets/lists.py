@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.instance import check_size
-from common.names import key
-from instances.parsed import Parsed
-from instances.sheets import headings
-from instances.sheets.grid import Grid, Row
-from instances.sheets.headings import column_of, means, possible_headers
-from instances.sheets.numbers import Decimal, Numbers, is_blank, readings
+from ...common.instance import check_size
+from ...common.names import key
+from ..parsed import Parsed
+from . import headings
+from .grid import Grid, Row
+from .headings import column_of, means, possible_headers
+from .numbers import Decimal, Numbers, is_blank, readings
 
 
 class FlowList(NamedTuple):

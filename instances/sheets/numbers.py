@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-from common.errors import InputError
-from common.instance import flow_fault, is_flow, is_length, length_fault
-from instances.sheets.grid import Cell, Grid, Row
+from ...common.errors import InputError
+from ...common.instance import flow_fault, is_flow, is_length, length_fault
+from .grid import Cell, Grid, Row
 
 Decimal = Literal["auto", "point", "comma"]
 

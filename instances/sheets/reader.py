@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from common.errors import InputError, unknown
-from common.instance import check_size
-from common.names import key
-from instances.parsed import Parsed
-from instances.sheets.chart import Chart, find_chart
-from instances.sheets.grid import Grid
-from instances.sheets.headings import LENGTH, column_of, means, possible_headers
-from instances.sheets.lists import FlowList, find_bare_list, find_flow_list, read_lengths
-from instances.sheets.numbers import Decimal
+from ...common.errors import InputError, unknown
+from ...common.instance import check_size
+from ...common.names import key
+from ..parsed import Parsed
+from .chart import Chart, find_chart
+from .grid import Grid
+from .headings import LENGTH, column_of, means, possible_headers
+from .lists import FlowList, find_bare_list, find_flow_list, read_lengths
+from .numbers import Decimal
 
 
 def read_sheets(

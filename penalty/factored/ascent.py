@@ -2,22 +2,22 @@
 
 import numpy as np
 
-from common.arrays import Floats, Ints
-from common.factored.model import StarModel
-from common.factored.prover import Candidate, Prover
-from common.factored.subspace import resized
-from common.families import THOROUGH
-from common.insertion import iterated_search
-from common.relaxation import nearly_feasible
-from common.rounding import round_matrix
-from common.separation import separate
-from common.tracker import Tracker
-from penalty.factored.constraints import Constraints
-from penalty.factored.dual import Centre, FactoredDual
-from penalty.factored.schedule import FactoredSchedule
-from penalty.lbfgs import Memory, minimise_compiled
-from penalty.options import PenaltyOptions
-from penalty.schedules import Outcome
+from ...common.arrays import Floats, Ints
+from ...common.layouts.insertion import iterated_search
+from ...common.layouts.rounding import round_matrix
+from ...common.sdp.factored.model import StarModel
+from ...common.sdp.factored.prover import Candidate, Prover
+from ...common.sdp.factored.subspace import resized
+from ...common.sdp.families import THOROUGH
+from ...common.sdp.relaxation import nearly_feasible
+from ...common.sdp.separation import separate
+from ...common.tracker import Tracker
+from ..lbfgs import Memory, minimise_compiled
+from ..options import PenaltyOptions
+from ..schedules import Outcome
+from .constraints import Constraints
+from .dual import Centre, FactoredDual
+from .schedule import FactoredSchedule
 
 _SPARE = 16  # Vectors beyond the rank. With 8, the hardest proofs at n = 45 to 49 stall.
 _IDLE = 0.005  # While racing, a cut goes if its variable is no larger than this.

@@ -3,17 +3,17 @@
 import numpy as np
 import scipy.sparse as sparse
 
-from common.arrays import Floats, Ints
-from common.cliques.pool import SIZES, Pool, empty_pool
-from common.cliques.renewal import renew_cliques
-from common.cliques.search import Found
-from common.cuts import WIDTH, cut_rows, no_cuts
-from common.eigen import workspace
-from common.factored.model import StarModel
-from common.factored.proof import Multipliers
-from common.factored.rows import Cliques, clique_residuals
-from common.sync import together
-from common.tracker import Tracker
+from ...common.arrays import Floats, Ints
+from ...common.kernels.eigen import workspace
+from ...common.kernels.sync import together
+from ...common.sdp.cliques.pool import SIZES, Pool, empty_pool
+from ...common.sdp.cliques.renewal import renew_cliques
+from ...common.sdp.cliques.search import Found
+from ...common.sdp.cuts import WIDTH, cut_rows, no_cuts
+from ...common.sdp.factored.model import StarModel
+from ...common.sdp.factored.proof import Multipliers
+from ...common.sdp.factored.rows import Cliques, clique_residuals
+from ...common.tracker import Tracker
 
 _TRIES = 0.3  # Searches for a clique of each size in a star, over n².
 

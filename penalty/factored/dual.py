@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from common.arrays import Floats, Ints
-from common.compiled import fast_kernel
-from common.factored.model import StarIndex, StarModel
-from common.factored.products import (
+from ...common.arrays import Floats, Ints
+from ...common.kernels.compiled import fast_kernel
+from ...common.kernels.lanes import LANES
+from ...common.kernels.sync import meet, share, together
+from ...common.sdp.factored.model import StarIndex, StarModel
+from ...common.sdp.factored.products import (
     Operator,
     empty_operator,
     other_entries,
@@ -15,12 +17,10 @@ from common.factored.products import (
     star_workspace,
     unpack_block,
 )
-from common.factored.rows import Cliques, clique_residuals, cycle_residuals, star_slack
-from common.factored.subspace import Subspace, refine, resized, subspace
-from common.lanes import LANES
-from common.sync import meet, share, together
-from common.tracker import Tracker
-from penalty.factored.constraints import Constraints
+from ...common.sdp.factored.rows import Cliques, clique_residuals, cycle_residuals, star_slack
+from ...common.sdp.factored.subspace import Subspace, refine, resized, subspace
+from ...common.tracker import Tracker
+from .constraints import Constraints
 
 # Many cuts share each off-diagonal entry, so at equal norms the equations would lag.
 _EQUATION_WEIGHT = 1.5

@@ -2,11 +2,11 @@
 
 import math
 
-from common.method import SOLVED
-from common.relaxation import NEARLY_FEASIBLE
-from common.result import Ending
-from penalty.options import PenaltyOptions
-from penalty.schedules import Outcome, stalled
+from ...common.method import SOLVED
+from ...common.result import Ending
+from ...common.sdp.relaxation import NEARLY_FEASIBLE
+from ..options import PenaltyOptions
+from ..schedules import Outcome, stalled
 
 _WARM_UP = 4  # Rounds in which α falls whatever happens.
 _RACE = 50  # Rounds that go for a proof. Later ones settle for the relaxation's value.

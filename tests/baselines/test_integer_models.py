@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import srflp
-from baselines.betweenness import betweenness_index, cuts_on_six
-from baselines.distance import clique_cuts, clique_rows, distance_lp
-from baselines.elliptope import minimise_on_elliptope
-from baselines.hypermetric import hypermetric_cuts
-from bench.registry import make_method
-from common.ordering import pair_index
+from srflp.baselines.betweenness import betweenness_index, cuts_on_six
+from srflp.baselines.distance import clique_cuts, clique_rows, distance_lp
+from srflp.baselines.elliptope import minimise_on_elliptope
+from srflp.baselines.hypermetric import hypermetric_cuts
+from srflp.bench.registry import make_method
+from srflp.common.sdp.ordering import pair_index
 from tests.helpers import assert_sound, costs_of, layouts, seeded
 
 MIPS = [
@@ -23,8 +23,8 @@ MIPS = [
 @pytest.mark.parametrize(("name", "options"), MIPS)
 @pytest.mark.parametrize("instance", [srflp.load("gap6"), *(seeded(seed, 6) for seed in range(4))])
 def test_each_mip_finds_and_proves_the_optimum_unaided(name, options, instance, monkeypatch):
-    monkeypatch.setattr("common.insertion.search_briefly", lambda tracker: None)
-    monkeypatch.setattr("baselines.love_wong.search_briefly", lambda tracker: None)
+    monkeypatch.setattr("srflp.common.layouts.insertion.search_briefly", lambda tracker: None)
+    monkeypatch.setattr("srflp.baselines.love_wong.search_briefly", lambda tracker: None)
     result = make_method(name, options).solve(instance)
     assert_sound(result, instance, srflp.solve(instance, "dp").upper_bound)
     assert result.status == "optimal"

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import srflp
-from baselines import conic
-from baselines.betweenness import betweenness_index, betweenness_lp
+from srflp.baselines import conic
+from srflp.baselines.betweenness import betweenness_index, betweenness_lp
 from tests.helpers import brute_force, costs_of, layouts, needs_shared, public, seeded
 
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import srflp
-from bench.registry import make_method
-from common.cliques.pool import empty_pool
-from common.factored.proof import Multipliers, proven_bound
-from common.factored.rows import Cliques
-from common.tracker import Tracker
+from srflp.bench.registry import make_method
+from srflp.common.sdp.cliques.pool import empty_pool
+from srflp.common.sdp.factored.proof import Multipliers, proven_bound
+from srflp.common.sdp.factored.rows import Cliques
+from srflp.common.tracker import Tracker
 from tests.helpers import assert_sound, brute_force, needs_shared, public, seeded
 
 SOLVERS = {

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import srflp
-from bench.registry import METHODS, make_method
+from srflp.bench.registry import METHODS, make_method
 from tests.helpers import assert_sound, brute_force, seeded
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from common.instance import layout_cost
 from srflp import InputError, Instance, Limits, Tracker
+from srflp.common.instance import layout_cost
 from tests.helpers import costs_of, layouts, seeded
 
 UPPER = np.array([[0, 4, 8], [0, 0, 9], [0, 0, 0]])

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import srflp
-from exact import verifier
+from srflp.exact import verifier
 from tests.helpers import ROOT, brute_force, seeded
 
 

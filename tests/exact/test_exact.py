@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import srflp
-from exact.star.method import StarBound
+from srflp.exact.star.method import StarBound
 from tests.helpers import ROOT, assert_sound, brute_force, needs_shared, public, seeded
 
 
@@ -86,7 +86,7 @@ def test_the_heuristic_takes_a_large_instance():
 def test_solve_imports_no_heavy_library():
     script = """
 import sys
-from bench.cli.main import main
+from srflp.bench.cli.main import main
 main(["solve", "gap6", "--json"])
 assert not {"cvxpy", "matplotlib", "pandas", "highspy", "distributed"} & set(sys.modules)
 """

@@ -5,8 +5,8 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from exact.tree.fixings import Fixings
-from exact.verifier.fixings import Fixings as VerifiersFixings
+from srflp.exact.tree.fixings import Fixings
+from srflp.exact.verifier.fixings import Fixings as VerifiersFixings
 from tests.helpers import layouts
 
 N = 6

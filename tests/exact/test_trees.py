@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import srflp
-from exact.tree.method import Tree
-from exact.tree.rules import Rule
-from exact.tree.splits import Symmetry
+from srflp.exact.tree.method import Tree
+from srflp.exact.tree.rules import Rule
+from srflp.exact.tree.splits import Symmetry
 from tests.helpers import WEAK, assert_sound, seeded, with_twins
 
 RULES = get_args(Rule)

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import srflp
-from common.cuts import cut_rows
-from common.sdp import sdp_model
-from penalty.dual import Dual
-from penalty.lbfgs import Memory, minimise_compiled, minimise_scipy
+from srflp.common.sdp.cuts import cut_rows
+from srflp.common.sdp.model import sdp_model
+from srflp.penalty.dual import Dual
+from srflp.penalty.lbfgs import Memory, minimise_compiled, minimise_scipy
 from tests.helpers import needs_shared, public, seeded
 
 

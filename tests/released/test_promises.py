@@ -38,7 +38,11 @@ def losses(released, today):
         now = today["commands"].get(command, {})
         for flag in before.keys() | now.keys():
             old, new = before.get(flag, {"required": False, "choices": []}), now.get(flag)
-            if not new or new["required"] > old["required"] or {*old["choices"]} - {*new["choices"]}:
+            if (
+                not new
+                or new["required"] > old["required"]
+                or {*old["choices"]} - {*new["choices"]}
+            ):
                 yield f"{command} {flag}"
     for method, before in released["methods"].items():
         now = today["methods"].get(method)
@@ -52,7 +56,9 @@ def losses(released, today):
         yield from (f"{output}: {key}" for key in keys if key not in today["keys"][output])
 
 
-@pytest.mark.parametrize("record", sorted(STORED.glob("surface-*.json")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "record", sorted(STORED.glob("surface-*.json")), ids=lambda path: path.stem
+)
 def test_all_that_a_release_offered_is_still_offered(record):
     assert list(losses(json.loads(record.read_text()), surface())) == []
 

@@ -1,0 +1,50 @@
+"""Bounds, layouts and proofs for the single row facility layout problem.
+
+These names, the `bench` command and the stored formats are public. The subpackages behind them
+are not.
+"""
+
+from .bench.api import compare, solve, verify
+from .bench.reports.results import Results, load_results, plot
+from .bench.studies.ablation import Ablation, ablate
+from .bench.studies.validation import Validation, validate
+from .common.errors import InputError
+from .common.instance import Instance
+from .common.limits import Limits
+from .common.method import Method
+from .common.options import option
+from .common.result import Progress, Result
+from .common.tracker import Tracker
+from .common.version import VERSION
+from .exact.verifier import RejectedError, Verdict
+from .instances.download import download
+from .instances.generators import generate
+from .instances.loading import load, save
+
+__version__ = VERSION
+__all__ = [
+    "Ablation",
+    "InputError",
+    "Instance",
+    "Limits",
+    "Method",
+    "Progress",
+    "RejectedError",
+    "Result",
+    "Results",
+    "Tracker",
+    "Validation",
+    "Verdict",
+    "ablate",
+    "compare",
+    "download",
+    "generate",
+    "load",
+    "load_results",
+    "option",
+    "plot",
+    "save",
+    "solve",
+    "validate",
+    "verify",
+]

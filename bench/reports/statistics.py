@@ -1,0 +1,75 @@
+"""Grouping repeated runs, and summing up a method over instances."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from statistics import geometric_mean, median
+
+from ...common.options import as_text
+from ...common.result import Result
+
+Runs = list[Result]  # One method, solver and set of options on one instance, over seeds.
+
+SHIFT_SECONDS = 1.0
+
+
+def grouped(results: Iterable[Result]) -> list[Runs]:
+    groups: dict[tuple[str, ...], Runs] = {}
+    for result in results:
+        key = (result.instance, result.fingerprint, series(result), json.dumps(_settings(result)))
+        groups.setdefault(key, []).append(result)
+    return list(groups.values())
+
+
+def told_apart(results: Sequence[Result]) -> list[Result]:
+    """Where one method ran with several settings, add those that differ to its name."""
+    seen: dict[tuple[str, str], set[str]] = {}
+    for result in results:
+        for key, value in _settings(result).items():
+            seen.setdefault((result.method, key), set()).add(value)
+
+    def name(result: Result) -> str:
+        own = [f"{k}={v}" for k, v in _settings(result).items() if len(seen[result.method, k]) > 1]
+        return f"{result.method} ({', '.join(own)})" if own else result.method
+
+    return [replace(result, method=name(result)) for result in results]
+
+
+def series(result: Result) -> str:
+    """The name under which times may be pooled: no two solvers share one."""
+    plain = result.solver is None or result.method.split()[0] == result.solver
+    return result.method if plain else f"{result.method} by {result.solver}"
+
+
+def by_series(results: Iterable[Result]) -> dict[str, list[Runs]]:
+    methods: dict[str, list[Runs]] = {}
+    for runs in grouped(results):
+        methods.setdefault(series(runs[0]), []).append(runs)
+    return methods
+
+
+def typical(runs: Runs) -> Result:
+    """The run with the median bound, given the median time."""
+    middle = sorted(runs, key=lambda result: result.lower_bound)[(len(runs) - 1) // 2]
+    return replace(middle, seconds=median(result.seconds for result in runs))
+
+
+def stops(runs: Runs) -> str:
+    counts = Counter(result.status for result in runs)
+    return ", ".join(f"{n} {status}" if len(counts) > 1 else status for status, n in counts.items())
+
+
+def solved_seconds(runs: Runs) -> float:
+    """The median time to a proof; a run without one takes for ever."""
+    return median(max(r.seconds, 1e-3) if r.status == "optimal" else math.inf for r in runs)
+
+
+def shifted_geometric_mean(seconds: Iterable[float]) -> float:
+    return geometric_mean([time + SHIFT_SECONDS for time in seconds]) - SHIFT_SECONDS
+
+
+def _settings(result: Result) -> dict[str, str]:
+    limits = {k: v for k, v in result.limits.items() if k not in ("seed", "memory_gb")}
+    return {key: as_text(value) for key, value in sorted((result.options | limits).items())}

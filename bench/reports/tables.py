@@ -1,0 +1,153 @@
+"""Results as rows of text, for every kind of table."""
+
+import math
+import re
+from collections.abc import Sequence
+from decimal import ROUND_FLOOR, Context, Decimal
+from typing import NamedTuple
+
+from ...common.result import Result, percent, relative_gap
+from .statistics import (
+    Runs,
+    by_series,
+    grouped,
+    shifted_geometric_mean,
+    solved_seconds,
+    stops,
+    typical,
+)
+
+_WORDS = ("instance", "method", "solver", "stop", "layout")
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    words: Sequence[int] = (0,)  # The columns that hold words, and so align left.
+
+
+def printable(text: str) -> str:
+    """Without control characters, which a terminal would obey and XML does not allow."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]", " ", text)
+
+
+def number(value: float) -> str:
+    return f"{value:.13g}"
+
+
+def bound_text(value: float, digits: int = 8) -> str:
+    """Rounded down, so that the printed figure is still a bound."""
+    if value > 0:
+        digits = min(max(digits, math.floor(math.log10(value)) + 3), 13)
+    return number(float(Context(digits, ROUND_FLOOR).plus(Decimal(repr(value)))))
+
+
+def lower_text(result: Result) -> str:
+    exact = result.lower_bound == result.upper_bound
+    return number(result.upper_bound) if exact else bound_text(result.lower_bound, 12)
+
+
+def gap_text(result: Result, bound: float | None = None) -> str:
+    """The gap of the bound that every run starts from says nothing about a method."""
+    if not result.own_bound:
+        return "-" if result.status == "skipped" else "no bound of its own"
+    return percent(result.gap if bound is None else relative_gap(bound, result.upper_bound))
+
+
+def published_text(result: Result) -> str:
+    if result.published is None:
+        return ""
+    return number(result.published["best"]) + ("" if result.published["proven"] else " (open)")
+
+
+def results_table(results: Sequence[Result], *, thesis: bool = False, names: bool = False) -> Table:
+    """A row for each instance and method. Repeated runs show their median and spread."""
+    rows = [_cells(runs) for runs in grouped(results)]
+    header = ["instance", "n", "method", "solver", "bound", "cost", "gap", "seconds", "stop"]
+    optional = ["runs", "spread"] * any(row["spread"] for row in rows) + ["published"]
+    optional += ["thesis BV bound", "thesis BV seconds"] * thesis + ["layout"] * names
+    header += [title for title in optional if any(row[title] for row in rows)]
+    words = [at for at, title in enumerate(header) if title in _WORDS]
+    return Table(header, [[row[title] for title in header] for row in rows], words)
+
+
+def _cells(runs: Runs) -> dict[str, str]:
+    result, times = typical(runs), [run.seconds for run in runs]
+    balanced = (result.published or {}).get("runs", {}).get("bv")
+    return {
+        "instance": result.instance,
+        "n": str(result.n),
+        "method": result.method,
+        "solver": result.solver or "-",
+        "bound": lower_text(result) if result.own_bound else "-",
+        "cost": number(result.upper_bound),
+        "gap": gap_text(result),
+        "seconds": f"{result.seconds:.2f}",
+        "stop": stops(runs),
+        "runs": str(len(runs)),
+        "spread": f"{min(times):.2f}–{max(times):.2f}" if len(runs) > 1 else "",
+        "published": published_text(result),
+        "thesis BV bound": number(balanced["bound"]) if balanced else "",
+        "thesis BV seconds": number(balanced["seconds"]) if balanced else "",
+        "layout": ", ".join(result.names or ()),
+    }
+
+
+def methods_table(results: Sequence[Result]) -> Table:
+    """A row for each method and solver. The means cover the instances that all methods ran on."""
+    ran: dict[str, set[str]] = {}
+    for result in results:
+        if result.status not in ("skipped", "failed"):
+            ran.setdefault(result.method, set()).add(result.fingerprint)
+    common = set.intersection(*ran.values()) if ran else set()
+    rows = []
+    for groups in by_series(results).values():
+        own = [r for r in map(typical, groups) if r.status not in ("skipped", "failed")]
+        times = [result.seconds for result in own if result.fingerprint in common]
+        proved = sum(solved_seconds(runs) < math.inf for runs in groups)
+        mean = f"{shifted_geometric_mean(times):.2f}" if times else "-"
+        worst = max(own, key=lambda r: (not r.own_bound, r.gap or 0), default=None)
+        names = [groups[0][0].method, groups[0][0].solver or "-"]
+        rows.append(
+            [*names, str(len(groups)), str(proved), mean, gap_text(worst) if worst else "-"]
+        )
+    figures = ["instances", "proved", "seconds, shifted geometric mean", "largest gap"]
+    return Table(["method", "solver", *figures], rows, (0, 1))
+
+
+def remarks(results: Sequence[Result], *, layouts: bool = True) -> list[str]:
+    """What a table's cells leave unsaid."""
+    lines, best = [], {}
+    for result in results:
+        lines += [f"{result.instance}: {note}" for note in result.notes]
+        if result.status in ("skipped", "failed") or result.tolerance:
+            lines.append(f"{result.instance}, {result.method}: {result.message}")
+    for result in sorted(results, key=lambda result: -result.upper_bound):
+        if result.names and layouts:
+            best[result.instance] = f"{result.instance}, best layout: {', '.join(result.names)}"
+    return list(dict.fromkeys([*lines, *best.values()]))
+
+
+def layout_table(result: Result) -> Table:
+    facilities = zip(result.labels, result.lengths, result.positions, strict=True)
+    rows = [
+        [str(place), label, number(length), number(centre)]
+        for place, (label, length, centre) in enumerate(facilities, 1)
+    ]
+    return Table(["place", "facility", "length", "centre"], rows, (1,))
+
+
+def summary(result: Result) -> list[tuple[str, str]]:
+    nodes = result.counters.get("nodes", 0)
+    lines = [
+        ("order", (", " if result.names else " ").join(result.labels)),
+        ("cost", number(result.upper_bound)),
+        ("bound", lower_text(result)),
+        ("gap", gap_text(result)),
+        ("solver", result.solver or ""),
+        ("nodes", f"{nodes:.0f}" if nodes > 1 else ""),
+        ("published", published_text(result)),
+        ("stop", f"{result.status} after {result.seconds:.2f} s: {result.message}"),
+        *(("note", note) for note in result.notes),
+    ]
+    return [(title, text) for title, text in lines if text]

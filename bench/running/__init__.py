@@ -1,0 +1,1 @@
+"""Jobs, their isolation, campaigns, the store, and Dask."""

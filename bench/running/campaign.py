@@ -1,0 +1,74 @@
+"""Many runs: those that are stored already are read, and the others are run and stored."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ...common.errors import InputError
+from ...common.result import Result
+from .runner import Job, Runner, run
+from .store import Store
+
+
+def needs_dask(jobs: int | None, scheduler: str | None) -> bool:
+    _check_count("jobs", jobs)
+    return bool(scheduler) or (jobs or 1) > 1
+
+
+def _check_count(what: str, count: int | None) -> None:
+    if count is not None and count < 1:
+        raise InputError(f"{what} must be a whole number from 1 up, not {count}")
+
+
+@dataclass(frozen=True)
+class Campaign:
+    warn: Callable[[str], None]
+    out: Path | None = None
+    repeat: int = 1
+    jobs: int | None = None
+    scheduler: str | None = None
+    threads: int | None = None  # As the user gave them.
+    runner: Runner = run
+
+    def __post_init__(self) -> None:
+        _check_count("repeat", self.repeat)
+        _check_count("jobs", self.jobs)
+
+    @property
+    def on_dask(self) -> bool:
+        return needs_dask(self.jobs, self.scheduler)
+
+    def results(self, planned: Sequence[Job]) -> Iterator[tuple[int, Result]]:
+        """Each result as it comes, with its place in the plan. Repeats take the following seeds."""
+        jobs = [
+            job._replace(limits=replace(job.limits, seed=job.limits.seed + turn))
+            for job in planned
+            for turn in range(self.repeat)
+        ]
+        store = Store(self.out, self.warn, self.threads) if self.out else None
+        missing = []
+        for place, job in enumerate(jobs):
+            if store and (result := store.find(job)):
+                yield place, result
+            else:
+                missing.append(place)
+        if len(missing) < len(jobs):
+            self.warn(f"{len(jobs) - len(missing)} of {len(jobs)} runs are stored in {self.out}")
+        for number, result in self._run([jobs[place] for place in missing], store):
+            try:
+                if store:
+                    store.put(jobs[missing[number]], result)
+            finally:
+                yield missing[number], result  # Even on a full disk the user gets to see it.
+
+    def _run(self, jobs: Sequence[Job], store: Store | None) -> Iterator[tuple[int, Result]]:
+        if jobs and self.on_dask:
+            from .cluster.runs import run_spread
+
+            yield from run_spread(jobs, self.jobs, self.scheduler, self.threads, self.warn)
+            return
+        for number, job in enumerate(jobs):
+            if not job.limits.interrupt.is_set():
+                # Another command on the same folder may have got there first.
+                stored = store.find(job) if store else None
+                yield number, stored or replace(self.runner(job), proof=None)

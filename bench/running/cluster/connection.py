@@ -1,0 +1,76 @@
+"""A Dask client, on the user's scheduler or on a cluster that listens on loopback alone."""
+
+import logging
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+import distributed
+import psutil
+
+from ....common.errors import InputError
+from ....common.limits import usable_cores
+from ..isolation import inherited_environment
+
+_CONNECT_SECONDS = 10
+
+
+@contextmanager
+def connect(scheduler: str | None, count: int, processes: bool) -> Iterator[Any]:
+    """Without a `scheduler` it starts `count` workers, as threads or as `processes`."""
+    count = min(count, usable_cores())
+    with ExitStack() as stack:
+        address, expected = scheduler, 1
+        if not address:
+            cluster = distributed.LocalCluster(
+                n_workers=0 if processes else 1,
+                threads_per_worker=count,
+                processes=False,
+                host="127.0.0.1",
+                protocol="tcp://",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+                memory_limit=0,
+                silence_logs=logging.CRITICAL,
+            )
+            address = stack.enter_context(cluster).scheduler_address
+            if processes:
+                stack.enter_context(_worker_processes(address, expected := count))
+        try:
+            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            stack.enter_context(client).wait_for_workers(expected, timeout=6 * _CONNECT_SECONDS)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"no Dask scheduler with a worker answers at {address}: {error}"
+            ) from None
+        yield client
+
+
+@contextmanager
+def _worker_processes(address: str, count: int) -> Iterator[None]:
+    """Dask's own command, as LocalCluster's processes would run the user's script again."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        command = [sys.executable, "-P", "-m", "distributed.cli.dask_worker", address]
+        command += [f"--nworkers={count}", "--nthreads=1", "--memory-limit=0", "--no-dashboard"]
+        command += ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0"]
+        command += [f"--local-directory={folder}", f"--death-timeout={_CONNECT_SECONDS}"]
+        quiet = subprocess.DEVNULL
+        keeper = psutil.Popen(
+            command,
+            stdin=quiet,
+            stdout=quiet,
+            stderr=quiet,
+            env=inherited_environment(),
+            start_new_session=True,  # Ctrl-C must leave them time to hand their nodes back.
+        )
+        try:
+            yield
+        finally:
+            with suppress(psutil.Error):
+                for process in [keeper, *keeper.children(recursive=True)]:
+                    with suppress(psutil.Error):
+                        process.kill()
+            keeper.wait()

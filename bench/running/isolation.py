@@ -1,0 +1,152 @@
+"""Running a method in another process, which can be killed and may crash.
+
+No library solver keeps a time limit in every phase, so the parent keeps it, and holds on to
+the best bound and layout that the worker reported.
+"""
+
+import atexit
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from typing import Any
+
+import cloudpickle
+
+from ...common.instance import Instance
+from ...common.kernels.timing import announce
+from ...common.limits import Limits
+from ...common.method import Method
+from ...common.result import Observer, Result
+from ...common.tracker import Tracker
+
+_GRACE_SECONDS = 0.6
+_GRACE_SHARE = 0.05
+
+
+def inherited_environment() -> dict[str, str]:
+    """That of a process which finds the same modules as this one."""
+    return os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self.owner = os.getpid()
+        # Not multiprocessing: that reruns the user's script, and Dask's workers may not use it.
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-c", "from srflp.bench.running.worker import serve; serve()"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=inherited_environment(),
+            start_new_session=True,
+        )
+        self.replies: queue.Queue[tuple[str, Any]] = queue.Queue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def send(self, request: bytes | None) -> None:
+        assert self.process.stdin is not None
+        with suppress(OSError):  # A dead worker is noticed by the listener.
+            self.process.stdin.write(pickle.dumps(request))
+            self.process.stdin.flush()
+
+    def kill(self) -> None:
+        assert self.process.stdin is not None
+        self.process.kill()
+        with suppress(OSError):
+            self.process.stdin.close()
+
+    def _listen(self) -> None:
+        assert self.process.stdout is not None
+        with self.process.stdout as stream, suppress(Exception):
+            while True:
+                self.replies.put(pickle.load(stream))
+        code = self.process.wait()
+        cause = f"signal {-code}" if code < 0 else f"exit code {code}"
+        self.replies.put(("error", f"the solver's process ended with {cause}"))
+
+
+class _Stopwatch:
+    """Mirrors the worker's clock, which stands still while it starts or compiles."""
+
+    def __init__(self) -> None:
+        self._total, self._since, self._running = 0.0, 0.0, False
+
+    def __call__(self) -> float:
+        return self._total + self._running * (time.perf_counter() - self._since)
+
+    def switch(self, running: bool) -> None:
+        self._total, self._since, self._running = self(), time.perf_counter(), running
+
+
+_idle: list[_Worker] = []
+
+
+@atexit.register
+def _dismiss_workers() -> None:
+    while (worker := _idle_worker()) is not None:
+        worker.kill()
+        worker.process.wait()
+
+
+def _idle_worker() -> _Worker | None:
+    with suppress(IndexError):
+        while True:
+            worker = _idle.pop()
+            if worker.owner == os.getpid() and worker.process.poll() is None:
+                return worker
+    return None
+
+
+def solve_isolated(
+    method: Method, instance: Instance, limits: Limits, observer: Observer | None, with_proof: bool
+) -> Result:
+    worker = _idle_worker() or _Worker()
+    try:
+        worker.send(cloudpickle.dumps((method, instance, limits.settings(), with_proof)))
+        result, reusable = _supervise(worker, method, instance, limits, observer)
+    except BaseException:
+        worker.kill()
+        raise
+    if reusable:
+        _idle.append(worker)
+    else:
+        worker.kill()
+    return result
+
+
+def _supervise(
+    worker: _Worker, method: Method, instance: Instance, limits: Limits, observer: Observer | None
+) -> tuple[Result, bool]:
+    stopwatch = _Stopwatch()
+    tracker = Tracker(instance, limits, observer, stopwatch)
+    tracker.solver = method.solver_name()
+    deadline = (limits.time_limit or float("inf")) * (1 + _GRACE_SHARE) + _GRACE_SECONDS
+    interrupted_at = None
+    while stopwatch() < deadline:
+        if interrupted_at is None and limits.interrupt.is_set():
+            interrupted_at = time.perf_counter()
+            worker.send(None)
+        if interrupted_at is not None and time.perf_counter() > interrupted_at + _GRACE_SECONDS:
+            break
+        try:
+            kind, content = worker.replies.get(timeout=0.05)
+        except queue.Empty:
+            continue
+        if kind == "result":
+            return content, True
+        if kind == "error":
+            return tracker.result("", content, "failed"), False
+        if kind == "progress":
+            tracker.counters = content.counters
+            if content.upper_bound < tracker.upper_bound:
+                tracker.offer_layout(content.layout)
+            tracker.offer_bound(content.raw_bound)
+        elif kind == "compiling":
+            announce(kind)
+        else:
+            stopwatch.switch(running=kind == "resumed")
+    return tracker.result("", "stopped"), False

@@ -1,0 +1,85 @@
+"""One method on one instance."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields, replace
+from typing import Any, NamedTuple
+
+from ...common.instance import Instance
+from ...common.limits import Limits
+from ...common.method import Method
+from ...common.result import Observer, Result
+from ...common.tracker import Tracker
+from ...instances.catalogue import published
+from .environment import environment
+
+
+class Job(NamedTuple):
+    instance: Instance
+    name: str
+    method: Method
+    limits: Limits
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {
+            entry.name: _plain(getattr(self.method, entry.name)) for entry in fields(self.method)
+        }
+
+    @property
+    def changed_options(self) -> dict[str, Any]:
+        defaults = {entry.name: _plain(entry.default) for entry in fields(self.method)}
+        return {key: value for key, value in self.options.items() if value != defaults[key]}
+
+
+Runner = Callable[[Job], Result]
+
+
+def run(job: Job, observer: Observer | None = None, isolate: bool = False) -> Result:
+    """`isolate` gives it a process in any case, and leaves its proof there."""
+    instance, _, method, limits = job
+    method = method.chosen(instance.n, limits)
+    if (method.stops_promptly(instance.n) and not isolate) or not method.fits(instance.n, limits):
+        return _labelled(job, method.solve(instance, limits, observer))
+    from .isolation import solve_isolated
+
+    return _labelled(job, solve_isolated(method, instance, limits, observer, not isolate))
+
+
+def failure(job: Job, cause: str) -> Result:
+    return _labelled(job, Tracker(job.instance, job.limits).result("", cause, "failed"))
+
+
+def _labelled(job: Job, result: Result) -> Result:
+    known = published(job.instance)
+    return replace(result, method=job.name, options=job.options, published=known, **environment())
+
+
+def _plain(value: Any) -> Any:
+    """As JSON can hold it."""
+    if isinstance(value, tuple | list):
+        return [_plain(entry) for entry in value]
+    return value if isinstance(value, str | int | float | None) else repr(value)
+
+
+@contextmanager
+def catching_interrupts(interrupt: threading.Event, sigterm: bool = False) -> Iterator[None]:
+    """Turn Ctrl-C into a request to stop. A second one raises KeyboardInterrupt as usual."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def handle(number: int, _: object) -> None:
+        if interrupt.is_set() and number == signal.SIGINT:
+            raise KeyboardInterrupt
+        interrupt.set()
+
+    caught = (signal.SIGINT, signal.SIGTERM) if sigterm else (signal.SIGINT,)
+    previous = {number: signal.signal(number, handle) for number in caught}
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler or signal.SIG_DFL)

@@ -1,0 +1,102 @@
+"""A folder of finished runs, one file each, named by what decides the run's outcome."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from ...common.errors import InputError
+from ...common.files import check_writable, write_atomically
+from ...common.result import NewerFormatError, Result, about_layout
+from ...instances.text import decode
+from .runner import Job, Runner
+
+_FINISHED = ("optimal", "converged", "stalled", "stopped", "time_limit")
+
+
+class Store:
+    """Any number of commands may share the folder: a file appears whole or not at all."""
+
+    def __init__(self, folder: Path, warn: Callable[[str], None], threads: int | None) -> None:
+        """`threads` is what the user asked for: the default varies with the machine and --jobs."""
+        self._folder, self._warn, self._threads = folder, warn, threads
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder}: is a file, and results need a folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        check_writable(folder / "run.json")
+
+    def find(self, job: Job) -> Result | None:
+        """The finished run, under the instance's present names. A failed or skipped one is not."""
+        path = self._path(job)
+        try:
+            (result,) = _parse(path)
+        except FileNotFoundError:
+            return None
+        except NewerFormatError:
+            raise
+        except (InputError, ValueError):
+            with suppress(FileNotFoundError):
+                path.replace(path.with_suffix(".damaged"))
+            self._warn(f"{path} is damaged; it is kept as .damaged, and its run is repeated")
+            return None
+        if result.status not in _FINISHED:
+            return None
+        return replace(result, **about_layout(job.instance, result.order))
+
+    def put(self, job: Job, result: Result) -> None:
+        if result.status != "interrupted":
+            write_atomically(self._path(job), json.dumps(result.to_dict()).encode() + b"\n")
+
+    def recording(self, runner: Runner) -> Runner:
+        def run_and_store(job: Job) -> Result:
+            self.put(job, result := runner(job))
+            return result
+
+        return run_and_store
+
+    def _path(self, job: Job) -> Path:
+        limits = job.limits
+        numbers = [limits.time_limit or 0, limits.gap, job.instance.clearance]
+        # Only options that were changed count, so that a new option leaves old runs found.
+        decisive = [job.instance.fingerprint, job.name, job.changed_options, int(limits.seed)]
+        decisive += [list(map(float, numbers)), bool(limits.converge), self._threads]
+        digest = hashlib.sha256(json.dumps(decisive, sort_keys=True).encode()).hexdigest()
+        return self._folder / f"run-{digest[:24]}.json"
+
+
+def read_results(path: Path, warn: Callable[[str], None]) -> list[Result]:
+    """A folder of stored runs, or a file of what `--json` printed."""
+    if not path.exists():
+        raise InputError(f"{path}: no such file or folder")
+    if not path.is_dir():
+        results = _parse(path)
+    else:
+        results = []
+        for file in sorted(path.glob("run-*.json")):
+            try:
+                results += _parse(file)
+            except InputError as error:
+                warn(f"left out: {error}")
+        results.sort(key=lambda r: (r.n, r.instance, r.method, r.limits.get("seed", 0)))
+    if not results:
+        raise InputError(f"{path}: holds no results")
+    return results
+
+
+def _parse(path: Path) -> list[Result]:
+    results: list[Result] = []
+    decoder, at = json.JSONDecoder(), 0
+    try:
+        text = decode(path.read_bytes()).strip()
+        while at < len(text):
+            content, at = decoder.raw_decode(text, at)
+            results += map(Result.from_dict, content if isinstance(content, list) else [content])
+            while at < len(text) and text[at].isspace():
+                at += 1
+    except NewerFormatError as error:
+        raise NewerFormatError(f"{path}: {error}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not a file of results: {error}") from None
+    return results

@@ -1,0 +1,58 @@
+"""The process that solves on behalf of `isolation`. It speaks pickle on its standard streams."""
+
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+from dataclasses import replace
+from typing import Any, BinaryIO
+
+from ...common.kernels.timing import watch_compilation
+from ...common.limits import Limits
+
+
+def serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # What a solver prints must not land among the replies.
+    sending = threading.Lock()
+    jobs: queue.Queue[tuple[bytes, threading.Event]] = queue.Queue()
+    threading.Thread(target=_listen, args=(sys.stdin.buffer, jobs), daemon=True).start()
+
+    def send(kind: str, content: Any = None) -> None:
+        with sending:
+            try:
+                replies.write(pickle.dumps((kind, content)))
+                replies.flush()
+            except BrokenPipeError:
+                os._exit(0)
+
+    while True:
+        job, interrupt = jobs.get()
+        try:
+            method, instance, settings, with_proof = pickle.loads(job)
+            method.load_libraries()
+            limits = Limits(**settings, interrupt=interrupt)
+            send("resumed")
+            with watch_compilation(send):
+                result = method.solve(instance, limits, lambda best: send("progress", best))
+            send("result", result if with_proof else replace(result, proof=None))
+        except Exception as error:
+            send("error", repr(error))
+
+
+def _listen(requests: BinaryIO, jobs: queue.Queue[tuple[bytes, threading.Event]]) -> None:
+    """A request is a pickled job, or None to interrupt the current one."""
+    interrupt = threading.Event()
+    try:
+        while True:
+            job = pickle.load(requests)
+            if job is None:
+                interrupt.set()
+            else:
+                interrupt = threading.Event()
+                jobs.put((job, interrupt))
+    finally:
+        os._exit(0)  # The parent is gone, and a solver may be deaf to anything gentler.

@@ -1,0 +1,1 @@
+"""Compiling, lanes, threads and the eigensolvers."""

@@ -1,0 +1,1 @@
+"""Searching for layouts, and rounding a relaxation's solution to them."""

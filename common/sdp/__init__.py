@@ -1,0 +1,1 @@
+"""The ordering algebra, the semidefinite model, its operator, and cuts with their separation."""

@@ -1,0 +1,107 @@
+"""The bound that a Cholesky factorisation of the slack proves.
+
+An eigenvalue found by iteration only says how far to shift the diagonal. If it is wrong, the
+factorisation fails, and no bound is lost but time.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf
+from threadpoolctl import threadpool_limits
+
+from ...arrays import EPSILON, Floats, Ints
+from ..cuts import cut_rows, no_cuts
+from .model import StarModel
+from .rows import Cliques, star_slack
+
+_LEAST_THREADED = 1500  # Below this order, BLAS's threads spin for longer than they work.
+
+
+class Multipliers(NamedTuple):
+    """Those of the cuts are not negative."""
+
+    diagonal: Floats
+    equations: Floats
+    cliques: Cliques
+    held: Floats  # The cliques'.
+    cuts: Ints = no_cuts()  # Cuts outside the pool of cliques,
+    cuts_held: Floats = np.zeros(0)  # and theirs.
+
+
+def dual_value(model: StarModel, multipliers: Multipliers) -> float:
+    """bᵀw in the instance's units: the bound, were the slack semidefinite. Not for reporting."""
+    value = multipliers.diagonal.sum() + model.rhs @ multipliers.equations
+    for sizes, held in _sizes(multipliers):
+        value += (1 - sizes) / 2 @ held
+    return model.constant + model.scale * float(value)
+
+
+def proven_bound(model: StarModel, multipliers: Multipliers, threads: int) -> float:
+    """bᵀw less a margin for rounding if C − A*(w) is definite, and otherwise −∞."""
+    if not all(held.min(initial=0) >= 0 for _, held in _sizes(multipliers)):
+        return -np.inf
+    slack = _dense_slack(model, multipliers)
+    trace = float(slack.trace())
+    if model.order < _LEAST_THREADED:
+        factor, fault = dpotrf(slack.T, lower=True, clean=False, overwrite_a=True)
+    else:
+        with threadpool_limits(threads):
+            factor, fault = dpotrf(slack.T, lower=True, clean=False, overwrite_a=True)
+    if fault or not np.isfinite(factor.diagonal()).all():
+        return -np.inf
+    # The factor is exact for a matrix whose entry (p, q) is off by at most (N + 1)·ε·√(z_pp·z_qq)
+    # (Higham, Accuracy and Stability of Numerical Algorithms, theorem 10.3), and |Y_pq| ≤ 1.
+    margin = (model.order + 8) * model.order * trace
+    size = np.abs(model.cost).sum() + np.abs(multipliers.diagonal).sum()
+    size += 4 * model.rhs @ np.abs(multipliers.equations) + model.constant / model.scale
+    terms = len(model.rhs) + model.order + 64
+    for sizes, held in _sizes(multipliers):
+        size, terms = size + sizes**2 / 2 @ held, terms + len(held)
+    margin += terms * size  # No sum has more terms than there are rows.
+    return dual_value(model, multipliers) - model.scale * EPSILON * float(margin)
+
+
+def _sizes(multipliers: Multipliers) -> list[tuple[Ints, Floats]]:
+    others = np.count_nonzero(multipliers.cuts, axis=1), multipliers.cuts_held
+    return [(multipliers.cliques.sizes(), multipliers.held), others]
+
+
+def aimed(model: StarModel, multipliers: Multipliers, y: Floats) -> Multipliers:
+    """With the diagonal's multipliers that an optimal yyᵀ would need: those that make Z·y zero."""
+    (i, j), pairs, order = np.triu_indices(model.n - 1, 1), model.index.pairs, model.order
+    sides = y[pairs] * model.signs
+    terms = (_slack_stars(model, multipliers) * sides[:, i] * sides[:, j] / 2).ravel()
+    diagonal = np.bincount(pairs[:, i].ravel(), terms, order)
+    diagonal += np.bincount(pairs[:, j].ravel(), terms, order)
+    p, q, pull = _other_pull(multipliers, order)
+    diagonal -= np.bincount(np.append(p, q), np.tile(pull * y[p] * y[q] / 2, 2), order)
+    return multipliers._replace(diagonal=diagonal)
+
+
+def _slack_stars(model: StarModel, multipliers: Multipliers) -> Floats:
+    stars, cycles = np.empty_like(model.cost), model.by_triple(multipliers.equations)
+    for r, star in enumerate(stars):
+        star_slack(
+            model.index, model.cost, 1.0, cycles, multipliers.cliques, multipliers.held, r, star
+        )
+    return stars
+
+
+def _other_pull(multipliers: Multipliers, order: int) -> tuple[Ints, Ints, Floats]:
+    """The other cuts' terms p, q and coefficient of Y_pq, for p ≤ q."""
+    entries = cut_rows(multipliers.cuts, order).matrix.tocoo()
+    p, q = np.divmod(entries.col, order)
+    return p, q, entries.data * multipliers.cuts_held[entries.row]
+
+
+def _dense_slack(model: StarModel, multipliers: Multipliers) -> Floats:
+    """The upper triangle of C − A*(w)."""
+    slack, (i, j) = np.zeros((model.order, model.order)), np.triu_indices(model.n - 1, 1)
+    stars = _slack_stars(model, multipliers)
+    for star, pairs, signs in zip(stars, model.index.pairs, model.signs, strict=True):
+        slack[pairs[i], pairs[j]] = star * signs[i] * signs[j] / 2
+    np.fill_diagonal(slack, -multipliers.diagonal)
+    p, q, pull = _other_pull(multipliers, model.order)
+    np.subtract.at(slack, (p, q), np.where(p == q, pull, pull / 2))
+    return slack
