@@ -7,30 +7,40 @@ from pathlib import Path
 from typing import Any
 
 from ..common.errors import InputError
-from ..common.files import check_writable
 from ..common.instance import Instance
 from ..common.limits import Limits, usable_cores
 from ..common.method import Method
 from ..common.options import with_options
+from ..common.outputs import check_distinct, check_output, make_folder
 from ..common.result import Observer, Result
-from ..exact.certificate import check_certificate, write_certificate
+from ..exact.certificate import CERTIFICATE, check_certificate, write_certificate
 from ..exact.verifier import Verdict
 from ..instances.bundled import DEFAULT_SET
 from ..instances.loading import expand, load
 from .registry import make_method
+from .reports import results
+from .reports.kinds import picture_format, report_format
 from .reports.results import Results
+from .reports.tables import bound_text
 from .running.campaign import Campaign
 from .running.long_runs import CHECKPOINT_SECONDS, LongRun
-from .running.runner import Job, catching_interrupts, run
+from .running.runner import Job, Runner, catching_interrupts, run
+from .running.store import Store
 
 Source = Instance | str | Path
 Options = Mapping[str, Mapping[str, Any]]
+OnResult = Callable[[Result], None]
 
 DEFAULT_METHOD = "exact"
 DEFAULT_METHODS = ("btw", "sdp1", "penalty")
 COMPARE_SECONDS = 60.0
 
+FOR_A_TABLE = "For a table, use --report with a name that ends in .csv, .html, .md or .tex."
+
 _log = logging.getLogger("srflp")
+
+
+def _ignore(_: Result) -> None: ...
 
 
 def solve(
@@ -44,32 +54,49 @@ def solve(
     checkpoint_interval: float = CHECKPOINT_SECONDS,
     jobs: int | None = None,
     scheduler: str | None = None,
+    plot: str | Path | None = None,
+    out: str | Path | None = None,
+    force: bool = False,
+    runner: Runner | None = None,
+    on_result: OnResult = _ignore,
     **settings: Any,
 ) -> Result:
-    """Run one method. `settings` are the fields of `Limits`, such as `time_limit`."""
-    name = _name_of(method)
+    """Run one method. `settings` are the fields of `Limits`, such as `time_limit`.
+
+    `on_result` gets the result before any file is written, which could fail.
+    """
+    name, threads = _name_of(method), settings.get("threads")
     (job,) = plan([_one(instance)], [method], {name: options or {}}, make_limits(**settings))
-    proof, saved = _path(certificate), _path(checkpoint)
+    proof, saved, picture = _path(certificate), _path(checkpoint), _path(plot)
+    check_distinct(checkpoint=saved, certificate=proof, plot=picture)
+    if out is not None:
+        make_folder(
+            Path(out), "For a file, use --certificate or --plot, or redirect --json.", force
+        )
     if proof is not None:
-        prepare_certificate(job, proof)
-    threads = settings.get("threads")
+        if not job.method.certifies(job.instance.n):
+            raise InputError(f"{job.name} writes no certificate at this size; exact always does")
+        check_output(proof, CERTIFICATE, job.instance.sources, force)
+    if picture is not None:
+        picture_format(picture, job.instance.sources, force)
+    store = None if out is None else Store(Path(out), _log.warning, threads)
     long_run = LongRun(_log.warning, saved, checkpoint_interval, jobs, scheduler, threads)
-    with long_run.equip(job, proof) as job:
-        result = run(job, observer)
+    with long_run.equip(job) as equipped:
+        on_result(result := runner(equipped) if runner else run(equipped, observer))
         if proof is not None:
-            write_certificate(job.instance, result, proof)
+            claimed = write_certificate(job.instance, result, proof)
+            if claimed < result.lower_bound * (1 - 1e-12):
+                _log.warning(f"the certificate proves only a bound of {bound_text(claimed)}")
+        if store is not None:
+            store.put(job, result)
+    if picture is not None:
+        results.plot(result, picture, force=True)
     return replace(result, proof=None)
 
 
 def verify(instance: Source, certificate: str | Path) -> Verdict:
     """What a certificate proves, in exact arithmetic. Raises RejectedError if it claims more."""
     return check_certificate(_one(instance), Path(certificate))
-
-
-def prepare_certificate(job: Job, path: Path) -> None:
-    if not job.method.certifies(job.instance.n):
-        raise InputError(f"{job.name} writes no certificate at this size; exact always does")
-    check_writable(path)
 
 
 def compare(
@@ -82,15 +109,33 @@ def compare(
     repeat: int = 1,
     jobs: int | None = None,
     scheduler: str | None = None,
+    report: str | Path | None = None,
+    force: bool = False,
+    runner: Runner = run,
+    on_result: OnResult = _ignore,
     **settings: Any,
 ) -> Results:
-    """Run each method on each instance. `options` holds a mapping for each method's name."""
-    limits = make_limits(time_limit=time_limit, **settings)
-    campaign = Campaign(_log.warning, _path(out), repeat, jobs, scheduler, settings.get("threads"))
+    """Run each method on each instance. `options` holds a mapping for each method's name.
+
+    `on_result` gets each result as it comes.
+    """
+    limits, threads = make_limits(time_limit=time_limit, **settings), settings.get("threads")
+    campaign = Campaign(_log.warning, _path(out), repeat, jobs, scheduler, threads, runner)
     planned = plan(instances, methods, options or {}, limits)
+    if out is not None:  # First, as the report may be meant to go into it.
+        make_folder(Path(out), FOR_A_TABLE, force)
+    if report is not None:
+        reads = {source for job in planned for source in job.instance.sources}
+        report_format(Path(report), None, reads, force)
+    found = {}
     with catching_interrupts(limits.interrupt):
-        found = dict(campaign.results(planned))
-    return Results(found[place] for place in sorted(found))
+        for place, result in campaign.results(planned):
+            found[place] = result
+            on_result(result)
+    ordered = Results(found[place] for place in sorted(found))
+    if report is not None and ordered:
+        ordered.save(report, force=True)
+    return ordered
 
 
 def make_limits(threads: int | None = None, **settings: Any) -> Limits:
@@ -110,9 +155,7 @@ def plan(
     if not chosen:
         raise InputError("no method was given; see `bench methods`")
     made = [(name, _configured(method, options.get(name, {}))) for name, method in chosen]
-    for name in options.keys() - dict(chosen).keys():
-        make_method(name)
-        raise InputError(f"options were set for {name}, which is not among the methods to run")
+    check_options_apply(options, dict(chosen))
     jobs = [
         Job(instance, name, method, limits)
         for instance in gather(instances)
@@ -121,6 +164,12 @@ def plan(
     for job in jobs:
         job.method.check(job.instance)
     return jobs
+
+
+def check_options_apply(options: Options, methods: Iterable[str]) -> None:
+    for name in options.keys() - set(methods):
+        make_method(name)
+        raise InputError(f"options were set for {name}, which is not among the methods to run")
 
 
 def gather(

@@ -42,6 +42,7 @@ class Instance:
         reading: Reading = "auto",
     ) -> None:
         self.name = name
+        self.sources: tuple[str, ...] = ()  # The files that it was read from.
         lengths, flows, names = aligned(lengths, flows, names)
         self.lengths = _numbers(lengths, "lengths")
         if self.lengths.ndim != 1:

@@ -4,6 +4,7 @@ import gzip
 import json
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from io import BufferedIOBase
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,11 +12,22 @@ from typing import Any, NamedTuple
 from ..common.errors import InputError
 from ..common.files import write_atomically
 from ..common.instance import Instance
+from ..common.outputs import Kind
 from ..common.result import Proof, Result
 from . import verifier
 
 _GZIP_MARK = b"\x1f\x8b"
 _TREE_START, _TREE_END = b'"proof":{"kind":"tree","nodes":[', b"]}}"
+
+
+def _starts_a_certificate(head: bytes) -> bool:
+    with suppress(zlib.error):
+        if head.startswith(_GZIP_MARK):
+            head = zlib.decompressobj(wbits=31).decompress(head, 1000)
+    return head.lstrip().startswith(b"{") and b'"srflp-certificate"' in head[:1000]
+
+
+CERTIFICATE = Kind("certificate", _starts_a_certificate)
 
 
 class Recompute(NamedTuple):

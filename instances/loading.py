@@ -11,6 +11,7 @@ import numpy as np
 from ..common.errors import InputError, unknown
 from ..common.files import write_atomically
 from ..common.instance import Instance, Reading
+from ..common.outputs import Kind, check_output
 from .bundled import bundled_files
 from .catalogue import catalogue
 from .download import cache_folder, is_cached
@@ -28,6 +29,11 @@ Format = Literal["auto", "plain", "table", "json", "matrix-market", "edges"]
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _EDGE_SUFFIXES = (".edges", ".edgelist", ".el")
 _NOT_INSTANCES = re.compile(r"(\.|~\$|readme|licen[cs]e).*|.*\.(md|html|png|svg|pdf)", re.I)
+_JSON = Kind("instance in JSON", lambda head: re.match(rb'(?s)\s*{.*"lengths".*"flows"', head))
+_PLAIN = Kind(
+    "instance in the plain format",
+    lambda head: re.fullmatch(rb"[\d\s,.e+-]+", head) and looks_plain(head.decode()),
+)
 
 
 def load(
@@ -71,14 +77,17 @@ def load(
     if any(map(looks_garbled, instance.labels)):
         notes += ("if the names look wrong, state the code page, as in --encoding cp1251",)
     instance.notes += notes
+    files = [path, Path(str(lengths)).expanduser()] if isinstance(given, dict) else [path]
+    instance.sources = tuple(str(file.absolute()) for file in files)
     return instance
 
 
-def save(instance: Instance, path: str | Path) -> None:
+def save(instance: Instance, path: str | Path, *, force: bool = False) -> None:
     """As JSON if the name ends in .json, and otherwise in the plain format, without names."""
     path = Path(path)
-    text = json_text(instance) if path.suffix.lower() == ".json" else plain_text(instance)
-    write_atomically(path, text.encode())
+    text, kind = (json_text, _JSON) if path.suffix.lower() == ".json" else (plain_text, _PLAIN)
+    check_output(path, kind, (), force)
+    write_atomically(path, text(instance).encode())
 
 
 def expand(source: str | Path) -> Iterator[str | Path]:

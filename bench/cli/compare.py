@@ -1,15 +1,18 @@
 """`bench compare` and `bench report`."""
 
+import threading
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
-from ..api import COMPARE_SECONDS, DEFAULT_METHODS, gather, make_limits, plan
-from ..reports.results import ReportFormat, Results, report_format, report_name
+from ...common.result import Result
+from .. import api
+from ..api import COMPARE_SECONDS, DEFAULT_METHODS
+from ..reports.kinds import ReportFormat, report_format, report_name
+from ..reports.results import Results
 from ..reports.tables import remarks, results_table
-from ..running.campaign import Campaign
-from ..running.runner import catching_interrupts
+from ..running.campaign import needs_dask
 from ..running.store import read_results
 from . import flags
 from .output import say, say_json, say_table, warn
@@ -35,6 +38,7 @@ def compare(
     report: Annotated[
         Path | None, Option(metavar="FILE", help="Also write .html, .csv, .md or .tex.")
     ] = None,
+    force: flags.Force = False,
     json: flags.Json = False,
     clearance: flags.Clearance = None,
     reading: flags.FlowReading = "auto",
@@ -45,44 +49,44 @@ def compare(
     input_format: flags.InputFormat = "auto",
 ) -> None:
     """Compare the methods' bounds, on a bundled set unless instances are given."""
-    limits = make_limits(
-        threads, time_limit=time_limit, seed=seed, gap=gap, converge=converge, memory_gb=memory_gb
-    )
-    campaign = Campaign(warn, out, repeat, jobs, scheduler, threads, watched)
     loader = flags.loader(clearance, reading, lengths, sheet, decimal, encoding, input_format)
-    planned = plan(
-        gather(instances or None, loader), methods, flags.parse_settings(settings), limits
-    )
-    if out is not None and report is not None and not out.exists():
-        out.mkdir(parents=True)  # The report may be meant to go into it.
-    if report is not None:
-        report_format(report)
-    found, trouble = {}, None
-    with (
-        catching_interrupts(limits.interrupt),
-        counting(len(planned) * repeat, campaign.on_dask) as tick,
-    ):
-        try:
-            for place, result in campaign.results(planned):
-                found[place] = result
-                tick()
-                if json:
-                    say_json(result.to_dict())
-        except OSError as error:
-            if isinstance(error, BrokenPipeError) or not found:
-                raise
-            trouble = f"error: {error.filename}: {error.strerror}; the stored runs are intact"
-    results = Results(found[place] for place in sorted(found))
-    if not json:
-        say_table(results_table(results))
-        for remark in remarks(results):
-            say(remark)
-    if trouble:
-        warn(trouble)
-        raise Exit(1)
-    if report is not None and results:
-        results.save(report)
-    raise flags.exit_for(results, limits.interrupt)
+    loaded, results = api.gather(instances or None, loader), Results()
+    total = len(loaded) * len(set(methods.split(","))) * repeat
+
+    def take(result: Result) -> None:
+        results.append(result)
+        tick()
+        if json:
+            say_json(result.to_dict())
+
+    try:
+        with counting(total, needs_dask(jobs, scheduler)) as tick:
+            results = api.compare(
+                loaded,
+                methods,
+                options=flags.parse_settings(settings),
+                out=out,
+                report=report,
+                force=force,
+                repeat=repeat,
+                jobs=jobs,
+                scheduler=scheduler,
+                runner=watched,
+                on_result=take,
+                time_limit=time_limit,
+                gap=gap,
+                threads=threads,
+                seed=seed,
+                converge=converge,
+                memory_gb=memory_gb,
+                interrupt=(interrupt := threading.Event()),
+            )
+    finally:  # Whatever ended the campaign, its finished runs are shown.
+        if results and not json:
+            say_table(results_table(results))
+            for remark in remarks(results):
+                say(remark)
+    raise flags.exit_for(results, interrupt)
 
 
 def report(
@@ -96,6 +100,7 @@ def report(
     format: Annotated[
         ReportFormat | None, Option(help="By default the file's ending; alone, it prints.")
     ] = None,
+    force: flags.Force = False,
 ) -> None:
     """Turn stored results into a web page or a table."""
     results = Results(result for source in sources for result in read_results(source, warn))
@@ -103,8 +108,8 @@ def report(
         print(getattr(results, f"to_{format}")(), end="")
         return
     out = out or Path(report_name("html"))
-    if out.is_dir() or not out.suffix:
+    if out.is_dir() or not (out.suffix or out.exists()):
         out.mkdir(parents=True, exist_ok=True)
         out /= report_name(format or "html")
-    results.save(out, format)
+    results.save(out, report_format(out, format, sources, force), force=True)
     say(str(out))

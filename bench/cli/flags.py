@@ -28,6 +28,9 @@ MemoryGb = Annotated[
     float | None, Option(metavar="GB", help="Memory for each run; by default most of what is free.")
 ]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Your Dask cluster.")]
+Force = Annotated[
+    bool, Option("--force", help="Replace files that are no earlier output; never an input.")
+]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Settings = Annotated[
     list[str] | None,

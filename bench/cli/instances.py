@@ -46,13 +46,14 @@ def generate_instance(
     flows: Annotated[tuple[int, int], Option(metavar="LOW HIGH")] = (1, 10),
     seed: flags.Seed = 0,
     out: Annotated[Path | None, Option(metavar="FILE", help="By default, standard output.")] = None,
+    force: flags.Force = False,
 ) -> None:
     """Write a seeded random instance."""
     instance = generate(n, kind, seed=seed, density=density, lengths=lengths, flows=flows)
     if out is None:
         print(plain_text(instance), end="")
     else:
-        save(instance, out)
+        save(instance, out, force=force)
 
 
 @app.command("download")

@@ -1,5 +1,6 @@
 """The entry point: it gathers the commands, and turns errors into one line and an exit code."""
 
+import errno
 import io
 import os
 import sys
@@ -13,10 +14,12 @@ from ...common.version import VERSION
 from . import instances
 from .compare import compare, report
 from .methods import methods
-from .output import say, warn
+from .output import say, showing_warnings, warn
 from .progress import compilation_notice
 from .solve import solve, verify_certificate
 from .study import ablate, validate
+
+_DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)  # No fault of the usage.
 
 app = Typer(
     help="Bounds, layouts and proofs for the single row facility layout problem.",
@@ -50,7 +53,7 @@ def main(arguments: Sequence[str] | None = None, name: str = "bench") -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name must not cost the results.
     try:
-        with compilation_notice():
+        with compilation_notice(), showing_warnings():
             return int(app(arguments or ["--help"], prog_name=name, standalone_mode=False) or 0)
     except InputError as error:
         warn(f"error: {error}")
@@ -61,6 +64,7 @@ def main(arguments: Sequence[str] | None = None, name: str = "bench") -> int:
         return 1
     except OSError as error:
         warn(f"error: {error.filename or 'output'}: {error.strerror or error}")
+        return 1 if error.errno in _DISK_FAULTS else 2
     except (KeyboardInterrupt, Abort):
         return 130
     return 2

@@ -1,7 +1,10 @@
 """Writing to the terminal. Nothing that came from a user is read as markup."""
 
 import json
+import logging
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from ..reports.tables import Table, printable
@@ -13,6 +16,22 @@ def say(line: str = "") -> None:
 
 def warn(line: str) -> None:
     print(printable(line), file=sys.stderr, flush=True)
+
+
+class _Warner(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        warn(record.getMessage())
+
+
+@contextmanager
+def showing_warnings() -> Iterator[None]:
+    """Those that the Python functions log."""
+    log, handler = logging.getLogger("srflp"), _Warner()
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
 
 
 def say_json(value: Any) -> None:

@@ -1,18 +1,16 @@
 """`bench solve` and `bench verify`."""
 
+import threading
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from ...common.result import percent, relative_gap
-from ...exact.certificate import write_certificate
+from ...common.result import Result, percent, relative_gap
 from ...exact.verifier import RejectedError
-from ..api import DEFAULT_METHOD, make_limits, plan, prepare_certificate, verify
-from ..reports import results
+from .. import api
 from ..reports.tables import bound_text, layout_table, number, summary
-from ..running.long_runs import CHECKPOINT_SECONDS, LongRun
-from ..running.store import Store
+from ..running.long_runs import CHECKPOINT_SECONDS
 from . import flags
 from .output import say, say_json, say_table, warn
 from .progress import watched
@@ -22,7 +20,7 @@ Source = Annotated[str, Argument(metavar="INSTANCE", help="A file or a name.")]
 
 def solve(
     source: Source,
-    method: Annotated[str, Option(help="See `bench methods`.")] = DEFAULT_METHOD,
+    method: Annotated[str, Option(help="See `bench methods`.")] = api.DEFAULT_METHOD,
     certificate: Annotated[
         Path | None, Option(metavar="FILE", help="Store the proof, for `bench verify`.")
     ] = None,
@@ -47,6 +45,7 @@ def solve(
     memory_gb: flags.MemoryGb = None,
     settings: flags.Settings = None,
     out: flags.Out = None,
+    force: flags.Force = False,
     json: flags.Json = False,
     clearance: flags.Clearance = None,
     reading: flags.FlowReading = "auto",
@@ -57,37 +56,39 @@ def solve(
     input_format: flags.InputFormat = "auto",
 ) -> None:
     """Find the best layout, and prove it. Ctrl-C stops with the best so far."""
-    limits = make_limits(
-        threads, time_limit=time_limit, seed=seed, gap=gap, converge=converge, memory_gb=memory_gb
+    loader = flags.loader(clearance, reading, lengths, sheet, decimal, encoding, input_format)
+    instance, options = loader(source), flags.parse_settings(settings)
+    api.check_options_apply(options, [method])
+    result = api.solve(
+        instance,
+        method,
+        options=options.get(method),
+        certificate=certificate,
+        plot=plot,
+        out=out,
+        force=force,
+        checkpoint=checkpoint,
+        checkpoint_interval=checkpoint_interval,
+        jobs=jobs,
+        scheduler=scheduler,
+        runner=watched,
+        on_result=(lambda result: say_json(result.to_dict())) if json else _show,
+        time_limit=time_limit,
+        gap=gap,
+        threads=threads,
+        seed=seed,
+        converge=converge,
+        memory_gb=memory_gb,
+        interrupt=(interrupt := threading.Event()),
     )
-    instance = flags.loader(clearance, reading, lengths, sheet, decimal, encoding, input_format)(
-        source
-    )
-    (job,) = plan([instance], [method], flags.parse_settings(settings), limits)
-    if certificate is not None:
-        prepare_certificate(job, certificate)
-    if plot is not None:
-        results.picture_format(plot)
-    store = None if out is None else Store(out, warn, threads)
-    long_run = LongRun(warn, checkpoint, checkpoint_interval, jobs, scheduler, threads)
-    with long_run.equip(job, certificate) as job:
-        result = watched(job)
-        if json:
-            say_json(result.to_dict())
-        else:
-            say_table(layout_table(result))
-            say()
-            for title, text in summary(result):
-                say(f"{title:<10} {text}")
-        if certificate is not None:
-            claimed = write_certificate(job.instance, result, certificate)
-            if claimed < result.lower_bound * (1 - 1e-12):
-                warn(f"the certificate proves only a bound of {bound_text(claimed)}")
-        if store is not None:
-            store.put(job, result)
-    if plot is not None:
-        results.plot(result, plot)
-    raise flags.exit_for([result], limits.interrupt)
+    raise flags.exit_for([result], interrupt)
+
+
+def _show(result: Result) -> None:
+    say_table(layout_table(result))
+    say()
+    for title, text in summary(result):
+        say(f"{title:<10} {text}")
 
 
 def verify_certificate(
@@ -107,7 +108,7 @@ def verify_certificate(
         source
     )
     try:
-        verdict = verify(instance, certificate)
+        verdict = api.verify(instance, certificate)
     except RejectedError as error:
         warn(f"rejected: {error}")
         if json:

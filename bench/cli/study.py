@@ -6,7 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from ...common.files import check_writable
+from ...common.outputs import make_folder
+from ..reports.kinds import picture_format
 from ..running.store import Store
 from ..studies import ablation, validation
 from ..studies.variants import STUDIES
@@ -22,9 +23,12 @@ def validate(
     seed: flags.Seed = 0,
     settings: flags.Settings = None,
     out: flags.Out = None,
+    force: flags.Force = False,
     json: flags.Json = False,
 ) -> None:
     """Check our solvers against interior-point ones, on small instances."""
+    if out is not None:
+        make_folder(out, "For a file, redirect --json.", force)
     outcome = validation.validate(
         instances or None,
         options=flags.parse_settings(settings),
@@ -57,6 +61,7 @@ def ablate(
     converge: flags.Converge = False,
     settings: flags.Settings = None,
     out: Annotated[Path, Option(metavar="DIR", help="Where the plot goes.")] = Path(),
+    force: flags.Force = False,
     json: flags.Json = False,
 ) -> None:
     """Show what one ingredient buys, in a table and a plot."""
@@ -64,9 +69,9 @@ def ablate(
     named = bool(words) and (vary is None or words[0] in (*STUDIES, "vary"))
     study = words.pop(0) if named else None
     study = None if study == "vary" else study
-    out.mkdir(parents=True, exist_ok=True)
+    make_folder(out, "The plot goes into it, as ablate-STUDY.png.", force)
     path = out / f"ablate-{study if study in STUDIES else 'vary'}.png"
-    check_writable(path)
+    picture_format(path, words, force)
     outcome = ablation.ablate(
         study,
         words or None,
@@ -91,7 +96,7 @@ def ablate(
         for line in outcome.conclusions:
             say(line)
     if outcome.groups:
-        outcome.plot(path)
+        outcome.plot(path, force=True)
         if not json:
             say(f"plot: {path}")
     raise flags.exit_for(outcome.results, interrupt)

@@ -2,26 +2,15 @@
 
 import warnings
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any
 
-from ...common.errors import InputError
-from ...common.files import check_writable, write_atomically
+from ...common.files import write_atomically
 from ...common.result import Result
 from ..running.store import read_results
 from . import exports
+from .kinds import ReportFormat, picture_format, report_format
 from .statistics import told_apart
 from .tables import Table, results_table
-
-ReportFormat = Literal["html", "csv", "markdown", "latex"]
-
-_SUFFIXES: dict[str, ReportFormat] = {
-    ".html": "html",
-    ".htm": "html",
-    ".csv": "csv",
-    ".md": "markdown",
-    ".tex": "latex",
-}
-_PICTURES = (".svg", ".png", ".pdf")
 
 
 class Results(list[Result]):
@@ -46,9 +35,11 @@ class Results(list[Result]):
 
         return as_page(self)
 
-    def save(self, path: str | Path, format: ReportFormat | None = None) -> None:
+    def save(
+        self, path: str | Path, format: ReportFormat | None = None, *, force: bool = False
+    ) -> None:
         """In the format that the name's ending says: .html, .csv, .md or .tex."""
-        format = report_format(Path(path), format)
+        format = report_format(Path(path), format, force=force)
         text = getattr(self, f"to_{format}")()
         # Excel reads a CSV as UTF-8 only after a byte-order mark.
         encoding = "utf-8-sig" if format == "csv" and not text.isascii() else "utf-8"
@@ -68,27 +59,9 @@ def load_results(path: str | Path) -> Results:
     return Results(read_results(Path(path), warnings.warn))
 
 
-def report_format(path: Path, stated: ReportFormat | None = None) -> ReportFormat:
-    check_writable(path)
-    format = stated or _SUFFIXES.get(path.suffix.lower())
-    if format is None or format not in get_args(ReportFormat):
-        raise InputError(f"{path}: a report's name must end in one of {', '.join(_SUFFIXES)}")
-    return format
-
-
-def report_name(format: ReportFormat) -> str:
-    return "report" + next(suffix for suffix, own in _SUFFIXES.items() if own == format)
-
-
-def picture_format(path: Path) -> str:
-    check_writable(path)
-    if path.suffix.lower() not in _PICTURES:
-        raise InputError(f"{path}: a plot's name must end in one of {', '.join(_PICTURES)}")
-    return path.suffix[1:].lower()
-
-
-def plot(result: Result, path: str | Path) -> None:
+def plot(result: Result, path: str | Path, *, force: bool = False) -> None:
     """Draw the layout to scale, with its heaviest flows, as SVG, PNG or PDF."""
+    format = picture_format(Path(path), force=force)
     from .plots.layout import draw_layout
 
-    write_atomically(Path(path), draw_layout(result, picture_format(Path(path))))
+    write_atomically(Path(path), draw_layout(result, format))

@@ -23,7 +23,7 @@ class LongRun:
     threads: int | None = None  # As the user gave them.
 
     @contextmanager
-    def equip(self, job: Job, certificate: Path | None) -> Iterator[Job]:
+    def equip(self, job: Job) -> Iterator[Job]:
         """Write the certificate before leaving: a tree's is read from the checkpoint."""
         on_dask = needs_dask(self.jobs, self.scheduler)
         if not self.interval > 0:
@@ -42,8 +42,6 @@ class LongRun:
         with ExitStack() as stack:
             store, interval, workers = None, math.inf, None
             if self.checkpoint is not None:
-                if certificate is not None and certificate.resolve() == self.checkpoint.resolve():
-                    raise InputError(f"{certificate}: the certificate would replace the checkpoint")
                 store, interval = open_checkpoint(self.checkpoint, job.instance), self.interval
                 stack.callback(store.close)
             if on_dask:

@@ -22,9 +22,6 @@ class Store:
     def __init__(self, folder: Path, warn: Callable[[str], None], threads: int | None) -> None:
         """`threads` is what the user asked for: the default varies with the machine and --jobs."""
         self._folder, self._warn, self._threads = folder, warn, threads
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder}: is a file, and results need a folder")
-        folder.mkdir(parents=True, exist_ok=True)
         check_writable(folder / "run.json")
 
     def find(self, job: Job) -> Result | None:

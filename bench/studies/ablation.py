@@ -9,6 +9,7 @@ from ...common.errors import InputError, unknown
 from ...common.result import Result, percent, relative_gap
 from ..api import Options, Source, gather, make_limits, plan
 from ..registry import make_method
+from ..reports.kinds import picture_format
 from ..reports.tables import Table, bound_text, gap_text, number
 from ..running.runner import Runner, catching_interrupts, run
 from .variants import STUDIES, Study, varying
@@ -44,7 +45,8 @@ class Ablation:
         header = ["instance", "variant", "solver", "raw bound", "cost", "gap", work, "seconds"]
         return Table([*header, "stop"], list(self._rows(work)), (0, 1, 2, 8))
 
-    def plot(self, path: str | Path) -> None:
+    def plot(self, path: str | Path, *, force: bool = False) -> None:
+        picture_format(Path(path), force=force)
         from ..reports.plots.studies import plot_study
 
         plot_study(self.groups, self.study.measure, Path(path))
