@@ -5,12 +5,15 @@ from typing import Any, ClassVar
 
 import cvxpy.settings as keys
 import numpy as np
-import qics
 import scipy.sparse as sparse
 from cvxpy.constraints import PSD
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
 from ..common.arrays import Floats
+from ..common.kernels.cache import keeping_a_librarys_kernels
+
+with keeping_a_librarys_kernels():
+    import qics
 
 
 class Qics(ConicSolver):

@@ -8,10 +8,11 @@ from typing import Any
 
 from ..common.errors import InputError
 from ..common.instance import Instance
-from ..common.limits import Limits, usable_cores
+from ..common.limits import Limits
 from ..common.method import Method
 from ..common.options import with_options
 from ..common.outputs import check_distinct, check_output, make_folder
+from ..common.resources import usable_cores
 from ..common.result import Observer, Result
 from ..exact.certificate import CERTIFICATE, check_certificate, write_certificate
 from ..exact.verifier import Verdict

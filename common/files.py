@@ -28,6 +28,12 @@ def write_atomically(path: Path, data: bytes | Iterable[bytes]) -> None:
         draft.unlink(missing_ok=True)
 
 
+def user_cache() -> Path:
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("SRFLP_CACHE") or user_cache_path("srflp"))
+
+
 def check_writable(path: Path) -> None:
     """Fail before a long run, not after it."""
     if path.is_dir():

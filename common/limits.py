@@ -1,25 +1,14 @@
 """What a run may use, and when it should stop."""
 
 import math
-import os
 import threading
-from contextlib import suppress
 from dataclasses import dataclass, field
 from numbers import Integral
-from pathlib import Path
-
-import psutil
 
 from .errors import InputError
+from .resources import free_memory, usable_cores
 
 _MEMORY_SHARE = 0.8  # Estimates are rough, and the rest of the machine needs room.
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
@@ -53,8 +42,4 @@ class Limits:
     def memory_bytes(self) -> float:
         if self.memory_gb is not None:
             return self.memory_gb * 1e9
-        free = psutil.virtual_memory().available
-        for path in _CONTAINER_LIMITS:
-            with suppress(OSError, ValueError):
-                free = min(free, int(Path(path).read_text()))
-        return float(_MEMORY_SHARE * free)
+        return _MEMORY_SHARE * free_memory()

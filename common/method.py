@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from .errors import InputError, SolverError
 from .instance import Instance
+from .kernels.warm_up import compile_ahead
 from .limits import Limits
 from .result import Ending, Observer, Result
 from .tracker import Tracker
@@ -64,6 +65,10 @@ class Method(ABC):
         """Whether its result can be written as a certificate."""
         return False
 
+    def warm_up_steps(self, n: int) -> tuple[str, ...]:
+        """What to compile ahead, for a method that runs in the caller's process."""
+        return ()
+
     def fits(self, n: int, limits: Limits) -> bool:
         return self.memory(n) <= limits.memory_bytes()
 
@@ -85,6 +90,8 @@ class Method(ABC):
         tracker = Tracker(instance, limits, observer)
         tracker.solver = self.solver_name()
         try:
+            if steps := self.warm_up_steps(instance.n):
+                compile_ahead(steps, limits)
             with threadpool_limits(tracker.team.size if self.gains_from_blas(instance.n) else 1):
                 self.start(tracker)
                 if instance.n < 3 or not instance.flows.any():  # All layouts cost the same.

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.arrays import EPSILON
-from ..common.layouts.insertion import iterated_search
 from ..common.method import Method
 from ..common.options import option
 from ..common.tracker import Tracker
@@ -22,10 +21,15 @@ class Heuristic(Method):
     def stops_promptly(self, n: int) -> bool:
         return n <= 2000
 
+    def warm_up_steps(self, n: int) -> tuple[str, ...]:
+        return ("srflp.exact.warm_up:searching",)
+
     def certifies(self, n: int) -> bool:
         return True
 
     def run(self, tracker: Tracker) -> str:
+        from ..common.layouts.insertion import iterated_search
+
         offer_neighbour_bound(tracker)
         iterated_search(tracker, self.effort * full_search_steps(tracker.instance.n))
         return "the search has ended; its bound is only a cheap one"

@@ -3,12 +3,15 @@
 import math
 from dataclasses import dataclass, replace
 
+from ..common.limits import Limits
+from ..common.method import Method
 from ..common.options import option
 from ..common.result import Ending
 from ..common.tracker import Tracker
 from .heuristic import Heuristic
-from .subsets import SubsetProgramme, solve_by_subsets
+from .subsets import FEW, FewSubsets, SubsetProgramme, solve_by_subsets
 from .tree.method import Tree
+from .tree.support import Support
 from .verifier import LARGEST_FOR_SUBSETS
 
 _ROUNDS_BEFORE_SUBSETS = 60
@@ -18,6 +21,12 @@ _NODES_BEFORE_SUBSETS = 100
 @dataclass(frozen=True)
 class Exact(Tree):
     subsets: bool = option(True, "let the dynamic programme finish a small instance")
+
+    def chosen(self, n: int, limits: Limits) -> Method:
+        # Whoever sets an option, a checkpoint or workers wants the tree.
+        if n <= FEW and self == Exact() and self.support == Support():
+            return FewSubsets(zero_counters=("nodes", "rounds", "iterations", "cuts"))
+        return self
 
     def memory(self, n: int) -> float:
         return 0.0  # Where the tree does not fit, the search still runs.

@@ -10,17 +10,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.arrays import EPSILON, Floats
-from ..common.kernels.compiled import kernel
+from ..common.limits import Limits
 from ..common.method import Method
 from ..common.tracker import Tracker
 from .certificate import Recompute
 from .verifier import LARGEST_FOR_SUBSETS
 
+FEW = 14  # Up to here NumPy takes milliseconds, and the verifier a fraction of a second.
 _SETS_PER_CALL = 1 << 19
 
 
 @dataclass(frozen=True)
 class SubsetProgramme(Method):
+    def chosen(self, n: int, limits: Limits) -> Method:
+        return FewSubsets() if n <= FEW else self
+
+    def warm_up_steps(self, n: int) -> tuple[str, ...]:
+        return "srflp.exact.warm_up:searching", "srflp.exact.warm_up:enumerating"
+
     def solver_name(self) -> str:
         return "subsets"
 
@@ -37,15 +44,44 @@ class SubsetProgramme(Method):
         solve_by_subsets(tracker)
 
 
+@dataclass(frozen=True)
+class FewSubsets(SubsetProgramme):
+    """For so few facilities that it needs no layout to begin with, and so no compiler."""
+
+    zero_counters: tuple[str, ...] = ()  # Those that the results of the caller always have.
+
+    def chosen(self, n: int, limits: Limits) -> Method:
+        return self
+
+    def warm_up_steps(self, n: int) -> tuple[str, ...]:
+        return ()
+
+    def load_libraries(self) -> None:
+        """NumPy is enough."""
+
+    def start(self, tracker: Tracker) -> None:
+        tracker.counters |= dict.fromkeys(self.zero_counters, 0)
+        tracker.offer_bound(tracker.instance.neighbour_cost)
+        solve_by_subsets(tracker)
+
+    def run(self, tracker: Tracker) -> None:
+        """`start` has left nothing to do."""
+
+
 def solve_by_subsets(tracker: Tracker) -> None:
     instance = tracker.instance
     n, halves = instance.n, instance.widths / 2
     low, high = _subset_sums(instance.flows[: n // 2]), _subset_sums(instance.flows[n // 2 :])
     table = np.zeros((1 << n, 2))  # For each set, its least cost and its cut.
-    for first in range(1, len(table), _SETS_PER_CALL):
-        if tracker.halted:
-            return
-        _fill(table, first, min(first + _SETS_PER_CALL, len(table)), halves, low, high)
+    if n <= FEW:
+        _fill_by_size(table, halves, low, high)
+    else:
+        from .subsets_kernel import fill
+
+        for first in range(1, len(table), _SETS_PER_CALL):
+            if tracker.halted:
+                return
+            fill(table, first, min(first + _SETS_PER_CALL, len(table)), halves, low, high)
     members, layout = len(table) - 1, []
     while members:
         _, last = min(
@@ -68,21 +104,16 @@ def _subset_sums(rows: Floats) -> Floats:
     return sums
 
 
-@kernel
-def _fill(table: Floats, first: int, last: int, halves: Floats, low: Floats, high: Floats) -> None:
-    """`low` and `high` give each facility's flow into the set's lower and upper half of bits."""
-    n, half = len(halves), len(halves) // 2
-    inside = np.zeros(n + 1, np.uint64)
-    for members in range(first, last):
-        into_low, into_high = low[members & (len(low) - 1)], high[members >> half]
-        cut, count = 0.0, 0
-        for f in range(n):
-            member = members >> f & 1
-            cut += (1 - member) * (into_low[f] + into_high[f])
-            inside[count] = f
-            count += member
-        least = np.inf
-        for f in inside[:count]:
-            rest = np.uint64(members) ^ np.uint64(1) << f
-            least = min(least, table[rest, 0] + halves[f] * (table[rest, 1] + cut))
-        table[members, 0], table[members, 1] = least, cut
+def _fill_by_size(table: Floats, halves: Floats, low: Floats, high: Floats) -> None:
+    """As the kernel does, but all sets of one size at once, and with no compiler."""
+    n, sets = len(halves), np.arange(len(table))
+    bits = 1 << np.arange(n)
+    inside = sets[:, None] & bits > 0
+    into = low[sets & (len(low) - 1)] + high[sets >> n // 2]
+    least, cut, sizes = table[:, 0], table[:, 1], inside.sum(axis=1)
+    cut[:] = (into * ~inside).sum(axis=1)
+    for size in range(1, n + 1):
+        level = sets[sizes == size]
+        rest = level[:, None] ^ bits
+        costs = least[rest] + halves * (cut[rest] + cut[level, None])
+        least[level] = costs.min(axis=1, where=inside[level], initial=np.inf)

@@ -1,12 +1,11 @@
 """Fetching the public collection. It states no licence, so we may not ship it."""
 
 import hashlib
-import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ..common.errors import InputError, unknown
-from ..common.files import write_atomically
+from ..common.files import user_cache, write_atomically
 from .catalogue import catalogue
 
 COMMIT = "8ad6162f118799e0d816070dcb0d331dd00e7a2f"
@@ -19,9 +18,7 @@ _SECONDS = 15
 
 
 def cache_folder() -> Path:
-    from platformdirs import user_cache_path
-
-    return Path(os.environ.get("SRFLP_CACHE") or user_cache_path("srflp")) / "instances"
+    return user_cache() / "instances"
 
 
 def is_cached(name: str) -> bool:

@@ -1,9 +1,14 @@
 import json
+import os
 from typing import NamedTuple
 
 import pytest
 
 from srflp.bench.cli.main import main
+from srflp.common.files import user_cache
+
+# Each test has a cache of its own for instances, but all processes share the compiled kernels.
+os.environ.setdefault("NUMBA_CACHE_DIR", str(user_cache() / "tests"))
 
 
 class Outcome(NamedTuple):

@@ -1,6 +1,7 @@
 """Seeded instances, and an oracle that shares no code with the product."""
 
 import itertools
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,23 @@ WEAK = {
     "star": {"bound": "star", "rounds": 1, "largest_clique": 3, "blocks": False},
     "penalty": {"bound": "penalty", "rounds": 2, "penalty_relaxation": "sdp1"},
 }
+WEAK_FLAGS = ["--method=tree", *(f"--set=tree.{k}={v}" for k, v in WEAK["star"].items())]
+FOLDERS = ("baselines", "bench", "common", "exact", "instances", "penalty")
+
+
+def copy_of_the_project(folder):
+    for name in FOLDERS:
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in (
+        "__init__.py",
+        "__main__.py",
+        "py.typed",
+        "pyproject.toml",
+        "README.md",
+        "LICENSE",
+    ):
+        shutil.copy(ROOT / name, folder)
+    return folder
 
 
 def public(name):

@@ -1,10 +1,12 @@
 """What standard error shows while a job runs."""
 
+import itertools
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from ...common.kernels.folders import writable_kernel_folder
 from ...common.kernels.timing import watch_compilation
 from ...common.result import Observer, Progress, Result, percent, relative_gap
 from ..reports.tables import bound_text, number, printable
@@ -20,7 +22,10 @@ def compilation_notice() -> Iterator[None]:
         nonlocal told
         if news == "compiling" and not told:
             told = True
-            warn("compiling the solvers; later runs reuse them, and the times shown leave it out")
+            later = "later runs reuse them"
+            if writable_kernel_folder() is None:
+                later = "no cache folder can keep them (set SRFLP_CACHE)"
+            warn(f"compiling the solvers; {later}, and the times shown leave it out")
 
     with watch_compilation(watcher):
         yield
@@ -55,7 +60,12 @@ def _live_progress(job: Job) -> Iterator[Observer | None]:
     from rich.live import Live
     from rich.text import Text
 
-    began, state = time.perf_counter(), "starting"
+    began, state, compiled = time.perf_counter(), "starting", itertools.count(1)
+
+    def count_kernels(news: str) -> None:
+        nonlocal state
+        if news == "compiling":
+            state = f"compiling routine {next(compiled)}"
 
     def observe(best: Progress) -> None:
         nonlocal state
@@ -69,5 +79,6 @@ def _live_progress(job: Job) -> Iterator[Observer | None]:
         return Text(printable(f"{job.instance.name} {job.name}  {seconds:.0f} s  {state}"))
 
     console = Console(stderr=True)
-    with Live(console=console, get_renderable=line, transient=True, redirect_stdout=False):
+    live = Live(console=console, get_renderable=line, transient=True, redirect_stdout=False)
+    with live, watch_compilation(count_kernels):
         yield observe

@@ -21,16 +21,12 @@ from ...common.instance import Instance
 from ...common.kernels.timing import announce
 from ...common.limits import Limits
 from ...common.method import Method
+from ...common.resources import inherited_environment
 from ...common.result import Observer, Result
 from ...common.tracker import Tracker
 
 _GRACE_SECONDS = 0.6
 _GRACE_SHARE = 0.05
-
-
-def inherited_environment() -> dict[str, str]:
-    """That of a process which finds the same modules as this one."""
-    return os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
 
 
 class _Worker:

@@ -42,8 +42,8 @@ class LongRun:
         with ExitStack() as stack:
             store, interval, workers = None, math.inf, None
             if self.checkpoint is not None:
-                store, interval = open_checkpoint(self.checkpoint, job.instance), self.interval
-                stack.callback(store.close)
+                store = stack.enter_context(open_checkpoint(self.checkpoint, job.instance))
+                interval = self.interval
             if on_dask:
                 from .cluster.workers import hire
 

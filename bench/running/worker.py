@@ -4,7 +4,6 @@ import os
 import pickle
 import queue
 import signal
-import sys
 import threading
 from dataclasses import replace
 from typing import Any, BinaryIO
@@ -17,9 +16,13 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a solver prints must not land among the replies.
+    # On Windows, loading NumPy or SciPy hangs while a thread reads standard input.
+    requests = os.fdopen(os.dup(0), "rb")
+    with open(os.devnull) as nothing:
+        os.dup2(nothing.fileno(), 0)
     sending = threading.Lock()
     jobs: queue.Queue[tuple[bytes, threading.Event]] = queue.Queue()
-    threading.Thread(target=_listen, args=(sys.stdin.buffer, jobs), daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()
 
     def send(kind: str, content: Any = None) -> None:
         with sending:

@@ -7,6 +7,7 @@ from numba import njit
 from numba.core import event
 
 from . import timing
+from .cache import keep_compiled
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -15,10 +16,10 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
     def decorate(function: Function) -> Function:
-        try:
-            return cast(Function, njit(cache=True, **options)(function))
-        except RuntimeError:  # No folder is writable, so each process compiles anew.
-            return cast(Function, njit(**options)(function))
+        compiled = njit(**options)(function)
+        if compiled is not function:  # It is, with NUMBA_DISABLE_JIT.
+            keep_compiled(compiled)
+        return cast(Function, compiled)
 
     return decorate
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from ..limits import usable_cores
+from ..resources import usable_cores
 
 Outcome = TypeVar("Outcome")
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Literal
 
 import numpy as np
 
@@ -18,11 +17,11 @@ from ...common.tracker import Tracker
 from .blocks import exact_blocks, squared, step_blocks
 from .evidence import StarEvidence
 from .pricing import price, rebuild, to_stars
+from .schedule import Blocks
 from .state import empty_stars
 from .sweeps import extrapolate, iterate
 from .ties import Ties, no_ties
 
-Blocks = Literal["off", "single", "double"]
 Search = Callable[..., None]  # With the arguments of `renew_cliques`.
 
 _ENTRIES_PER_CALL = 4e6  # Keeps a kernel call short, so that limits are seen in time.

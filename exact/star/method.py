@@ -1,6 +1,7 @@
-"""The star bound, without branching."""
+"""The star bound, without branching. Its kernels are imported late: `exact` may need none."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from ...common.method import Method
 from ...common.options import option
@@ -8,9 +9,6 @@ from ...common.result import Ending
 from ...common.sdp.cliques.pool import SIZES
 from ...common.tracker import Tracker
 from ..heuristic import offer_neighbour_bound
-from .climb import Climb
-from .engine import Engine
-from .linear import Triangles, solve_linear
 from .schedule import Schedule
 
 
@@ -22,6 +20,12 @@ class StarBound(Method):
         2.5, "the first proximal step, over the costs' root mean square", 1e-3, 1e3
     )
     momentum: float = option(0.9, "the most momentum between rounds", most=0.99)
+
+    libraries: ClassVar[tuple[str, ...]] = ("srflp.exact.star.climb", "srflp.exact.star.linear")
+
+    def warm_up_steps(self, n: int) -> tuple[str, ...]:
+        steps = ("iterating", "separating", "searching", "pricing")
+        return tuple(f"srflp.exact.warm_up:{step}" for step in steps)
 
     def solver_name(self) -> str:
         return "stars"
@@ -39,6 +43,10 @@ class StarBound(Method):
         return Schedule(min(self.largest_clique, n - 1), self.blocks, self.momentum)
 
     def run(self, tracker: Tracker) -> Ending | None:
+        from .climb import Climb
+        from .engine import Engine
+        from .linear import Triangles, solve_linear
+
         offer_neighbour_bound(tracker)
         engine = Engine(tracker, self.step)
         if self.largest_clique < 5 and not self.blocks:

@@ -1,8 +1,9 @@
 """What each round of the star bound does, decided from the bound's progress and never the clock."""
 
 import math
+from typing import Literal
 
-from .engine import Blocks
+Blocks = Literal["off", "single", "double"]
 
 _TRIANGLE_ROUNDS = 4  # Rounds this early are cheap, and gain much without the blocks.
 _USUAL_CLIQUE = 11  # Larger ones cost more than they gain, until the bound slows down.

@@ -1,26 +1,43 @@
 """Opening a checkpoint file, or making one."""
 
 import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
 
 from ...common.errors import InputError
 from ...common.files import check_writable, write_atomically
 from ...common.instance import Instance
+from .locks import has_locks, held_by_a_folder, held_in_this_process
 from .store import TreeStore
 
 FORMAT = 1
 # SQLite's header leaves these bytes to the application: its version, and its name.
 _VERSION, _NAME = slice(60, 64), slice(68, 72)
 _OURS = b"SRFL"
+_JOURNAL_STARTS = (b"", bytes(8), bytes.fromhex("d9d505f920a163d7"))
+_NOT_THE_CONTENT = tuple(
+    f"SQLITE_{name}" for name in ("IOERR", "CANTOPEN", "READONLY", "FULL", "PERM", "PROTOCOL")
+)
 
 
-def open_checkpoint(path: Path, instance: Instance) -> TreeStore:
-    """The store holds the file's lock until it is closed. A file that is refused is not changed."""
+@contextmanager
+def open_checkpoint(path: Path, instance: Instance) -> Iterator[TreeStore]:
+    """No other run can open it meanwhile. A file that is refused is not changed."""
     check_writable(path)
-    if not path.exists():
-        _create(path, instance)
+    locks = has_locks(path.resolve().parent)
+    with nullcontext() if locks else held_by_a_folder(path):
+        if not path.exists():
+            _create(path, instance)
+        with held_in_this_process(path), closing(_open(path, instance, locks)) as store:
+            yield store
+
+
+def _open(path: Path, instance: Instance, locks: bool) -> TreeStore:
     _check_header(path)
-    store = TreeStore(database := sqlite3.connect(path, timeout=2, check_same_thread=False))
+    address = f"{path.resolve().as_uri()}?nolock={int(not locks)}"
+    database = sqlite3.connect(address, timeout=2, check_same_thread=False, uri=True)
+    store = TreeStore(database)
     try:
         database.executescript(
             "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_size_limit = 0;"
@@ -33,17 +50,31 @@ def open_checkpoint(path: Path, instance: Instance) -> TreeStore:
         else:
             return store
     except (sqlite3.Error, ValueError, TypeError, MemoryError) as error:
-        locked = getattr(error, "sqlite_errorname", "") == "SQLITE_BUSY"
-        fault = "is in use by another run" if locked else f"is damaged: {error}"
+        fault = _fault(error)
     store.close()
     raise InputError(f"{path}: this checkpoint {fault}")
 
 
+def _fault(error: Exception) -> str:
+    name = getattr(error, "sqlite_errorname", "")
+    if name == "SQLITE_BUSY":
+        return "is in use by another run"
+    if name.startswith(_NOT_THE_CONTENT) and name != "SQLITE_IOERR_SHORT_READ":
+        return f"cannot be used on its file system: {error} ({name})"
+    return f"is damaged: {error}"
+
+
 def _create(path: Path, instance: Instance) -> None:
-    data = bytearray(TreeStore.fresh(instance.fingerprint).to_bytes())
+    copy = TreeStore.fresh(instance.fingerprint).temporary_copy()
+    data = bytearray(copy.read_bytes())
+    copy.unlink()
     data[_VERSION], data[_NAME] = FORMAT.to_bytes(4), _OURS
     # SQLite would play the journal of a deleted checkpoint back into the new one.
-    Path(f"{path.resolve()}-journal").unlink(missing_ok=True)
+    if (journal := Path(f"{path.resolve()}-journal")).exists():
+        with journal.open("rb") as file:
+            if file.read(8) not in _JOURNAL_STARTS:
+                raise InputError(f"{journal}: is in the way of the checkpoint's journal")
+        journal.unlink()
     write_atomically(path, bytes(data))
 
 

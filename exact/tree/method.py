@@ -9,13 +9,13 @@ from ...common.result import Ending
 from ...common.tracker import Tracker
 from ..heuristic import offer_neighbour_bound
 from .options import TreeOptions
-from .search import Search
 from .support import Support
 
 
 @dataclass(frozen=True)
 class Tree(TreeOptions):
     support: ClassVar[Support] = Support()
+    libraries = ("srflp.exact.tree.search",)
 
     def supported(self, support: Support) -> Self:
         """A copy for one run. What it is lent is no option, as it does not decide the result."""
@@ -28,6 +28,8 @@ class Tree(TreeOptions):
         return self.support != Support() or super().stops_promptly(n)
 
     def start(self, tracker: Tracker) -> None:
+        from .search import Search
+
         if self.support.checkpoint is not None:
             Search(tracker, self, self.support)  # It offers what the checkpoint holds.
         super().start(tracker)
@@ -37,5 +39,7 @@ class Tree(TreeOptions):
         return None
 
     def search(self, tracker: Tracker, most_nodes: float = math.inf) -> None:
+        from .search import Search
+
         offer_neighbour_bound(tracker)
         Search(tracker, self, self.support).explore(most_nodes)

@@ -6,7 +6,8 @@ from typing import Literal
 from ...common.method import Method
 from ...common.options import option
 from ..star.method import StarBound
-from .rules import Rule
+
+Rule = Literal["triple", "least-fractional", "most-fractional", "r1", "r2"]
 
 
 @dataclass(frozen=True)

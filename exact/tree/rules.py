@@ -7,9 +7,8 @@ import numpy as np
 from ...common.arrays import Floats, Ints
 from ...common.sdp.ordering import subsets
 from .fixings import Fixings
+from .options import Rule
 from .splits import Split
-
-Rule = Literal["triple", "least-fractional", "most-fractional", "r1", "r2"]
 
 
 class Point(NamedTuple):

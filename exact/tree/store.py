@@ -6,12 +6,15 @@ A checkpoint is the same database under a name, so each finished step is saved a
 import io
 import json
 import math
+import os
 import sqlite3
+import tempfile
 import weakref
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -71,11 +74,21 @@ class TreeStore:
             store.put(Node(ROOT, 0, 0.0))
         return store
 
-    def to_bytes(self) -> bytes:
-        return self._database.serialize()
+    def temporary_copy(self) -> Path:
+        """A file for the caller to remove. SQLite cannot serialise more than 2 GB in memory."""
+        descriptor, name = tempfile.mkstemp(".sqlite", "srflp-", os.environ.get("SQLITE_TMPDIR"))
+        os.close(descriptor)
+        try:
+            with closing(sqlite3.connect(name)) as copy:
+                self._database.backup(copy)
+        except sqlite3.Error as error:
+            os.unlink(name)
+            raise SolverError(f"the tree could not be copied to {name}: {error}") from None
+        return Path(name)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _from_bytes, (self.to_bytes(),)
+        """For one other process on this machine."""
+        return _take_over, (self.temporary_copy(),)
 
     @contextmanager
     def change(self) -> Iterator[None]:
@@ -143,7 +156,17 @@ def _checksum(row: tuple[Any, ...]) -> int:
     return total
 
 
-def _from_bytes(data: bytes) -> TreeStore:
-    database = sqlite3.connect(":memory:", check_same_thread=False)
-    database.deserialize(data)
-    return TreeStore(database)
+def _take_over(copy: Path) -> TreeStore:
+    address = f"{copy.as_uri()}?immutable=1"
+    store = TreeStore(sqlite3.connect(address, check_same_thread=False, uri=True))
+    store.run()  # SQLite now has the file open.
+    try:
+        copy.unlink()
+    except PermissionError:  # On Windows an open file keeps its name.
+        weakref.finalize(store, _close_and_remove, store.close, copy)
+    return store
+
+
+def _close_and_remove(close: Callable[[], object], path: Path) -> None:
+    close()
+    path.unlink()

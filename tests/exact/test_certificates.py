@@ -12,7 +12,7 @@ from tests.helpers import ROOT, brute_force, seeded
 @pytest.fixture(scope="module")
 def certificate(tmp_path_factory):
     path = tmp_path_factory.mktemp("proof") / "grid9.json"
-    srflp.solve("grid9", certificate=path)
+    srflp.solve("grid9", "star", certificate=path)
     return json.loads(path.read_text())
 
 

@@ -17,6 +17,16 @@ def test_dp_agrees_with_brute_force(seed):
     assert result.upper_bound == pytest.approx(brute_force(instance), rel=1e-13)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_the_compiled_dp_agrees_with_the_plain_one(seed, monkeypatch, tmp_path):
+    instance = seeded(seed, 14)
+    plain = srflp.solve(instance, certificate=tmp_path / "proof")
+    assert (plain.solver, plain.status) == ("subsets", "optimal")
+    assert srflp.verify(instance, tmp_path / "proof").lower_bound >= plain.upper_bound * (1 - 1e-13)
+    monkeypatch.setattr("srflp.exact.subsets.FEW", 0)
+    assert srflp.solve(instance, "dp").raw_bound == pytest.approx(plain.raw_bound, rel=1e-13)
+
+
 @pytest.mark.parametrize("seed", range(240))
 def test_the_star_bound_is_sound_and_its_certificate_verifies(seed, tmp_path):
     instance, path = seeded(seed, 4 + seed // 8 % 10), tmp_path / "proof.json"
@@ -43,7 +53,7 @@ def test_weakened_stars_never_claim_a_wrong_proof(seed):
 @pytest.mark.parametrize("seed", range(16))
 def test_exact_always_ends_with_a_proof_on_small_instances(seed, tmp_path):
     instance = seeded(seed, 12)
-    options = {"largest_clique": 3, "blocks": False} if seed > 7 else {}
+    options = {"largest_clique": 3, "blocks": False} if seed > 7 else {"step": 2.4}
     result = srflp.solve(instance, options=options, certificate=tmp_path / "proof.json")
     assert result.status == "optimal"
     assert srflp.verify(instance, tmp_path / "proof.json").lower_bound >= result.upper_bound * (
@@ -87,11 +97,13 @@ def test_solve_imports_no_heavy_library():
     script = """
 import sys
 from srflp.bench.cli.main import main
-main(["solve", "gap6", "--json"])
+main(["solve", "unit12", "--json"])
+assert not {"numba", "scipy.linalg"} & set(sys.modules)
+main(["solve", "grid18", "--json"])
 assert not {"cvxpy", "matplotlib", "pandas", "highspy", "distributed"} & set(sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, cwd=ROOT, check=True)
-    assert json.loads(done.stdout)["status"] == "optimal"
+    assert [json.loads(line)["status"] for line in done.stdout.splitlines()] == ["optimal"] * 2
 
 
 @needs_shared

@@ -4,7 +4,7 @@ import logging
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
@@ -12,8 +12,8 @@ import distributed
 import psutil
 
 from ....common.errors import InputError
-from ....common.limits import usable_cores
-from ..isolation import inherited_environment
+from ....common.resources import inherited_environment, usable_cores
+from ....common.version import build
 
 _CONNECT_SECONDS = 10
 
@@ -47,6 +47,28 @@ def connect(scheduler: str | None, count: int, processes: bool) -> Iterator[Any]
                 f"no Dask scheduler with a worker answers at {address}: {error}"
             ) from None
         yield client
+
+
+def refusals(client: Any, workers: Collection[str]) -> dict[str, str]:
+    """Why each worker that has other code than ours cannot be used."""
+
+    def installed() -> str:
+        """A local function travels as code, so it runs where srflp is old or absent."""
+        from importlib import import_module, metadata
+
+        try:
+            return f"srflp {import_module('srflp.common.version').build()}"
+        except ImportError:
+            versions = [found.version for found in metadata.distributions(name="srflp")]
+            return f"srflp {versions[0]}" if versions else "no srflp"
+
+    own = f"srflp {build()}"
+    found = client.run(installed, workers=list(workers), on_error="return") if workers else {}
+    return {
+        worker: f"the Dask worker {worker} is refused: it has {theirs}, and needs {own}"
+        for worker, theirs in found.items()
+        if theirs != own
+    }
 
 
 @contextmanager

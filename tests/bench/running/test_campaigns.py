@@ -10,7 +10,7 @@ import distributed
 import pytest
 
 import srflp
-from srflp.common.limits import usable_cores
+from srflp.common.resources import usable_cores
 from tests.helpers import ROOT, seeded
 
 BENCH = Path(sys.executable).with_name("bench")

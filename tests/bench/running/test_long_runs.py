@@ -1,7 +1,11 @@
 """Checkpoints, signals, and nodes on Dask."""
 
+import errno
+import fcntl
 import json
 import os
+import pickle
+import platform
 import shutil
 import signal
 import subprocess
@@ -14,11 +18,11 @@ import distributed
 import pytest
 
 import srflp
-from tests.helpers import ROOT, WEAK
+from srflp.exact.tree.store import TreeStore
+from tests.helpers import ROOT, WEAK, WEAK_FLAGS
 
 BENCH = Path(sys.executable).with_name("bench")
 OPTIMA = {"grid9": 2110, "grid18": 21879}
-WEAK_FLAGS = ["--method=tree", *(f"--set=tree.{k}={v}" for k, v in WEAK["star"].items())]
 
 
 def stop_at(counter, count, name="grid18", **settings):
@@ -106,6 +110,39 @@ def test_a_foreign_or_damaged_checkpoint_is_refused_untouched(bench, tmp_path, c
     assert cause in err
 
 
+@pytest.fixture
+def no_locks(monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr(fcntl, "lockf", refuse)
+
+
+def test_without_locks_a_folder_guards_the_checkpoint(no_locks, tmp_path):
+    (lock := tmp_path / "saved.lock").mkdir()
+    (holder := lock / "1@another-machine").touch()
+    with pytest.raises(srflp.InputError, match=r"in use.*remove .*saved\.lock"):
+        saved_state("grid9", tmp_path / "saved")
+    holder.rename(lock / f"{2**22 + 1}@{platform.node()}")  # A killed run of this machine.
+    finish("grid9", tmp_path / "saved")
+    assert not lock.exists()
+
+
+def test_a_users_file_under_the_journals_name_is_kept(tmp_path):
+    (tmp_path / "saved-journal").write_text("My notes")
+    with pytest.raises(srflp.InputError, match="in the way"):
+        saved_state("grid9", tmp_path / "saved")
+    assert (tmp_path / "saved-journal").read_text() == "My notes"
+
+
+def test_a_tree_leaves_its_process_as_a_file(tmp_path, monkeypatch):
+    monkeypatch.setenv("SQLITE_TMPDIR", str(tmp_path))
+    message = pickle.dumps(TreeStore.fresh("mine"))
+    assert len(message) < 1000
+    assert pickle.loads(message).run().fingerprint == "mine"
+    assert not list(tmp_path.iterdir())
+
+
 def test_two_runs_cannot_share_a_checkpoint(tmp_path):
     errors = []
 
@@ -114,6 +151,8 @@ def test_two_runs_cannot_share_a_checkpoint(tmp_path):
             with pytest.raises(srflp.InputError) as error:
                 saved_state("grid9", tmp_path / "saved")
             errors.append(error)
+            other = [BENCH, "solve", "grid9", "--checkpoint", tmp_path / "saved"]
+            assert b"in use" in subprocess.run(other, capture_output=True).stderr
 
     finish("grid9", tmp_path / "saved", observer=start_another)
     assert errors[0].match("in use")

@@ -21,12 +21,18 @@ class Faulty(srflp.Method):
             time.sleep(600)
         if self.fault == "crash":
             os.kill(os.getpid(), signal.SIGKILL)
+        if self.fault == "stdin":
+            return f"read {sys.stdin.read()!r}"
         raise RuntimeError("out of luck")
 
 
 def test_a_deaf_solver_is_stopped_and_its_bound_kept():
     result = srflp.solve("gap6", Faulty("hang"), time_limit=0.2)
     assert (result.status, result.raw_bound, result.upper_bound) == ("time_limit", 50, 53)
+
+
+def test_no_thread_of_the_worker_waits_on_standard_input():
+    assert srflp.solve("gap6", Faulty("stdin"), time_limit=30).message == "read ''"
 
 
 def test_other_rows_come_after_a_crash():

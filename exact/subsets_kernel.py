@@ -1,0 +1,26 @@
+"""The subset programme's inner loop, compiled."""
+
+import numpy as np
+
+from ..common.arrays import Floats
+from ..common.kernels.compiled import kernel
+
+
+@kernel
+def fill(table: Floats, first: int, last: int, halves: Floats, low: Floats, high: Floats) -> None:
+    """`low` and `high` give each facility's flow into the set's lower and upper half of bits."""
+    n, half = len(halves), len(halves) // 2
+    inside = np.zeros(n + 1, np.uint64)
+    for members in range(first, last):
+        into_low, into_high = low[members & (len(low) - 1)], high[members >> half]
+        cut, count = 0.0, 0
+        for f in range(n):
+            member = members >> f & 1
+            cut += (1 - member) * (into_low[f] + into_high[f])
+            inside[count] = f
+            count += member
+        least = np.inf
+        for f in inside[:count]:
+            rest = np.uint64(members) ^ np.uint64(1) << f
+            least = min(least, table[rest, 0] + halves[f] * (table[rest, 1] + cut))
+        table[members, 0], table[members, 1] = least, cut
