@@ -4,10 +4,10 @@ from importlib.metadata import entry_points
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
-from common.errors import InputError, unknown
-from common.method import Method
-from common.options import with_options
-from penalty.presets import BV, TV
+from ..common.errors import InputError, unknown
+from ..common.method import Method
+from ..common.options import with_options
+from ..penalty.presets import BV, TV
 
 
 class Entry(NamedTuple):

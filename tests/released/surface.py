@@ -6,6 +6,7 @@ import inspect
 import io
 import json
 import tempfile
+import typing
 from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -63,7 +64,7 @@ def commands(command, name):
         {
             flag if parameter.param_type_name == "option" else f"argument {place}": {
                 "required": parameter.required,
-                "choices": list(getattr(parameter.type, "choices", ())),
+                "choices": words_in(parameter.type_descriptor.annotation),
             }
             for place, parameter in enumerate(command.params)
             for flag in parameter.opts
@@ -71,6 +72,11 @@ def commands(command, name):
     )
     for word, inner in getattr(command, "commands", {}).items():
         yield from commands(inner, f"{name} {word}")
+
+
+def words_in(annotation):
+    inner = typing.get_args(annotation)
+    return [annotation] if isinstance(annotation, str) else [w for a in inner for w in words_in(a)]
 
 
 def json_keys(objects):
