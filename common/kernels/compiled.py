@@ -27,9 +27,7 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
 kernel = _compiler()
 # Reorders arithmetic and assumes finite values: for searches, never for a bound.
 fast_kernel = _compiler(fastmath=True)
-# Only other kernels may call these. Python's entry, left out, is much of a small one's compiling.
-inner_kernel = _compiler(no_cpython_wrapper=True)
-fast_inner_kernel = _compiler(fastmath=True, no_cpython_wrapper=True)
+# Also for a kernel that mostly calls others: each layer of calls is optimised all over again.
 inline_kernel = _compiler(fastmath=True, inline="always")
 
 

@@ -8,7 +8,7 @@ sixteen at once. No bound relies on their accuracy.
 import numpy as np
 
 from ..arrays import Floats
-from .compiled import fast_inner_kernel, inline_kernel
+from .compiled import fast_kernel, inline_kernel
 from .lanes import LANES, aligned_zeros, load, magnitude, padded, spread, store, where_less
 
 _BISECTIONS = 23
@@ -65,7 +65,7 @@ def factor_in_place(matrix: Floats) -> tuple[Floats, int]:
     return factor, rank
 
 
-@fast_inner_kernel
+@fast_kernel
 def _tridiagonalise(matrix: Floats, diagonal: Floats, beside: Floats) -> None:
     """Householder reflections I − uuᵀ from the last row up. `beside[i]` joins i − 1 and i.
 
@@ -107,7 +107,7 @@ def _tridiagonalise(matrix: Floats, diagonal: Floats, beside: Floats) -> None:
             v[i], w[i] = u[i], product[i] - np.float32(0.5) * along * u[i]
 
 
-@fast_inner_kernel
+@fast_kernel
 def _positive_eigenvalues(diagonal: Floats, beside: Floats) -> tuple[Floats, int]:
     """Bisection on Sturm counts, one eigenvalue a lane, the largest first."""
     size = len(diagonal)
@@ -137,7 +137,7 @@ def _positive_eigenvalues(diagonal: Floats, beside: Floats) -> tuple[Floats, int
     return values, rank
 
 
-@fast_inner_kernel
+@fast_kernel
 def _scaled_eigenvectors(diagonal: Floats, beside: Floats, values: Floats, rank: int) -> Floats:
     """Inverse iteration in double precision, then Gram-Schmidt for close eigenvalues."""
     size, width = len(diagonal), len(values)

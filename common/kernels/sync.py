@@ -15,7 +15,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from ..arrays import Ints
-from .compiled import inner_kernel, kernel
+from .compiled import kernel
 from .team import Team
 
 ARRIVED, PASSAGES, ABANDONED = range(3)
@@ -78,7 +78,7 @@ def _read(_: Any, gate: Any, counter: Any) -> Any:
     return types.int64(gate, types.intp), emit
 
 
-@inner_kernel
+@kernel
 def next_star(gate: Ints, member: int, members: int, count: int, tried: int) -> tuple[int, int]:
     """Claim one of `count` stars, or −1 if all are taken until the next `meet`.
 
@@ -101,7 +101,7 @@ def share(count: int, member: int, members: int) -> tuple[int, int]:
     return member * count // members, (member + 1) * count // members
 
 
-@inner_kernel
+@kernel
 def _claim(star: int) -> int:
     return _LINE * (star + 1)
 

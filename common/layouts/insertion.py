@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..instance import Instance
-from ..kernels.compiled import fast_inner_kernel, fast_kernel, inline_kernel
+from ..kernels.compiled import fast_kernel, inline_kernel
 from ..kernels.draws import random_below
 from ..tracker import Tracker
 
@@ -94,7 +94,7 @@ def _measure(widths: Floats, flows: Floats, layout: Ints, balance: Floats) -> fl
     return cost
 
 
-@fast_inner_kernel
+@fast_kernel
 def _move(widths: Floats, flows: Floats, layout: Ints, balance: Floats, at: int, to: int) -> float:
     """Move the facility in place `at` to place `to`, and return the change in cost."""
     f, way = layout[at], 1 if to > at else -1

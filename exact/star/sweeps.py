@@ -12,7 +12,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from ...common.arrays import Floats, Ints
-from ...common.kernels.compiled import fast_inner_kernel, fast_kernel, inline_kernel
+from ...common.kernels.compiled import fast_kernel, inline_kernel
 from ...common.kernels.eigen import factor_in_place
 from ...common.kernels.lanes import LANES, load, spread, store
 from ...common.kernels.sync import meet, next_star
@@ -72,7 +72,7 @@ def _clique_step(
     return types.float64(size, x, row_start, members, types.intp, types.float64), emit
 
 
-@fast_inner_kernel
+@fast_kernel
 def _sweep_cliques(
     x: Floats,
     row_start: Ints,
@@ -156,7 +156,7 @@ def _project_triples(stars: Stars, i: int, advance: float, scratch: Floats) -> N
             t, at = t + np.uint64(1), at + np.uint64(1)
 
 
-@fast_inner_kernel
+@fast_kernel
 def _project(a: Floats, b: Floats, c: Floats, stars: Stars, first: Any, advance: float) -> None:
     """In terms of 1 − x, a simplex is three non-negative numbers that add up to 2."""
     centre, correction, barred = stars.centre, stars.correction, stars.barred

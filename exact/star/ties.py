@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints
-from ...common.kernels.compiled import inner_kernel
+from ...common.kernels.compiled import kernel
 
 
 class Ties(NamedTuple):
@@ -45,7 +45,7 @@ def as_triangles(ties: Ties, r: int) -> tuple[Ints, Floats]:
     return np.column_stack([2 * j, 2 * i + (sign > 0), 2 * k + (held < 0)]), np.abs(held)
 
 
-@inner_kernel
+@kernel
 def sweep_ties(x: Floats, row_start: Ints, ties: Ties, r: int) -> None:
     for tie in range(len(ties.rows)):
         star, i, j, sign = ties.rows[tie]
@@ -59,7 +59,7 @@ def sweep_ties(x: Floats, row_start: Ints, ties: Ties, r: int) -> None:
                     x[ik] -= sign * step
 
 
-@inner_kernel
+@kernel
 def price_ties(reduced: Floats, row_start: Ints, ties: Ties, r: int) -> float:
     """Take the ties' pull from a star's costs, and return its size."""
     size = 0.0
@@ -75,6 +75,6 @@ def price_ties(reduced: Floats, row_start: Ints, ties: Ties, r: int) -> float:
     return size
 
 
-@inner_kernel
+@kernel
 def _entry(row_start: Ints, i: int, k: int) -> int:
     return int(row_start[min(i, k)] + max(i, k))

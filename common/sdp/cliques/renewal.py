@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...kernels.compiled import fast_inner_kernel, fast_kernel
+from ...kernels.compiled import fast_kernel
 from ...kernels.sync import next_star
 from .pool import SIZES, Pool
 from .search import Found, find_cliques, find_triangles, is_new
@@ -49,7 +49,7 @@ def renew_cliques(
         merge(old, new, r, found, count, quota)
 
 
-@fast_inner_kernel
+@fast_kernel
 def open_star(point: Floats, old: Pool, r: int, found: Found, work: Floats) -> None:
     """Unpack star r into `work`, and tell `found` which cliques stay."""
     size, entry = len(work), 0
@@ -69,7 +69,7 @@ def open_star(point: Floats, old: Pool, r: int, found: Found, work: Floats) -> N
             cut, first = cut + 1, first + 3 + 2 * kind
 
 
-@fast_inner_kernel
+@fast_kernel
 def merge(old: Pool, new: Pool, r: int, found: Found, count: int, quota: int) -> None:
     """Keep the cliques with a multiplier, and add the best `quota` found, chosen by a histogram."""
     scores, top = found.scores, 1e-30

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...kernels.compiled import fast_inner_kernel, inline_kernel
+from ...kernels.compiled import fast_kernel, inline_kernel
 from ...kernels.draws import random_below
 from ...kernels.lanes import LANES, first_lane, larger, largest, load, magnitude, spread, store
 from .pool import SIZES, Pool
@@ -47,7 +47,7 @@ def is_new(members: Ints, first: int, k: int, salt: Ints, seen: Ints) -> bool:
     return fresh
 
 
-@fast_inner_kernel
+@fast_kernel
 def find_triangles(star: Floats, least: float, found: Found) -> int:
     """For each pair, its most violated triangle with a later member."""
     size, width = star.shape
@@ -81,7 +81,7 @@ def find_triangles(star: Floats, least: float, found: Found) -> int:
     return count
 
 
-@fast_inner_kernel
+@fast_kernel
 def find_cliques(
     star: Floats,
     k: int,
@@ -142,7 +142,7 @@ def find_cliques(
     return count
 
 
-@fast_inner_kernel
+@fast_kernel
 def record(found: Found, at: int, numbers: Ints, signs: Floats, k: Any, violation: Any) -> bool:
     """Write a clique sorted and with its first sign positive. False if it is not new."""
     codes = found.members[at]
