@@ -5,6 +5,7 @@ import dataclasses
 import inspect
 import io
 import json
+import re
 import tempfile
 import typing
 from importlib import import_module
@@ -55,7 +56,12 @@ def parameters(value):
         found = inspect.signature(value).parameters.values()
     except (TypeError, ValueError):
         return None
-    return [[p.name, p.kind.name, None if p.default is p.empty else repr(p.default)] for p in found]
+    return [[p.name, p.kind.name, default_of(p)] for p in found]
+
+
+def default_of(parameter):
+    given = parameter.default is not parameter.empty
+    return re.sub(r" at 0x\w+", "", repr(parameter.default)) if given else None
 
 
 def commands(command, name):
