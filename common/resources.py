@@ -31,7 +31,7 @@ def free_memory(proc: Path = Path("/proc/self")) -> float:
             if limit := _words(group / limit_file):
                 statistics = _words(group / "memory.stat")
                 idle = dict(zip(statistics[::2], statistics[1::2], strict=False)).get(idle_key, 0)
-                used = int([*_words(group / use_file), 0][0]) - int(idle)
+                used = sum(map(int, _words(group / use_file))) - int(idle)
                 free += [int(limit[0]) - max(used, 0)] if limit[0].isdigit() else []
     return float(max(min(free), 0))
 

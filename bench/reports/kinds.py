@@ -9,6 +9,7 @@ from ...common.errors import InputError
 from ...common.outputs import Kind, check_output
 
 ReportFormat = Literal["html", "csv", "markdown", "latex"]
+Measure = Literal["bound", "alpha", "layout"]  # What a study's plot shows.
 
 _SUFFIXES: dict[str, ReportFormat] = {
     ".html": "html",

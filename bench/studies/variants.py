@@ -1,12 +1,12 @@
 """The studies of `bench ablate`. Each variant is a method of the registry with options."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from ...common.errors import InputError
 from ...common.options import split_setting
 from ...penalty.presets import BV
+from ..reports.kinds import Measure
 
-Measure = Literal["bound", "alpha", "layout"]
 Variant = tuple[str, dict[str, Any]]
 
 

@@ -58,8 +58,9 @@ def keep_compiled(dispatcher: Any) -> None:
 @contextmanager
 def keeping_a_librarys_kernels() -> Iterator[None]:
     """For importing one that asks for numba's cache, which raises where nothing is writable."""
-    usual, Dispatcher.enable_caching = Dispatcher.enable_caching, keep_compiled
+    patched: Any = Dispatcher
+    usual, patched.enable_caching = patched.enable_caching, keep_compiled
     try:
         yield
     finally:
-        Dispatcher.enable_caching = usual
+        patched.enable_caching = usual

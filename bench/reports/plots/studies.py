@@ -7,7 +7,7 @@ from typing import Any
 import matplotlib
 
 from ....common.result import Result
-from ...studies.variants import Measure
+from ..kinds import Measure
 from ..tables import printable
 from .curves import draw_gap_curve, gap_percent, label_gap_axes
 from .style import colour, drawing, legend, log_axis, save
