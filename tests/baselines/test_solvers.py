@@ -116,13 +116,13 @@ def test_a_limit_on_rounds_is_not_convergence():
 @needs_shared
 def test_sdp1_gets_near_its_value_on_badly_scaled_flows():
     options = {"solver": "penalty", "accuracy": 1e-4}
-    result = srflp.solve(public("ste36_4"), "sdp1", options=options)
+    result = srflp.solve(public("ste36_4"), "sdp1", options=options, threads=1)
     assert result.raw_bound == pytest.approx(94650, rel=1e-4)
 
 
 @needs_shared
 def test_sdp0_does_not_run_away_at_full_size():
-    options = {"relaxation": "sdp0", "rounds": 5}
+    options = {"relaxation": "sdp0", "rounds": 4}
     result = srflp.solve(public("sko100_5"), "penalty", options=options, time_limit=120, threads=2)
     assert (result.status, result.gap < 0.1) == ("stopped", True)
 

@@ -1,0 +1,29 @@
+"""Compiled once before the tests, or each of their processes would compile the same."""
+
+from srflp import Limits, load
+from srflp.bench.registry import make_method
+
+OWN = ("on_a_factor", "dense", "interior_point", "pentagons")
+STARS = ("searching", "separating", "iterating", "pricing")
+STEPS = [f"srflp.exact.warm_up:{step}" for step in STARS]
+STEPS += [f"{__name__}:{step}" for step in OWN]
+
+
+def on_a_factor():
+    _run("penalty", projection="iterative", rounds=6)
+
+
+def dense():
+    _run("penalty", cuts="lovasz-schrijver+pentagonal", rounds=6)
+
+
+def interior_point():
+    _run("sdp2")
+
+
+def pentagons():
+    _run("btw6", algorithm="stars")
+
+
+def _run(name, **options):
+    make_method(name, options).solve(load("gap6"), Limits(threads=1, converge=True))
