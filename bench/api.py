@@ -36,7 +36,7 @@ DEFAULT_METHOD = "exact"
 DEFAULT_METHODS = ("btw", "sdp1", "penalty")
 COMPARE_SECONDS = 60.0
 
-FOR_A_TABLE = "For a table, use --report with a name that ends in .csv, .html, .md or .tex."
+_FOR_A_TABLE = "For a table, use --report with a name that ends in .csv, .html, .md or .tex."
 
 _log = logging.getLogger("srflp")
 
@@ -124,7 +124,7 @@ def compare(
     campaign = Campaign(_log.warning, _path(out), repeat, jobs, scheduler, threads, runner)
     planned = plan(instances, methods, options or {}, limits)
     if out is not None:  # First, as the report may be meant to go into it.
-        make_folder(Path(out), FOR_A_TABLE, force)
+        make_folder(Path(out), _FOR_A_TABLE, force)
     if report is not None:
         reads = {source for job in planned for source in job.instance.sources}
         report_format(Path(report), None, reads, force)
@@ -151,7 +151,7 @@ def plan(
 ) -> list[Job]:
     """Check everything that can be checked before the first run starts."""
     if isinstance(methods, str):
-        methods = [name.strip() for name in methods.split(",") if name.strip()]
+        methods = method_names(methods)
     chosen = [(_name_of(method), method) for method in dict.fromkeys(methods)]
     if not chosen:
         raise InputError("no method was given; see `bench methods`")
@@ -167,10 +167,16 @@ def plan(
     return jobs
 
 
-def check_options_apply(options: Options, methods: Iterable[str]) -> None:
+def method_names(text: str) -> list[str]:
+    return list(dict.fromkeys(name.strip() for name in text.split(",") if name.strip()))
+
+
+def check_options_apply(
+    options: Options, methods: Iterable[str], fault: str = "is not among the methods to run"
+) -> None:
     for name in options.keys() - set(methods):
         make_method(name)
-        raise InputError(f"options were set for {name}, which is not among the methods to run")
+        raise InputError(f"options were set for {name}, which {fault}")
 
 
 def gather(

@@ -26,6 +26,8 @@ class Method(ABC):
 
     # Imported before the clock starts, and only by the process that solves.
     libraries: ClassVar[tuple[str, ...]] = ()
+    # What to compile ahead, for a method that runs in the caller's process.
+    warm_up_steps: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def run(self, tracker: Tracker) -> str | Ending | None:
@@ -65,10 +67,6 @@ class Method(ABC):
         """Whether its result can be written as a certificate."""
         return False
 
-    def warm_up_steps(self, n: int) -> tuple[str, ...]:
-        """What to compile ahead, for a method that runs in the caller's process."""
-        return ()
-
     def fits(self, n: int, limits: Limits) -> bool:
         return self.memory(n) <= limits.memory_bytes()
 
@@ -90,8 +88,7 @@ class Method(ABC):
         tracker = Tracker(instance, limits, observer)
         tracker.solver = self.solver_name()
         try:
-            if steps := self.warm_up_steps(instance.n):
-                compile_ahead(steps, limits)
+            compile_ahead(self.warm_up_steps, limits)
             with threadpool_limits(tracker.team.size if self.gains_from_blas(instance.n) else 1):
                 self.start(tracker)
                 if instance.n < 3 or not instance.flows.any():  # All layouts cost the same.

@@ -28,11 +28,11 @@ def free_memory(proc: Path = Path("/proc/self")) -> float:
     free = [psutil.virtual_memory().available]
     for group in _groups(proc, "memory"):
         for limit_file, use_file, idle_key in _MEMORY_FILES:
-            if limit := _words(group / limit_file):
+            if (limit := _words(group / limit_file)) and limit[0].isdigit():
                 statistics = _words(group / "memory.stat")
                 idle = dict(zip(statistics[::2], statistics[1::2], strict=False)).get(idle_key, 0)
                 used = sum(map(int, _words(group / use_file))) - int(idle)
-                free += [int(limit[0]) - max(used, 0)] if limit[0].isdigit() else []
+                free.append(int(limit[0]) - max(used, 0))
     return float(max(min(free), 0))
 
 

@@ -15,14 +15,13 @@ from .certificate import Recompute
 class Heuristic(Method):
     effort: float = option(1.0, "scales the length of the search", least=1e-6)
 
+    warm_up_steps = ("srflp.exact.warm_up:searching",)
+
     def solver_name(self) -> str:
         return "search"
 
     def stops_promptly(self, n: int) -> bool:
         return n <= 2000
-
-    def warm_up_steps(self, n: int) -> tuple[str, ...]:
-        return ("srflp.exact.warm_up:searching",)
 
     def certifies(self, n: int) -> bool:
         return True

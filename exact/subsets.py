@@ -6,6 +6,7 @@ terms are non-negative, which keeps the relative error to a few n·ε however th
 """
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -22,11 +23,13 @@ _SETS_PER_CALL = 1 << 19
 
 @dataclass(frozen=True)
 class SubsetProgramme(Method):
+    warm_up_steps: ClassVar[tuple[str, ...]] = (
+        "srflp.exact.warm_up:searching",
+        "srflp.exact.warm_up:enumerating",
+    )
+
     def chosen(self, n: int, limits: Limits) -> Method:
         return FewSubsets() if n <= FEW else self
-
-    def warm_up_steps(self, n: int) -> tuple[str, ...]:
-        return "srflp.exact.warm_up:searching", "srflp.exact.warm_up:enumerating"
 
     def solver_name(self) -> str:
         return "subsets"
@@ -50,11 +53,10 @@ class FewSubsets(SubsetProgramme):
 
     zero_counters: tuple[str, ...] = ()  # Those that the results of the caller always have.
 
+    warm_up_steps = ()
+
     def chosen(self, n: int, limits: Limits) -> Method:
         return self
-
-    def warm_up_steps(self, n: int) -> tuple[str, ...]:
-        return ()
 
     def load_libraries(self) -> None:
         """NumPy is enough."""

@@ -51,7 +51,7 @@ def compare(
     """Compare the methods' bounds, on a bundled set unless instances are given."""
     loader = flags.loader(clearance, reading, lengths, sheet, decimal, encoding, input_format)
     loaded, results = api.gather(instances or None, loader), Results()
-    total = len(loaded) * len(set(methods.split(","))) * repeat
+    total = len(loaded) * len(api.method_names(methods)) * repeat
 
     def take(result: Result) -> None:
         results.append(result)

@@ -7,8 +7,7 @@ from typing import Any
 
 from ...common.errors import InputError, unknown
 from ...common.result import Result, percent, relative_gap
-from ..api import Options, Source, gather, make_limits, plan
-from ..registry import make_method
+from ..api import Options, Source, check_options_apply, gather, make_limits, plan
 from ..reports.kinds import picture_format
 from ..reports.tables import Table, bound_text, gap_text, number
 from ..running.runner import Runner, catching_interrupts, run
@@ -83,9 +82,8 @@ def ablate(
         raise unknown("study", str(study), STUDIES)
     chosen = STUDIES[str(study)] if vary is None else varying(vary)
     options = options or {}
-    for name in options.keys() - {method for method, _ in chosen.variants.values()}:
-        make_method(name)
-        raise InputError(f"options were set for {name}, which this study does not run")
+    methods = (method for method, _ in chosen.variants.values())
+    check_options_apply(options, methods, "this study does not run")
     if settings.get("time_limit") is None:
         settings["time_limit"] = chosen.seconds
     limits = make_limits(

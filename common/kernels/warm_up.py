@@ -64,7 +64,7 @@ def serve() -> None:
     """A helper: it takes the steps that no other has claimed, and prints a line for each kernel."""
     import gc
 
-    gc.disable()  # The process is short, and collecting takes a tenth of a compilation.
+    gc.disable()  # The process is short, and numba makes many objects to search.
     claims, *steps = sys.argv[1:]
 
     def report(news: str) -> None:

@@ -22,10 +22,10 @@ class StarBound(Method):
     momentum: float = option(0.9, "the most momentum between rounds", most=0.99)
 
     libraries: ClassVar[tuple[str, ...]] = ("srflp.exact.star.climb", "srflp.exact.star.linear")
-
-    def warm_up_steps(self, n: int) -> tuple[str, ...]:
-        steps = ("iterating", "separating", "searching", "pricing")
-        return tuple(f"srflp.exact.warm_up:{step}" for step in steps)
+    warm_up_steps = tuple(
+        f"srflp.exact.warm_up:{name}"
+        for name in ("iterating", "separating", "searching", "pricing")
+    )
 
     def solver_name(self) -> str:
         return "stars"

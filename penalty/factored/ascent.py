@@ -44,14 +44,10 @@ class FactoredAscent:
     def climb(self) -> None:
         """Solve (4.12) roughly, and offer a bound if one is due."""
         tracker, constraints, schedule = self._tracker, self.constraints, self.schedule
-        settings = (
-            schedule.alpha,
-            self._centre,
-            self._weights,
-            self._vectors,
-            bool(self._options.families),
+        settings = schedule.alpha, self._centre, self._weights, self._vectors
+        self._dual = dual = FactoredDual(
+            tracker, self._model, constraints, *settings, with_cuts=bool(self._options.families)
         )
-        self._dual = dual = FactoredDual(tracker, self._model, constraints, *settings)
 
         def stop(_: Floats) -> bool:
             late = tracker.halted or self._prover.time_to_close

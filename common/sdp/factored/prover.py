@@ -38,7 +38,7 @@ class Prover:
     @property
     def time_to_close(self) -> bool:
         """Whether the last proof is due: the time left allows only a few tries at it."""
-        return not self._closed and self._tracker.seconds_left < _CLOSING_TRIES * self._seconds
+        return not self._closed and self._hurried
 
     def consider(self, candidate: Candidate, due: bool) -> float:
         """Prove the best so far if that is `due` or would end the run. Return its promise."""
@@ -69,6 +69,10 @@ class Prover:
         if not tracker.suffices(tracker.raw_bound) and (quick or not tracker.halted):
             self._prove()
 
+    @property
+    def _hurried(self) -> bool:
+        return self._tracker.seconds_left < _CLOSING_TRIES * self._seconds
+
     def _prove(self) -> None:
         if self._best is None:
             return
@@ -79,8 +83,7 @@ class Prover:
         if room > 0 and self._try(multipliers, (shift + room) * shape):
             return
         # With time for only a few tries, a weaker bound is better than none.
-        hurried = self._tracker.seconds_left < _CLOSING_TRIES * self._seconds
-        first, stride = (max(self._first_try, 2), 2) if hurried else (self._first_try, 1)
+        first, stride = (max(self._first_try, 2), 2) if self._hurried else (self._first_try, 1)
         for turn in range(first, len(_EXCESSES), stride):
             excess = _EXCESSES[turn] * unit
             if promise - self._model.scale * excess * shape.sum() <= self._tracker.raw_bound:
