@@ -19,12 +19,14 @@ from .common.version import VERSION
 from .exact.verifier import RejectedError, Verdict
 from .instances.download import download
 from .instances.generators import generate
-from .instances.loading import load, save
+from .instances.inspection import Inspection
+from .instances.loading import inspect, load, save
 
 __version__ = VERSION
 __all__ = [
     "Ablation",
     "InputError",
+    "Inspection",
     "Instance",
     "Limits",
     "Method",
@@ -39,6 +41,7 @@ __all__ = [
     "compare",
     "download",
     "generate",
+    "inspect",
     "load",
     "load_results",
     "option",

@@ -17,6 +17,7 @@ from ..common.result import Observer, Result
 from ..exact.certificate import CERTIFICATE, check_certificate, write_certificate
 from ..exact.verifier import Verdict
 from ..instances.bundled import DEFAULT_SET
+from ..instances.graphs.networks import is_graph
 from ..instances.loading import expand, load
 from .registry import make_method
 from .reports import results
@@ -28,7 +29,7 @@ from .running.long_runs import CHECKPOINT_SECONDS, LongRun
 from .running.runner import Job, Runner, catching_interrupts, run
 from .running.store import Store
 
-Source = Instance | str | Path
+Source = Instance | str | Path  # Or a networkx graph.
 Options = Mapping[str, Mapping[str, Any]]
 OnResult = Callable[[Result], None]
 
@@ -185,8 +186,9 @@ def gather(
     """Load files, names, folders and patterns; without any, the default set."""
     instances: list[Instance] = []
     sources = DEFAULT_SET if sources is None else sources
-    for source in [sources] if isinstance(sources, Source) else sources:
-        instances += [source] if isinstance(source, Instance) else map(loader, expand(source))
+    for source in [sources] if isinstance(sources, Source) or is_graph(sources) else sources:
+        is_path = isinstance(source, str | Path)
+        instances += map(loader, expand(source)) if is_path else [_one(source)]
     return instances
 
 

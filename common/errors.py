@@ -8,6 +8,10 @@ class InputError(ValueError):
     """A file, value or option that cannot be used. The message names the cause."""
 
 
+class TooLargeError(InputError):
+    """An input past one of the limits."""
+
+
 class SolverError(RuntimeError):
     """A solver gave up. The bounds that it reached before still hold."""
 

@@ -10,14 +10,14 @@ import numpy as np
 
 from .arrays import Floats, Ints
 from .decimals import common_unit, decimal_sum
-from .errors import InputError, unknown
+from .errors import InputError, TooLargeError, unknown
 from .names import aligned, checked_names
 
 MAX_FACILITIES = 5000
 # Inside this range no product or square that a solver forms leaves double precision.
 SMALLEST_VALUE, LARGEST_VALUE = 1e-30, 1e30
 
-Reading = Literal["auto", "directed", "pairs"]
+Reading = Literal["auto", "directed", "pairs", "pattern"]
 
 
 class Instance:
@@ -28,6 +28,7 @@ class Instance:
 
     With `reading="auto"` a symmetric or triangular matrix holds one flow per pair, and the two
     directions of any other are added; "directed" always adds them, and "pairs" never does.
+    "pattern" gives a flow of 1 to each pair with a non-zero, whatever its sign.
     `clearance` is the gap between neighbours.
     """
 
@@ -43,6 +44,7 @@ class Instance:
     ) -> None:
         self.name = name
         self.sources: tuple[str, ...] = ()  # The files that it was read from.
+        self.read_as = ""  # What was read from where, unless the format leaves no doubt.
         lengths, flows, names = aligned(lengths, flows, names)
         self.lengths = _numbers(lengths, "lengths")
         if self.lengths.ndim != 1:
@@ -56,6 +58,8 @@ class Instance:
             flows = flows.toarray()
         matrix = _numbers(flows, "flows")
         self._check_shape(matrix.shape)
+        if reading == "pattern":
+            matrix, reading = np.where(np.isfinite(matrix), matrix != 0, matrix), "pairs"
         self._check(matrix)
         if not 0 <= clearance <= LARGEST_VALUE:
             raise InputError(f"the clearance must be a number from 0 up, not {clearance}")
@@ -145,7 +149,7 @@ def check_size(n: int) -> None:
     if n < 1:
         raise InputError("an instance needs at least one facility")
     if n > MAX_FACILITIES:
-        raise InputError(f"{n} facilities are more than the limit of {MAX_FACILITIES}")
+        raise TooLargeError(f"{n} facilities are more than the limit of {MAX_FACILITIES}")
 
 
 def is_length(values: Any) -> Any:

@@ -92,6 +92,7 @@ class Result:
     solver: str | None = None
     estimate: float | None = None
     own_bound: bool = True
+    read_as: str = ""
 
     @property
     def gap(self) -> float | None:
@@ -175,6 +176,7 @@ def about_layout(instance: Instance, order: tuple[int, ...]) -> dict[str, Any]:
             (at // instance.n + 1, at % instance.n + 1, float(flows[at])) for at in heaviest
         ),
         "notes": instance.notes,
+        "read_as": instance.read_as,
     }
 
 

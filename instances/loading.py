@@ -1,33 +1,33 @@
-"""From a path or a name to an instance. A file's content decides how it is read."""
+"""From a path, a name or a graph to an instance."""
 
 import re
 from collections.abc import Iterator
 from glob import glob
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Any
 
 import numpy as np
 
-from ..common.errors import InputError, unknown
+from ..common.errors import InputError
 from ..common.files import write_atomically
 from ..common.instance import Instance, Reading
 from ..common.outputs import Kind, check_output
+from .account import Account
 from .bundled import bundled_files
 from .catalogue import catalogue
 from .download import cache_folder, is_cached
-from .graphs import read_edge_list, read_matrix_market
-from .own_json import json_text, read_json
+from .formats import read_file
+from .graphs.networks import is_graph, read_graph
+from .inspection import Inspection
+from .length_file import GivenLengths, given_lengths
+from .likeness import symmetric_if_rounded, warn_of_alike_names
+from .own_json import json_text
 from .parsed import Parsed
-from .plain import looks_plain, plain_text, read_plain
-from .sheets.grid import Grid, read_delimited, read_workbook
-from .sheets.numbers import Decimal
-from .sheets.reader import lengths_among, read_sheets, with_lengths
-from .text import decode, looks_garbled, read_bytes
+from .plain import looks_plain, plain_text
+from .request import Columns, Decimal, Format, Request, parse_columns
+from .text import looks_garbled, read_bytes
 
-Format = Literal["auto", "plain", "table", "json", "matrix-market", "edges"]
-
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_EDGE_SUFFIXES = (".edges", ".edgelist", ".el")
+_OWN_FORMATS = ("plain", "JSON")
 _NOT_INSTANCES = re.compile(r"(\.|~\$|readme|licen[cs]e).*|.*\.(md|html|png|svg|pdf)", re.I)
 _JSON = Kind("instance in JSON", lambda head: re.match(rb'(?s)\s*{.*"lengths".*"flows"', head))
 _PLAIN = Kind(
@@ -37,48 +37,86 @@ _PLAIN = Kind(
 
 
 def load(
-    source: str | Path,
+    source: str | Path | Any,
     *,
     clearance: float | None = None,
     reading: Reading = "auto",
-    lengths: str | Path | float | None = None,
+    lengths: GivenLengths | None = None,
     sheet: str | None = None,
     decimal: Decimal = "auto",
     encoding: str | None = None,
     format: Format = "auto",
+    cells: str | None = None,
+    columns: Columns | None = None,
 ) -> Instance:
-    """Read a file, or a bundled or downloaded instance by its name.
+    """Read a file, a bundled or downloaded instance by its name, or a networkx graph.
 
-    `lengths` is a second file of names and lengths, or one length for every facility.
+    `lengths` is a second file of names and lengths, a mapping, or one length for every facility.
+    `cells` is the flows' range, like "B2:G9". `columns` is like {"flow": "Trips", "length": "D"}.
     """
-    for what, value, kind in (("format", format, Format), ("decimal mark", decimal, Decimal)):
-        if value not in get_args(kind):
-            raise unknown(what, value, get_args(kind))
-    path = _locate(source)
-    given = _given_lengths(lengths, decimal, encoding)
+    return inspect(**locals()).instance
+
+
+def inspect(
+    source: str | Path | Any,
+    *,
+    clearance: float | None = None,
+    lengths: GivenLengths | None = None,
+    columns: Columns | None = None,
+    **how: Any,
+) -> Inspection:
+    """As `load`, with what each part of the file was taken for."""
+    request = Request(columns=parse_columns(columns), has_lengths=lengths is not None, **how)
+    path, account = None if is_graph(source) else _locate(source), Account()
+    given = given_lengths(lengths, request)
     try:
-        parsed = _parse(path, format, sheet, given, decimal, encoding)
-        notes = parsed.notes
-        if parsed.lengths is None and given is None:
-            notes += ("no lengths were given, so each is 1: a minimum linear arrangement",)
-        if parsed.lengths is None or isinstance(given, float):
-            same = given if isinstance(given, float) else 1.0
-            parsed = parsed._replace(lengths=np.full(len(parsed.flows), same))
-        instance = Instance(
-            parsed.lengths,
-            parsed.flows,
-            parsed.names,
-            name=parsed.name or (path.stem if path.suffix[1:].isalpha() else path.name),
-            clearance=parsed.clearance if clearance is None else clearance,
-            reading=parsed.reading if reading == "auto" else reading,
-        )
+        if path is None:
+            name, account.format = str(source.name or "graph"), "networkx graph"  # type: ignore[union-attr]
+            parsed = read_graph(source, request, account)
+        else:
+            bare = path.with_suffix("") if path.suffix.lower() == ".gz" else path
+            name = bare.stem if bare.suffix[1:].isalpha() else bare.name
+            known = given.known if given else set()
+            parsed = read_file(read_bytes(path), bare.suffix.lower(), known, request, account)
+        if given:
+            parsed = given.apply(parsed, account)
+        instance = _instance(parsed, name, clearance, request, account)
+    except MemoryError:
+        raise InputError(f"{source}: there is not enough memory to read it") from None
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    if any(map(looks_garbled, instance.labels)):
-        notes += ("if the names look wrong, state the code page, as in --encoding cp1251",)
-    instance.notes += notes
-    files = [path, Path(str(lengths)).expanduser()] if isinstance(given, dict) else [path]
+    files = [*([path] if path else []), *(given.files if given else ())]
     instance.sources = tuple(str(file.absolute()) for file in files)
+    inspection = Inspection(instance, account)
+    if account.format not in _OWN_FORMATS:
+        instance.read_as = inspection.summary
+    return inspection
+
+
+def _instance(
+    parsed: Parsed, name: str, clearance: float | None, request: Request, account: Account
+) -> Instance:
+    reading, flows = parsed.reading if request.reading == "auto" else request.reading, parsed.flows
+    if (
+        account.format not in _OWN_FORMATS
+        and reading in ("auto", "pairs")
+        and parsed.reading == "auto"
+    ):
+        flows = symmetric_if_rounded(flows, parsed.labels(), account)
+    instance = Instance(
+        np.ones(len(flows)) if parsed.lengths is None else parsed.lengths,
+        flows,
+        parsed.names,
+        name=parsed.name or name,
+        clearance=parsed.clearance if clearance is None else clearance,
+        reading=reading,
+    )
+    if any(map(looks_garbled, instance.labels)):
+        account.warn("if the names look wrong, state the code page, as in --encoding cp1251")
+    warn_of_alike_names(instance.names or (), account)
+    instance.notes += account.notes()
+    if parsed.lengths is None:
+        instance.notes += ("no lengths were given, so each is 1: a minimum linear arrangement",)
     return instance
 
 
@@ -126,63 +164,3 @@ def _locate(source: str | Path) -> Path:
     if path.is_dir():
         raise InputError(f"{source}: is a folder; `bench compare` takes those")
     raise InputError(f"{source}: no such file or instance (see `bench instances list`)")
-
-
-def _given_lengths(
-    lengths: str | Path | float | None, decimal: Decimal, encoding: str | None
-) -> dict[str, float] | float | None:
-    if lengths is None:
-        return None
-    if not isinstance(lengths, str | Path) or re.fullmatch(r"\d*\.?\d+", str(lengths)):
-        return float(str(lengths))
-    try:
-        data = read_bytes(Path(lengths).expanduser())
-        grids: list[Grid] = (
-            read_workbook(data)
-            if data.startswith(_ZIP)
-            else [read_delimited(decode(data, encoding))]
-        )
-        found = lengths_among(grids, decimal)
-        if found is None:
-            raise InputError("expected a column of names and one headed 'Length'")
-    except InputError as error:
-        raise InputError(f"{lengths}: {error}") from None
-    return found
-
-
-def _parse(
-    path: Path,
-    format: Format,
-    sheet: str | None,
-    lengths: dict[str, float] | float | None,
-    decimal: Decimal,
-    encoding: str | None,
-) -> Parsed:
-    data = read_bytes(path)
-    if data.startswith(_OLD_EXCEL):
-        raise InputError("is an old or password-protected workbook; save it as plain xlsx or CSV")
-    if data.startswith(_ZIP):
-        return read_sheets(read_workbook(data), sheet, lengths, decimal)
-    text = decode(data, encoding)
-    format = _detect(text, path) if format == "auto" else format
-    if format == "table":
-        return read_sheets([read_delimited(text)], sheet, lengths, decimal)
-    if format == "edges":
-        parsed = read_edge_list(text, decimal)
-    else:
-        readers = {"plain": read_plain, "json": read_json, "matrix-market": read_matrix_market}
-        parsed = readers[format](text)
-    return with_lengths(parsed, lengths) if isinstance(lengths, dict) else parsed
-
-
-def _detect(text: str, path: Path) -> Format:
-    start = text[:200].lstrip()
-    if start.lower().startswith("%%matrixmarket"):
-        return "matrix-market"
-    if start.startswith("{") or path.suffix.lower() == ".json":
-        return "json"
-    if path.suffix.lower() not in _EDGE_SUFFIXES and looks_plain(text):
-        return "plain"
-    lines = [line.strip() for line in text[:100_000].splitlines()]
-    delimited = any(re.search("[,;|\t]", line) for line in lines if not line.startswith(("#", "%")))
-    return "table" if delimited else "edges"

@@ -1,33 +1,59 @@
 """Our own format, which alone keeps names and the clearance."""
 
 import json
+from difflib import get_close_matches
+from typing import Any
 
 from ..common.errors import InputError
 from ..common.instance import Instance
+from .account import Account, quoted
+from .graphs.networks import read_node_link
 from .parsed import Parsed
+from .request import Request
+from .sheets.grid import make_grid
+from .sheets.reader import read_sheets
 
 FORMAT = 1
+_KINDS = {"lengths": list, "flows": list, "names": list, "name": str, "clearance": int | float}
 
 
-def read_json(text: str) -> Parsed:
+def read_json(text: str, request: Request, account: Account) -> Parsed:
+    """Also a list of records, which is a table, and networkx's node-link form."""
     try:
-        content = json.loads(text)
+        content = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}: not valid JSON: {error.msg}") from None
+    except InputError:
+        raise
     except (RecursionError, ValueError):
         raise InputError("not JSON that an instance could be") from None
+    if content and isinstance(content, list) and all(isinstance(row, dict) for row in content):
+        account.format = "JSON records"
+        keys = list(dict.fromkeys(key for row in content for key in row))
+        rows = ([_cell(row.get(key)) for key in keys] for row in [{k: k for k in keys}, *content])
+        return read_sheets([make_grid(rows, delimiter=",")], set(), request, account)
     if not isinstance(content, dict):
         raise InputError("expected a JSON object with the keys 'lengths' and 'flows'")
+    if isinstance(content.get("nodes"), list) and content.keys() & {"links", "edges"}:
+        account.format = "node-link JSON"
+        return read_node_link(content, request, account)
+    return _own(content, account)
+
+
+def _own(content: dict[str, Any], account: Account) -> Parsed:
     if str(content.get("format", FORMAT)) not in (str(FORMAT), f"{FORMAT}.0"):
         raise InputError(f"its format is {content['format']}; this version reads {FORMAT}")
-    kinds = {"lengths": list, "flows": list, "names": list, "name": str, "clearance": int | float}
-    for key in content.keys() - {"format", *kinds}:
-        if key.strip().lower() in kinds or key + "s" in kinds:  # It must not be silently lost.
-            raise InputError(f"the key '{key}' is misspelt; the keys are {', '.join(kinds)}")
-    for key, kind in kinds.items():
+    for key in [key for key in content if key not in ("format", *_KINDS)]:
+        near = get_close_matches(key.strip().lower()[:99], _KINDS, 1, 0.75)
+        if near and (near[0] not in content or key.strip().lower() in (near[0], near[0][:-1])):
+            raise InputError(f"the key {quoted(key)} is unknown; did you mean '{near[0]}'?")
+        account.pass_over(f"the key {quoted(key)}", "unknown", _count_numbers(content[key]))
+    for key, kind in _KINDS.items():
         is_optional = key not in ("lengths", "flows") and content.get(key) is None
         if not is_optional and not isinstance(content.get(key), kind):
             raise InputError(f"the key '{key}' is missing or holds the wrong kind of value")
+    account.use("the keys", ", ".join(key for key in _KINDS if content.get(key)))
+    account.flows_from, account.lengths_from = "the key 'flows'", "the key 'lengths'"
     return Parsed(
         content["flows"],
         content["lengths"],
@@ -35,6 +61,28 @@ def read_json(text: str) -> Parsed:
         clearance=content.get("clearance") or 0.0,
         name=content.get("name"),
     )
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    content: dict[str, Any] = {}
+    for key, value in pairs:
+        if content.setdefault(key, value) != value:
+            raise InputError(f"the key {quoted(key)} stands twice")
+    return content
+
+
+def _cell(value: Any) -> str:
+    return "" if value is None else str(value)
+
+
+def _count_numbers(value: Any) -> int:
+    count, rest = 0, [value]
+    while rest:
+        own = rest.pop()
+        if isinstance(own, list | dict):
+            rest.extend(own.values() if isinstance(own, dict) else own)
+        count += isinstance(own, int | float) and not isinstance(own, bool)
+    return count
 
 
 def json_text(instance: Instance) -> str:

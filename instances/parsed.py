@@ -9,7 +9,11 @@ class Parsed(NamedTuple):
     flows: Any
     lengths: Any = None  # None where the file gives none.
     names: list[str] | None = None
-    notes: tuple[str, ...] = ()
     reading: Reading = "auto"
     clearance: float = 0.0
     name: str | None = None
+    # The same facilities by their codes or full names, which a table of lengths may use.
+    aliases: tuple[list[str], ...] = ()
+
+    def labels(self) -> list[str]:
+        return self.names or [str(number + 1) for number in range(len(self.flows))]

@@ -1,6 +1,7 @@
 """The literature's format: n, then n lengths, then the n by n flow matrix."""
 
 import re
+from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -8,13 +9,13 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import InputError
 from ..common.instance import Instance, check_size, flow_fault, is_flow, is_length, length_fault
+from .account import Account
 from .parsed import Parsed
+from .request import Request
+from .text import lines_of
 
 _SEPARATORS = re.compile(r"[,;\s]+")
 _EMPTY_FIELD = re.compile(r"[^,;\s]\s*[,;]\s*[,;][,;\s]*[^,;\s]")
-_LINE = re.compile(
-    r"([^\r\n]*)(?:\r\n?|\n|$)"
-)  # Lazily: a bad n is refused before the rest is split.
 
 Line = tuple[int, Floats]
 
@@ -26,6 +27,8 @@ def looks_plain(text: str) -> bool:
     if not rows or not all(_is_number(word.strip('"')) for word in rows[0]):
         return not rows
     n, total = float(rows[0][0].strip('"')), sum(map(len, rows))
+    if n == 0 and len(rows) > 1:
+        return False
     if len(rows[0]) == 1 or (len(rows) == 1 and total > 3):
         return True
     if len(rows[0]) == 2:
@@ -39,12 +42,8 @@ def _is_hollow(matrix: list[list[str]]) -> bool:
     return all(_is_number(row[i]) and float(row[i]) == 0 for i, row in enumerate(matrix))
 
 
-def read_plain(text: str) -> Parsed:
-    lines = (
-        (number, _numbers(line, number))
-        for number, full_line in enumerate(_LINE.finditer(text), 1)
-        if (line := full_line[1].partition("#")[0].strip(",; \t\xa0"))
-    )
+def read_plain(text: str, request: Request, account: Account) -> Parsed:
+    lines = _lines(text, account)  # Lazily: a bad n is refused before the rest is split.
     first, header = next(lines, (0, np.zeros(0)))
     if not first:
         raise InputError("the file is empty")
@@ -56,17 +55,53 @@ def read_plain(text: str) -> Parsed:
     except InputError as error:
         raise InputError(f"line {first}: {error}") from None
     body = list(lines)
-    # A lone number after n is the known optimum, which some collections put there.
     if len(header) > 2:
         body.insert(0, (first, header[1:]))
+    elif len(header) == 2:
+        account.pass_over(f"line {first}", "the second number, a known optimum")
+    account.use(f"line {first} on", "n, the lengths and the flows")
+    account.flows_from, account.lengths_from = "the matrix", "the numbers after n"
+    counts = [len(row) for _, row in body]
+    if counts == [n] * n and n > 2 and not any(row[at] for at, (_, row) in enumerate(body)):
+        if not request.has_lengths:
+            raise InputError("it holds n and a matrix, but no lengths; give them with --lengths")
+        body.insert(0, (first, np.ones(n)))
+    elif n > 2 and counts in ([n, *range(n - 1, 0, -1)], [n, *range(n, 0, -1)]):
+        account.warn("the rows get shorter, and were read as the upper triangle of the matrix")
+        body[1:] = [(number, np.pad(row, (n - len(row), 0))) for number, row in body[1:]]
+        body += [(body[-1][0], np.zeros(n))] * (n + 1 - len(body))
     _check_shape(n, body, first)
     values = np.concatenate([row for _, row in body])
+    if _has_lengths_last(values, n):
+        raise InputError("the lengths stand after the matrix; they belong before it")
     line_of = np.repeat([number for number, _ in body], [len(row) for _, row in body])
     for at in np.flatnonzero(~is_length(values[:n]))[:1]:
         raise InputError(f"line {line_of[at]}: {length_fault(values[at])}")
-    for at in np.flatnonzero(~is_flow(values[n:]))[:1] + n:
+    flows = np.abs(values[n:]) if request.takes_any_sign else values[n:]
+    for at in np.flatnonzero(~is_flow(flows))[:1] + n:
         raise InputError(f"line {line_of[at]}: {flow_fault(values[at])}")
-    return Parsed(values[n:].reshape(n, n), values[:n])
+    return Parsed(flows.reshape(n, n), values[:n])
+
+
+def _lines(text: str, account: Account) -> Iterator[Line]:
+    comments = []
+    for number, full_line in enumerate(lines_of(text), 1):
+        line, mark, _ = full_line.partition("#")
+        comments += [number] * bool(mark)
+        if line := line.strip().strip(",; \t\xa0"):
+            yield number, _numbers(line, number)
+    account.pass_over_comments(comments)
+
+
+def _has_lengths_last(values: Floats, n: int) -> bool:
+    early, late = values[:-n].reshape(n, n), values[n:].reshape(n, n)
+    is_symmetric = [np.array_equal(matrix, matrix.T) for matrix in (early, late)]
+    is_hollow = [not matrix.diagonal().any() for matrix in (early, late)]
+    return (
+        n > 2
+        and (is_symmetric == [True, False] or is_hollow == [True, False])
+        and bool(values[-n:].all() and late.diagonal().any())
+    )
 
 
 def plain_text(instance: Instance) -> str:
@@ -78,11 +113,15 @@ def plain_text(instance: Instance) -> str:
 
 
 def _numbers(line: str, number: int) -> Floats:
-    if _EMPTY_FIELD.search(line):
+    if ("," in line or ";" in line) and _EMPTY_FIELD.search(line):
         raise InputError(f"line {number}: a number is missing between two separators")
     if ";" in line and "," in line:
         line = line.replace(",", ".")
-    words = [word.strip('"') for word in _SEPARATORS.split(line.replace("\u2212", "-"))]
+    words = line.replace("\u2212", "-").replace(",", " ").replace(";", " ").split()
+    if '"' in line:
+        words = [word.strip('"') for word in words]
+    if not words:
+        raise InputError(f"line {number}: expected numbers")
     try:
         return np.array(words, dtype=np.float64)
     except ValueError:
@@ -111,6 +150,8 @@ def _check_shape(n: int, body: list[Line], first: int) -> None:
             f"numbers each; expected {n} lengths and a {n} by {n} flow matrix"
         )
     found, needed = sum(counts), n + n * n
+    if found == 2 * n * n and n > 2:
+        raise InputError("is a QAPLIB instance: it holds two matrices, and no lengths")
     # With one row to a line, a row of another length would shift every later flow.
     if len(body) == n + 1 and counts.count(n) > n // 2:
         for number, row in body:

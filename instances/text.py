@@ -1,12 +1,18 @@
 """From a file's bytes to its text, however it was saved."""
 
 import codecs
+import io
 import re
+import zlib
+from collections.abc import Iterator
+from gzip import GzipFile
 from pathlib import Path
 
-from ..common.errors import InputError
+from ..common.errors import InputError, TooLargeError
 
 MAX_FILE_BYTES = 256 * 2**20
+_GZIP = b"\x1f\x8b"
+_PIECE = 1 << 18
 
 # The four-byte marks come first: UTF-32's little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -19,15 +25,35 @@ _MARKS = (
 
 
 def read_bytes(path: Path) -> bytes:
+    """Unpacked, if it is in gzip."""
     try:
         if path.stat().st_size <= MAX_FILE_BYTES:
             with path.open("rb") as file:
                 data = file.read(MAX_FILE_BYTES + 1)  # A pipe has no size to check.
             if len(data) <= MAX_FILE_BYTES:
-                return data
+                return _unpacked(data) if data.startswith(_GZIP) else data
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
-    raise InputError(f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+    raise TooLargeError(f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+
+
+def _unpacked(data: bytes) -> bytes:
+    try:
+        data = GzipFile(fileobj=io.BytesIO(data)).read(MAX_FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"is a damaged or cut-off gzip file ({error})") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise TooLargeError(f"it unpacks to more than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+    return data
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """With their ends, a piece at a time: a stream of the whole text takes four bytes a letter."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _PIECE) + 1 or len(text)
+        yield from io.StringIO(text[start:end], newline="")
+        start = end
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
@@ -38,7 +64,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding or "utf-8", errors="replace")
-    except LookupError:
+    except (LookupError, ValueError):
         raise InputError(f"unknown encoding '{encoding}'") from None
     if encoding is None and "\ufffd" in text:
         foreign = len(text) - len(text.encode("ascii", errors="ignore"))

@@ -1,12 +1,14 @@
 """`bench compare` and `bench report`."""
 
 import threading
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from ...common.result import Result
+from ...instances.loading import load
 from .. import api
 from ..api import COMPARE_SECONDS, DEFAULT_METHODS
 from ..reports.kinds import ReportFormat, report_format, report_name
@@ -17,10 +19,12 @@ from ..running.store import read_results
 from . import flags
 from .output import say, say_json, say_table, warn
 from .progress import counting, watched
+from .reading import Reading, with_reading_flags
 
 _DEFAULT_METHODS = ",".join(DEFAULT_METHODS)
 
 
+@with_reading_flags
 def compare(
     instances: flags.Instances = None,
     methods: Annotated[str, Option(help="Names, with commas between.")] = _DEFAULT_METHODS,
@@ -40,17 +44,11 @@ def compare(
     ] = None,
     force: flags.Force = False,
     json: flags.Json = False,
-    clearance: flags.Clearance = None,
-    reading: flags.FlowReading = "auto",
-    lengths: flags.Lengths = None,
-    sheet: flags.Sheet = None,
-    decimal: flags.DecimalMark = "auto",
-    encoding: flags.Encoding = None,
-    input_format: flags.InputFormat = "auto",
+    *,
+    how: Reading,
 ) -> None:
     """Compare the methods' bounds, on a bundled set unless instances are given."""
-    loader = flags.loader(clearance, reading, lengths, sheet, decimal, encoding, input_format)
-    loaded, results = api.gather(instances or None, loader), Results()
+    loaded, results = api.gather(instances or None, partial(load, **how)), Results()
     total = len(loaded) * len(api.method_names(methods)) * repeat
 
     def take(result: Result) -> None:

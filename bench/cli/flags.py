@@ -1,19 +1,16 @@
 """The flags that several commands share."""
 
 import threading
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from ...common.instance import Instance, Reading
 from ...common.options import split_setting
 from ...common.result import Result
-from ...instances.loading import Format, load
-from ...instances.sheets.numbers import Decimal
 
+Source = Annotated[str, Argument(metavar="INSTANCE", help="A file or a name.")]
 Instances = Annotated[
     list[str] | None, Argument(metavar="[INSTANCE]...", help="Files or names.", show_default=False)
 ]
@@ -41,34 +38,6 @@ Settings = Annotated[
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="Store each run here; compare reuses what it finds.")
 ]
-
-Clearance = Annotated[float | None, Option(metavar="GAP", help="The gap between neighbours.")]
-FlowReading = Annotated[
-    Reading,
-    Option("--reading", help="directed adds the two directions; pairs takes one flow per pair."),
-]
-Lengths = Annotated[
-    str | None, Option(metavar="FILE", help="Names and lengths, or one length for all.")
-]
-Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet that holds the flows.")]
-DecimalMark = Annotated[Decimal, Option("--decimal", help="The decimal mark in tables.")]
-Encoding = Annotated[str | None, Option(metavar="NAME", help="A code page, such as cp1251.")]
-InputFormat = Annotated[Format, Option("--input-format", help="By default the content decides.")]
-
-
-def loader(
-    clearance: float | None,
-    reading: Reading,
-    lengths: str | None,
-    sheet: str | None,
-    decimal: Decimal,
-    encoding: str | None,
-    format: Format,
-) -> Callable[[str | Path], Instance]:
-    reads: dict[str, Any] = {"reading": reading, "decimal": decimal, "format": format}
-    return partial(
-        load, clearance=clearance, lengths=lengths, sheet=sheet, encoding=encoding, **reads
-    )
 
 
 def parse_settings(settings: Iterable[str] | None) -> dict[str, dict[str, Any]]:

@@ -13,6 +13,7 @@ from ...common.errors import InputError
 from ...common.version import VERSION
 from . import instances
 from .compare import compare, report
+from .inspect import inspect
 from .methods import methods
 from .output import say, showing_warnings, warn
 from .progress import compilation_notice
@@ -28,7 +29,7 @@ app = Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (compare, solve, validate, ablate, report, methods):
+for command in (compare, solve, inspect, validate, ablate, report, methods):
     app.command()(command)
 app.command("verify")(verify_certificate)
 app.add_typer(instances.app, name="instances")

@@ -8,18 +8,19 @@ from typer import Argument, Exit, Option
 
 from ...common.result import Result, percent, relative_gap
 from ...exact.verifier import RejectedError
+from ...instances.loading import load
 from .. import api
 from ..reports.tables import bound_text, layout_table, number, summary
 from ..running.long_runs import CHECKPOINT_SECONDS
 from . import flags
 from .output import say, say_json, say_table, warn
 from .progress import watched
+from .reading import Reading, with_reading_flags
 
-Source = Annotated[str, Argument(metavar="INSTANCE", help="A file or a name.")]
 
-
+@with_reading_flags
 def solve(
-    source: Source,
+    source: flags.Source,
     method: Annotated[str, Option(help="See `bench methods`.")] = api.DEFAULT_METHOD,
     certificate: Annotated[
         Path | None, Option(metavar="FILE", help="Store the proof, for `bench verify`.")
@@ -47,17 +48,11 @@ def solve(
     out: flags.Out = None,
     force: flags.Force = False,
     json: flags.Json = False,
-    clearance: flags.Clearance = None,
-    reading: flags.FlowReading = "auto",
-    lengths: flags.Lengths = None,
-    sheet: flags.Sheet = None,
-    decimal: flags.DecimalMark = "auto",
-    encoding: flags.Encoding = None,
-    input_format: flags.InputFormat = "auto",
+    *,
+    how: Reading,
 ) -> None:
     """Find the best layout, and prove it. Ctrl-C stops with the best so far."""
-    loader = flags.loader(clearance, reading, lengths, sheet, decimal, encoding, input_format)
-    instance, options = loader(source), flags.parse_settings(settings)
+    instance, options = load(source, **how), flags.parse_settings(settings)
     api.check_options_apply(options, [method])
     result = api.solve(
         instance,
@@ -91,22 +86,16 @@ def _show(result: Result) -> None:
         say(f"{title:<10} {text}")
 
 
+@with_reading_flags
 def verify_certificate(
-    source: Source,
+    source: flags.Source,
     certificate: Annotated[Path, Argument(metavar="CERTIFICATE")],
     json: flags.Json = False,
-    clearance: flags.Clearance = None,
-    reading: flags.FlowReading = "auto",
-    lengths: flags.Lengths = None,
-    sheet: flags.Sheet = None,
-    decimal: flags.DecimalMark = "auto",
-    encoding: flags.Encoding = None,
-    input_format: flags.InputFormat = "auto",
+    *,
+    how: Reading,
 ) -> None:
     """Recompute a certificate's bound in exact arithmetic."""
-    instance = flags.loader(clearance, reading, lengths, sheet, decimal, encoding, input_format)(
-        source
-    )
+    instance = load(source, **how)
     try:
         verdict = api.verify(instance, certificate)
     except RejectedError as error:
@@ -131,3 +120,5 @@ def verify_certificate(
         say_json({"format": 1, "valid": True, **figures, "message": message})
     else:
         say(f"verified: {message}")
+        for note in filter(None, (instance.read_as, *instance.notes)):
+            say(f"{instance.name}: {note}")

@@ -119,7 +119,7 @@ def remarks(results: Sequence[Result], *, layouts: bool = True) -> list[str]:
     """What a table's cells leave unsaid."""
     lines, best = [], {}
     for result in results:
-        lines += [f"{result.instance}: {note}" for note in result.notes]
+        lines += [f"{result.instance}: {note}" for note in (result.read_as, *result.notes) if note]
         if result.status in ("skipped", "failed") or result.tolerance:
             lines.append(f"{result.instance}, {result.method}: {result.message}")
     for result in sorted(results, key=lambda result: -result.upper_bound):
@@ -148,6 +148,7 @@ def summary(result: Result) -> list[tuple[str, str]]:
         ("nodes", f"{nodes:.0f}" if nodes > 1 else ""),
         ("published", published_text(result)),
         ("stop", f"{result.status} after {result.seconds:.2f} s: {result.message}"),
+        ("read", result.read_as),
         *(("note", note) for note in result.notes),
     ]
     return [(title, text) for title, text in lines if text]

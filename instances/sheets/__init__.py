@@ -1,1 +1,1 @@
-"""Instances that people keep in tables: from-to charts and lists of flows."""
+"""Instances that people keep in tables: from-to charts, lists of flows, and part routings."""

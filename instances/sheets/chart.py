@@ -1,155 +1,192 @@
-"""A from-to chart: the same names along the header and down a column."""
+"""A from-to chart: a row for each facility that sends, and a column for each that receives."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ...common.arrays import Floats
 from ...common.instance import check_size
-from ...common.names import key
+from ..account import quoted, some
+from ..likeness import alike
 from ..parsed import Parsed
-from .grid import Cell, Grid, Row
-from .headings import FROM, LENGTH, TOTAL, WIDTH, column_of, means, possible_headers
-from .numbers import Decimal, Numbers, is_blank, readings
-
-_NAMES_WITHIN = 4  # Columns from the first that is used; the last is tried too.
+from . import headings
+from .cells import DASH, MISSING, WORD
+from .chart_lines import Side, remove_totals
+from .grid import Grid
+from .headings import means
+from .lengths import choose_length_column, lengths_in_column
+from .marks import chart_flows
+from .numbers import Numbers
+from .table import Context, Lengths, Read, in_sheet
 
 
 class Chart(NamedTuple):
     grid: Grid
-    header: Row
-    body: list[Row]
-    name_column: int
+    first_row: int  # 1 below a header, and otherwise 0.
+    across: list[str]  # A label for each column, and for each row.
+    down: list[str]
+    name_column: int | None
+    title: tuple[str, ...] = ()  # The cells above the header.
+    is_named: bool = True
 
-    def read(self, decimal: Decimal, known: set[str]) -> Parsed:
-        """`known` names, those with a length elsewhere, may lack a row or a column."""
-        grid, header = self.grid, self.header
-        rows = self._rows()
-        columns = self._columns(set(rows) | known)
-        length_row, length_column = _lengths(rows, columns), _lengths(columns, rows)
-        lengths_in = rows.pop(length_row, None), columns.pop(length_column, None)
-        for name in [name for name in (*rows, *columns) if means(name, TOTAL)]:
-            rows.pop(name, None)
-            columns.pop(name, None)
-        self._drop_remarks(rows, columns, known)
-        names = {name: row.text(self.name_column) for name, row in rows.items()}
-        names |= {name: header.text(c) for name, c in columns.items() if name not in names}
+    def holds_distances(self) -> bool:
+        corner = self.grid.text(0, self.name_column or 0)
+        return any(means(t, headings.DISTANCES) for t in (*self.title, self.grid.title, corner))
+
+    def read(self, context: Context) -> Read:
+        grid, account = self.grid, context.account
+        columns, rows = self._sides(context)
+        numbers = Numbers(grid, grid.codes[np.ix_(rows.open, columns.open)], context.request)
+        codes_until = self.name_column if self.name_column != grid.width - 1 else 0
+        aliases = self._alias_columns(rows, columns)
+        columns.set_aside(rows, context, codes_until or 0)
+        rows.set_aside(columns, context)
+        own = _with_own_length(columns, rows, numbers) | _with_own_length(rows, columns, numbers)
+        context = context._replace(known=context.known | own)
+        remove_totals(columns, rows, numbers, context)
+        names = {key: rows.labels[row] for key, row in rows.names().items()}
+        names |= {k: columns.labels[c] for k, c in columns.names().items() if k not in names}
         check_size(len(names))
+        for side in (rows, columns):
+            _check_distinct(side)
 
-        numbers = Numbers(grid, (cell for row in self.body for cell in self._values(row)), decimal)
-        place = {name: at for at, name in enumerate(names)}
+        place = {key: at for at, key in enumerate(names)}
+        sources = np.array([place[rows.keys[row]] for row in rows.open], np.int32)[:, None]
+        targets = np.array([place[columns.keys[column]] for column in columns.open], np.int32)
+        down, across = np.array(rows.open, int)[:, None], np.array(columns.open, int)
+        if not (len(down) and len(across)):
+            raise grid.fault(0, 0, "this chart has no rows or no columns of flows")
+        values = chart_flows(grid, down, across, np.sign(sources - targets), numbers, context)
         flows = np.zeros((len(names), len(names)))
-        for source, row in rows.items():
-            for target, column in columns.items():
-                if source != target:  # People cross out the diagonal in many ways.
-                    flows[place[source], place[target]] = numbers.flow(row, column)
-        self._check_unnamed(numbers, list(rows.values()), list(columns.values()))
+        flows[sources, targets] = values
+        _check_one_sided(rows, columns, values, context)
 
-        row_of_lengths, column_of_lengths = lengths_in
-        lengths = None
-        if column_of_lengths is not None and len(rows) == len(names):
-            lengths = [numbers.length(rows[name], column_of_lengths) for name in names]
-        elif row_of_lengths is not None and len(columns) == len(names):
-            lengths = [numbers.length(row_of_lengths, columns[name]) for name in names]
-        return Parsed(flows, lengths, list(names.values()))
+        used = [*rows.open, *range(self.first_row)], [*columns.open]
+        used[1].extend([] if self.name_column is None else [self.name_column])
+        account.use(where := grid.claim(*used), "the chart of flows")
+        account.flows_from = f"the chart in {where}"
+        lengths = tuple(_lengths(columns, rows, context) + _lengths(rows, columns, context))
+        other_names = tuple(
+            [grid.text(row, column) for row in rows.open] + list(names.values())[len(rows.open) :]
+            for column in aliases
+        )
+        labels = list(names.values()) if self.is_named else None
+        return Read(Parsed(flows, None, labels, aliases=other_names), lengths, is_chart=True)
 
-    def _values(self, row: Row) -> list[Cell]:
-        is_last = self.name_column >= len(self.header.cells) - 1
-        return row.cells[: self.name_column] if is_last else row.cells[self.name_column + 1 :]
+    def _sides(self, context: Context) -> tuple[Side, Side]:
+        grid = self.grid
+        columns = [c for c in range(grid.width) if c != self.name_column]
+        rows = np.arange(self.first_row, grid.height)
+        if self.first_row and self.name_column is not None and self.is_named:
+            again = (grid.codes[1:] == grid.codes[0]).all(axis=1)
+            if again.any():
+                context.account.check(grid.claim(rows[again]), "the header again")
+            rows = rows[~again]
+        rows = rows[(grid.kinds[rows] > DASH).any(axis=1) | [bool(self.down[row]) for row in rows]]
+        return (
+            Side(grid, 0, self.across, columns),
+            Side(grid.turned(), self.name_column or 0, self.down, rows.tolist()),
+        )
 
-    def _rows(self) -> dict[str, Row]:
-        rows: dict[str, Row] = {}
-        for row in self.body:
-            name = row.text(self.name_column)
-            is_header_again = row.cells == self.header.cells
-            if name and not is_header_again and rows.setdefault(key(name), row) is not row:
-                raise self.grid.fault(row, self.name_column, f"'{name}' has a row already")
-        return rows
-
-    def _columns(self, names: set[str]) -> dict[str, int]:
-        columns: dict[str, int] = {}
-        for column in range(len(self.header.cells)):
-            name = self.header.text(column)
-            # Left of the names may stand a running number or a code, which is no facility.
-            is_code = column < self.name_column and key(name) not in names
-            if column == self.name_column or (is_code and not means(name, f"{LENGTH}|{WIDTH}")):
-                continue
-            if name and columns.setdefault(key(name), column) != column:
-                raise self.grid.fault(self.header, column, f"'{name}' has a column already")
-        return columns
-
-    def _drop_remarks(self, rows: dict[str, Row], columns: dict[str, int], known: set[str]) -> None:
-        """A row or column without a partner is a remark, unless it holds numbers."""
-        grid, header = self.grid, self.header
-        for name in [name for name in rows if name not in columns and name not in known]:
-            row = rows.pop(name)
-            if any(readings(cell) for cell in self._values(row)):
-                cause = f"'{row.text(self.name_column)}' has a row, but no column in the header"
-                raise grid.fault(row, self.name_column, cause)
-        last = max(columns[name] for name in columns if name in rows) if rows else 0
-        for name in [name for name in columns if name not in rows and name not in known]:
-            column = columns.pop(name)
-            cells = [row.at(column) for row in rows.values()]
-            has_words = any(not is_blank(cell) and not readings(cell) for cell in cells)
-            is_aside = column > last + 1 and not any(cell != "" for cell in cells)
-            if not (has_words or is_aside or means(name, "notes?|comments?|remarks?")):
-                cause = f"'{header.text(column)}' has a column but no row; is the file cut off?"
-                raise grid.fault(header, column, cause)
-
-    def _check_unnamed(self, numbers: Numbers, rows: list[Row], columns: list[int]) -> None:
-        """Numbers without a name may only be totals."""
-
-        def is_total(row: Row, column: int, parts: list[tuple[Row, int]]) -> bool:
-            if not readings(row.at(column)):
-                return True
-            total = sum(numbers.value(*part) for part in parts if readings(part[0].at(part[1])))
-            return math.isclose(numbers.value(row, column), total, rel_tol=1e-6)
-
-        for row in self.body:
-            for column in () if row.text(self.name_column) else columns:
-                if not is_total(row, column, [(other, column) for other in rows]):
-                    raise self.grid.fault(row, column, "this number's row has no name")
-        for row in rows:
-            for column in range(self.name_column + 1, len(row.cells)):
-                if not self.header.text(column) and not is_total(
-                    row, column, [(row, c) for c in columns]
-                ):
-                    raise self.grid.fault(row, column, "this number's column has no name")
+    def _alias_columns(self, rows: Side, columns: Side) -> list[int]:
+        """Beside the facilities' numbers may stand their names."""
+        named = [row for row in rows.open if rows.keys[row] in columns.keys and rows.labels[row]]
+        beside = [c for c in columns.open if abs(c - (self.name_column or 0)) == 1]
+        return [c for c in beside if named and (self.grid.kinds[named, c] == WORD).all()]
 
 
-def find_chart(grid: Grid) -> Chart | None:
-    """The header and the column that share the most names."""
-    best, most = None, (False, 0)
-    used = min((next(c for c, v in enumerate(r.cells) if v != "") for r in grid.rows), default=0)
-    end = max((len(row.cells) for row in grid.rows), default=0)
-    for column in sorted({*range(used, used + _NAMES_WITHIN), max(end - 1, 0)}):
-        last_row = {key(row.text(column)): row.number for row in grid.rows}
-        for header, body in possible_headers(grid):
-            across = {key(header.text(c)) for c in range(len(header.cells)) if c != column}
-            shared = [name for name in across if last_row.get(name, 0) > header.number]
-            shared = [name for name in shared if not is_blank(name)]
-            # Numbers recur by chance, so two shared words outweigh them all.
-            score = (sum(not readings(name) for name in shared) > 1, len(shared))
-            if score > most:
-                best, most = Chart(grid, header, body, column), score
-    if best is None:
-        return None
-    corner = best.header.text(best.name_column)
-    is_narrow = all(len(row.cells) <= 3 for row in grid.rows)
-    is_headed = not corner or means(corner, FROM) or column_of(best.header, LENGTH) is not None
-    if is_narrow and not is_headed:
-        return None
-    # A list of edges or lengths can share a few values with its first row by chance.
-    named = sum(bool(row.text(best.name_column)) and len(row.cells) > 1 for row in best.body)
-    return best if 3 * most[1] >= min(named, 3 * len(best.header.cells)) - 2 else None
+def _with_own_length(side: Side, other: Side, numbers: Numbers) -> set[str]:
+    """A facility called Total has a length that is not the sum of the others'."""
+    row = other.names().get("total")
+    if row is None or not side.lengths or "total" not in side.names():
+        return set()
+    lengths = numbers.of(side.grid.codes[other.open, side.lengths[0]])
+    own = lengths[other.open.index(row)]
+    return {"total"} if own > 0 and not np.isclose(2 * own, lengths.sum(), rtol=0.01) else set()
 
 
-def _lengths(
-    names: dict[str, Row] | dict[str, int], across: dict[str, Row] | dict[str, int]
-) -> str:
-    """The heading of the lengths. A facility called "Cut to length" stands on both sides."""
-    for meaning in (LENGTH, WIDTH):
-        for name in names:
-            if means(name, meaning) and (name not in across or means(name, "lengths?")):
-                return name
-    return ""
+def _check_distinct(side: Side) -> None:
+    seen = set()
+    for place in side.open:
+        if side.keys[place] in seen:
+            raise side.fault(place, f"has a {side.noun} already")
+        seen.add(side.keys[place])
+
+
+def _lengths(side: Side, other: Side, context: Context) -> list[Lengths]:
+    if not side.lengths:
+        return []
+    grid, column = side.grid, None
+    if not context.request.has_lengths:
+        column = choose_length_column(grid, side.labels, side.lengths, context.request)
+    if column is None:
+        for place in side.lengths:
+            what = f"{side.noun} {quoted(side.labels[place])}"
+            grid.pass_over(slice(None), place, what, context.account)
+        return []
+    names = {other.labels[row]: row for row in other.open}
+    # The flows' cells help to tell the decimal mark.
+    numbers = Numbers(grid, grid.codes[np.ix_(other.open, [*side.open, column])], context.request)
+    found = lengths_in_column(grid, side.labels, column, names, numbers)
+    context.account.use(grid.claim([0, *other.open], column), "lengths")
+    for place in set(side.lengths) - {column}:
+        what = f"{side.noun} {quoted(side.labels[place])}{in_sheet(grid)}"
+        grid.pass_over(slice(None), place, what, context.account)
+    return [found]
+
+
+def _check_one_sided(rows: Side, columns: Side, values: Floats, context: Context) -> None:
+    """Receiving needs no column. But a slip, a lost row or a column of remarks looks the same."""
+    row_of, column_of = rows.names(), columns.names()
+    only = {
+        side: [place for place in side.open if side.keys[place] not in theirs]
+        for side, theirs in ((rows, column_of), (columns, row_of))
+    }
+    if not (only[rows] or only[columns]):
+        return
+
+    def is_expected(side: Side, place: int) -> bool:
+        return side.keys[place] in context.known or means(side.labels[place], headings.DOOR)
+
+    senders = {rows.labels[row]: row for row in only[rows]}
+    receivers = {columns.labels[column]: column for column in only[columns]}
+    pairs = [pair for pair in alike([*senders, *receivers]) if pair[0] in senders]
+    pairs = [pair for pair in pairs if pair[1] in receivers]
+    is_pivot = all(list(own) == sorted(own) for own in (row_of, column_of))
+    # In the same place, with nothing where they cross. Sorted names get there by chance.
+    if len(rows.open) == len(columns.open) and not is_pivot:
+        for at, (row, column) in enumerate(zip(rows.open, columns.open, strict=True)):
+            if row in only[rows] and column in only[columns] and not values[at, at]:
+                if not (is_expected(rows, row) and is_expected(columns, column)):
+                    pairs.append((rows.labels[row], columns.labels[column]))
+    for sender, receiver in pairs:
+        if not {rows.keys[senders[sender]], columns.keys[receivers[receiver]]} <= context.known:
+            cause = f"has a row, but no column; is it the column {quoted(receiver)}?"
+            raise rows.fault(senders[sender], cause)
+
+    shared = [key for key in row_of if key in column_of]
+    at_row, at_column = ({p: at for at, p in enumerate(side.open)} for side in (rows, columns))
+    core = values[
+        np.ix_([at_row[row_of[k]] for k in shared], [at_column[column_of[k]] for k in shared])
+    ]
+    is_symmetric = np.count_nonzero(core) > 2 and np.array_equal(core, core.T)
+    is_staircase = bool(only[rows] and only[columns]) and not (core * core.T).any()
+    for side, other, index in ((rows, columns, at_row), (columns, rows, at_column)):
+        last_shared = max((p for p in side.open if p not in only[side]), default=-1)
+        is_spaced = side.grid.turned().follows_gap(last_shared)
+        for place in only[side]:
+            own = values[index[place]] if side is rows else values[:, index[place]]
+            is_full = (side.grid.kinds[other.open, place] > MISSING).all() and own.all()
+            is_apart = side.grid.turned().follows_gap(place) and not is_spaced
+            is_odd = (is_full and not is_staircase) or is_apart or not own.any()
+            is_lost = is_symmetric and not only[other] and not other.has_total
+            is_lost &= not means(side.labels[place], headings.DOOR)
+            if place > last_shared and (is_lost or (is_odd and not is_expected(side, place))):
+                raise side.fault(
+                    place,
+                    f"has a {side.noun} but no {side.other_noun}; is the file cut off? If it is a "
+                    f"facility, give it an empty {side.other_noun}; if not, use --cells",
+                )
+    for labels, what in ((senders, "a row, and receive"), (receivers, "a column, and send")):
+        if labels:
+            context.account.warn(f"these have only {what} nothing: {some(map(quoted, labels))}")

@@ -1,84 +1,163 @@
 """From sheets to flows and lengths, wherever among them each stands."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from ...common.errors import InputError, unknown
-from ...common.instance import check_size
+from ...common.errors import InputError, TooLargeError, unknown
 from ...common.names import key
+from ..account import Account, counted, some
 from ..parsed import Parsed
-from .chart import Chart, find_chart
-from .grid import Grid
-from .headings import LENGTH, column_of, means, possible_headers
-from .lists import FlowList, find_bare_list, find_flow_list, read_lengths
-from .numbers import Decimal
+from ..request import Request
+from .bare_list import is_evident
+from .cells import name_key
+from .chart import Chart
+from .finding import Found, find_tables, guess_table
+from .flow_list import FlowList
+from .grid import Grid, letters, parse_span
+from .length_choice import find_lengths, with_lengths
+from .table import Context, Read, Table
+
+NO_LENGTHS = (
+    "no lengths were found: add a column headed 'Length', or a sheet of names and lengths, or pass "
+    "--lengths FILE (--lengths 1 gives each facility the length 1)"
+)
 
 
-def read_sheets(
-    grids: Sequence[Grid],
-    sheet: str | None,
-    lengths: dict[str, float] | float | None,
-    decimal: Decimal,
-) -> Parsed:
-    """`lengths`, from a second file or one for all, take the place of any in these sheets."""
-    tables = [table for grid in grids if (table := find_flow_list(grid) or find_chart(grid))]
-    if not tables and len(grids) == 1 and (bare := find_bare_list(grids[0])):
-        tables = [bare]
-    table = _chosen(tables, sheet)
-    if lengths is None:
-        others = [grid for grid in grids if all(grid is not other.grid for other in tables)]
-        lengths = lengths_among(others, decimal)
-    parsed = table.read(decimal, set(map(key, lengths)) if isinstance(lengths, dict) else set())
-    if isinstance(lengths, dict):
-        return with_lengths(parsed, lengths)
-    if lengths is None and parsed.lengths is None and isinstance(table, Chart):
-        raise InputError(
-            "no lengths were found: add a column headed 'Length', or a sheet of names and "
-            "lengths, or pass --lengths FILE (--lengths 1 gives each facility the length 1)"
-        )
+def read_sheets(sheets: list[Grid], known: set[str], request: Request, account: Account) -> Parsed:
+    """`known` names have a length in another file."""
+    found = [find_tables(sheet, request) for sheet in sheets]
+    lengths = [] if request.has_lengths else [table for own in found for table in own.lengths]
+    context = Context(request, account, sheets, known.union(*(own.known() for own in lengths)))
+    searched = _searched(sheets, request)
+    if request.cells:
+        found = [find_tables(grid, request) for grid in searched]
+    else:
+        found = [own for sheet, own in zip(sheets, found, strict=True) if sheet in searched]
+    tables = [table for own in found for table in own.flows]
+    tables += _guessed([own for own in found if not own.flows], bool(tables), request)
+    read = _chosen(tables, context).read(context)
+
+    parsed = read.parsed
+    if not request.has_lengths:
+        own = list(read.lengths)
+        own += find_lengths(parsed, lengths, sheets * (not own), request, account, may_ask=True)
+        if own:
+            parsed = with_lengths(parsed, own, account)
+        elif "length" in request.columns:
+            raise InputError(f"--columns length={request.columns['length']}: no such lengths")
+        elif read.is_chart:
+            raise InputError(NO_LENGTHS)
+        elif lengths:
+            raise InputError(
+                f"the lengths in {lengths[0].grid.where()} name none or few of the facilities, "
+                f"which are {some(parsed.labels(), 3)}; --lengths 1 gives each the length 1"
+            )
+    close_account(sheets, account)
     return parsed
 
 
-def lengths_among(grids: Sequence[Grid], decimal: Decimal) -> dict[str, float] | None:
-    def is_marked(grid: Grid) -> bool:
-        headed = any(column_of(row, LENGTH) is not None for row, _ in possible_headers(grid))
-        return headed or not grid.title or means(grid.title, LENGTH)
+def close_account(sheets: Sequence[Grid], account: Account) -> None:
+    for sheet in sheets:
+        if sheet.claimed.any():
+            _warn_of_hidden(sheet, account)
+            sheet.pass_over_the_rest(account)
+        elif sheet.height:
+            sheet.pass_over(slice(None), slice(None), "the whole sheet", account)
 
-    found = (read_lengths(grid, decimal) for grid in grids if is_marked(grid))
-    return next((lengths for lengths in found if lengths), None)
+
+def _warn_of_hidden(sheet: Grid, account: Account) -> None:
+    used = sheet.claimed & (sheet.codes > 0)
+    rows = sorted(sheet.hidden_rows.intersection(sheet.rows[used.any(axis=1)].tolist()))
+    columns = sorted(sheet.hidden_columns.intersection(sheet.columns[used.any(axis=0)].tolist()))
+    if sheet.is_hidden:
+        account.warn(f"the sheet '{sheet.title}' is hidden, and was read all the same")
+    for noun, hidden in (("row", list(map(str, rows))), ("column", list(map(letters, columns)))):
+        if hidden:
+            account.warn(
+                f"sheet '{sheet.title}' has {counted(len(hidden), 'hidden ' + noun)} "
+                f"({some(hidden)}), read like any other"
+            )
 
 
-def with_lengths(parsed: Parsed, lengths: dict[str, float]) -> Parsed:
-    """A facility that has a length and no flow still takes its room."""
-    names = parsed.names or [str(number + 1) for number in range(len(parsed.flows))]
-    by_key, have = {key(name): value for name, value in lengths.items()}, set(map(key, names))
-    for name in names:
-        if key(name) not in by_key:
-            raise InputError(f"'{name}' has flows but no length")
-    idle = [name for name in lengths if key(name) not in have]
-    check_size(len(names) + len(idle))
-    return parsed._replace(
-        flows=np.pad(parsed.flows, (0, len(idle))),
-        lengths=[by_key[key(name)] for name in names + idle],
-        names=names + idle,
-        notes=parsed.notes + ((f"without any flow: {', '.join(idle)}",) if idle else ()),
+def _searched(sheets: list[Grid], request: Request) -> list[Grid]:
+    """Where the flows may be."""
+    title, _, cells = (request.cells or "").rpartition("!")
+    title = title.strip("'") or request.sheet or ""
+    titles = [sheet.title for sheet in sheets]
+    if title and titles != [""]:
+        if key(title) not in map(key, titles):
+            raise unknown("sheet", title, titles)
+        sheets = [sheet for sheet in sheets if key(sheet.title) == key(title)]
+    sheets = [sheet for sheet in sheets if not sheet.is_hidden and sheet.height] or sheets
+    return (
+        [sheet.within(parse_span(cells)).without() for sheet in sheets] if request.cells else sheets
     )
 
 
-def _chosen(tables: Sequence[Chart | FlowList], sheet: str | None) -> Chart | FlowList:
-    titles = [table.grid.title for table in tables]
+def _guessed(bare: list[Found], has_others: bool, request: Request) -> list[Table]:
+    """Beside a table with a header, only an evident one counts."""
+    tables, faults = [], []
+    for own in bare:
+        try:
+            tables += [table] if (table := guess_table(own.rest, request)) else []
+        except TooLargeError:
+            if not has_others:
+                raise
+        except InputError as fault:
+            faults.append(fault)
+    evident: list[Table] = [t for t in tables if isinstance(t, FlowList) and is_evident(t)]
+    if has_others:
+        return evident
+    if not tables and faults:
+        raise faults[0]
+    if not tables and any(own.lengths and own.rest.height < 2 for own in bare):
+        raise InputError("it holds names and lengths, but no flows; it goes with --lengths")
+    return evident + [table for table in tables if isinstance(table, Chart)] or tables
+
+
+def _chosen(tables: list[Table], context: Context) -> Table:
+    request = context.request
+    if not tables and request.columns.keys() - {"length", "name"}:
+        stated = ",".join(f"{role}={column}" for role, column in request.columns.items())
+        raise InputError(f"no table has the columns of --columns {stated}")
     if not tables:
         raise InputError(
-            "line 1: no flows were found; expected n, the lengths and a matrix, or a chart with "
-            "the same names in its header and first column, or the columns from, to and flow"
+            "no flows were found; expected n, the lengths and a matrix, a chart with the same "
+            "names across and down, the columns from, to and flow, or parts with their routes"
         )
-    if sheet is not None and titles != [""]:
-        if key(sheet) not in map(key, titles):
-            raise unknown("sheet of flows", sheet, titles)
-        return tables[list(map(key, titles)).index(key(sheet))]
-    if len(tables) > 1:
-        raise InputError(
-            f"the sheets {', '.join(map(repr, titles))} hold flows; choose with --sheet"
-        )
-    return tables[0]
+    flows = [
+        table for table in tables if not (isinstance(table, Chart) and table.holds_distances())
+    ]
+    if not flows and not (request.sheet or request.cells):
+        where = tables[0].grid.where()
+        raise InputError(f"{where} holds distances, not flows; --cells '{where}' takes it anyway")
+    flows = flows or tables
+    if len(flows) == 1 or (len(set(map(type, flows))) == len(flows) and _agree(flows, context)):
+        return flows[0]
+    titles = [table.grid.title for table in flows]
+    if len(set(titles)) == len(titles):
+        raise InputError(f"the sheets {some(map(repr, titles))} hold flows; choose with --sheet")
+    places = [table.grid.where() for table in flows]
+    raise InputError(f"{some(places)} each hold flows; choose, as in --cells '{places[0]}'")
+
+
+def _agree(tables: list[Table], context: Context) -> bool:
+    """As a list and the chart that was made of it do."""
+
+    def content(read: Read) -> dict[tuple[str, str], float]:
+        keys, flows = list(map(name_key, read.parsed.labels())), read.parsed.flows
+        return {(keys[i], keys[j]): flows[i, j] for i, j in np.argwhere(flows) if i != j}
+
+    claimed = [sheet.ledger.claimed.copy() for sheet in context.sheets]
+    trial = context._replace(account=Account(), request=replace(context.request, has_lengths=True))
+    try:
+        with suppress(InputError):
+            first = content(tables[0].read(trial))
+            return all(content(table.read(trial)) == first for table in tables[1:])
+        return False
+    finally:
+        for sheet, before in zip(context.sheets, claimed, strict=True):
+            sheet.ledger.claimed[:] = before

@@ -2,54 +2,24 @@ import io
 import zipfile
 
 import numpy as np
-import openpyxl
 import pandas
 import pytest
 import scipy.sparse
 
 import srflp
 from tests.helpers import ROOT, needs_shared, public
+from tests.instances.saving import content
+from tests.instances.saving import xlsx as workbook
 
 CHART = ",Säge,Lathe,Paint,Length\nSäge,0,1200,8,3.5\nLathe,0,0,9,5\nPaint,0,0,0,6\n"
 LENGTHS = "Machine,Length (m)\nPAINT,6\nSäge,3.5\nLathe,5\n"
 ROWS = [["", "Säge", "Lathe", "Paint"], ["Säge", None, 1200, 8], ["Lathe", 0, 0, 9], ["Paint"]]
 
 
-def content(instance):
-    names = [name.lower() for name in instance.names]
-    flows = {
-        (a, b): instance.flows[i, j]
-        for i, a in enumerate(names)
-        for j, b in enumerate(names)
-        if a < b
-    }
-    return dict(zip(names, instance.lengths, strict=True)), flows
-
-
 EXPECTED = (
     {"säge": 3.5, "lathe": 5, "paint": 6},
     {("lathe", "säge"): 1200, ("paint", "säge"): 8, ("lathe", "paint"): 9},
 )
-
-
-@pytest.fixture
-def write(tmp_path):
-    def write(data, name="plant.csv"):
-        (tmp_path / name).write_bytes(data if isinstance(data, bytes) else data.encode())
-        return tmp_path / name
-
-    return write
-
-
-def workbook(**sheets):
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 @pytest.mark.parametrize(

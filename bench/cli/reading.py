@@ -1,0 +1,65 @@
+"""The flags that say how a file is read. Every command that reads one has them all."""
+
+from collections.abc import Callable
+from functools import wraps
+from inspect import signature
+from typing import Annotated, Any
+
+from typer import Option
+
+from ...common import instance
+from ...instances.request import Decimal, Format
+
+Reading = dict[str, Any]  # The arguments of `load`.
+
+
+def _reading(
+    *,
+    lengths: Annotated[
+        str | None, Option(metavar="FILE", help="Names and lengths, or one length for all.")
+    ] = None,
+    clearance: Annotated[
+        float | None, Option(metavar="GAP", help="The gap between neighbours.")
+    ] = None,
+    reading: Annotated[
+        instance.Reading,
+        Option(
+            help="directed adds the two directions; pairs takes one flow per pair; "
+            "pattern takes each non-zero for an edge."
+        ),
+    ] = "auto",
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of flows.")] = None,
+    cells: Annotated[
+        str | None, Option("--cells", "--range", metavar="B2:G9", help="The cells of flows.")
+    ] = None,
+    columns: Annotated[
+        str | None,
+        Option(
+            metavar="ROLE=COLUMN,...",
+            help="Columns by heading or letter, for from, to, flow, length, name, part, step, route.",
+        ),
+    ] = None,
+    decimal: Annotated[Decimal, Option(help="The decimal mark in tables.")] = "auto",
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="A code page, such as cp1251.")
+    ] = None,
+    format: Annotated[
+        Format, Option("--input-format", help="By default the content decides.")
+    ] = "auto",
+) -> Reading:
+    return locals()
+
+
+def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """The command gets them as its parameter `how`."""
+    added, own = signature(_reading).parameters, signature(command)
+
+    @wraps(command)
+    def with_flags(**given: Any) -> None:
+        how = _reading(**{name: given.pop(name) for name in added})
+        command(**given, how=how)
+
+    parameters = [p for p in own.parameters.values() if p.name != "how"] + list(added.values())
+    with_flags.__signature__ = own.replace(parameters=parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {p.name: p.annotation for p in parameters}
+    return with_flags

@@ -1,0 +1,67 @@
+"""An instance, with the account of how it was read."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..common.instance import Instance
+from .account import Account, counted
+
+INSPECTION_FORMAT = 1
+
+
+class Inspection(NamedTuple):
+    instance: Instance
+    account: Account
+
+    @property
+    def summary(self) -> str:
+        """Flows are counted by pair, once any two directions have been added."""
+        flows = self.instance.flows
+        count, total = int(np.count_nonzero(flows)) // 2, float(flows.sum()) / 2
+        lengths = self.account.lengths_from
+        return (
+            f"{counted(self.instance.n, 'facility', 'facilities')}, {counted(count, 'flow')} "
+            f"totalling {total:.12g} from {self.account.flows_from}, "
+            + (f"lengths from {lengths}" if lengths else "each of length 1")
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        instance, account = self.instance, self.account
+        return {
+            "format": INSPECTION_FORMAT,
+            "instance": instance.name,
+            "input_format": account.format,
+            "read_as": self.summary,
+            "n": instance.n,
+            "names": list(instance.labels),
+            "lengths": instance.lengths.tolist(),
+            "total_flows": instance.flows.sum(axis=1).tolist(),
+            "clearance": instance.clearance,
+            "fingerprint": instance.fingerprint,
+            "used": [{"where": entry.where, "what": entry.what} for entry in account.used],
+            "checked": [{"where": entry.where, "what": entry.what} for entry in account.checked],
+            "passed_over": [entry._asdict() for entry in account.passed_over],
+            "notes": list(instance.notes),
+        }
+
+    def __str__(self) -> str:
+        account = self.account
+        lines = [("read", self.summary), ("format", account.format)]
+        for title, entries in (
+            ("used", account.used),
+            ("checked", account.checked),
+            ("passed over", account.passed_over),
+        ):
+            for where, what, numbers in entries:
+                lines.append(
+                    (title, f"{where}: {what}" + f" ({counted(numbers, 'number')})" * bool(numbers))
+                )
+        lines += [
+            ("warning" if note in account.warnings else "note", note)
+            for note in self.instance.notes
+            if not note.startswith("passed over")
+        ]
+        return "\n".join(f"{title:<12} {text}" for title, text in lines)
+
+    __repr__ = __str__

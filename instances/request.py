@@ -1,0 +1,67 @@
+"""What a user says about a file, to settle how it is read."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, get_args
+
+from ..common.errors import InputError, unknown
+from ..common.instance import Reading
+
+Decimal = Literal["auto", "point", "comma"]
+Format = Literal[
+    "auto",
+    "plain",
+    "table",
+    "json",
+    "matrix-market",
+    "edges",
+    "matrix",
+    "dimacs",
+    "metis",
+    "petit",
+    "graphml",
+    "gml",
+]
+Columns = str | Mapping[str, str | int]
+
+ROLES = ("from", "to", "flow", "length", "name", "part", "step", "route")
+NO_COLUMN = "none"  # As the flow's column: each row counts as one.
+
+
+@dataclass(frozen=True)
+class Request:
+    reading: Reading = "auto"
+    sheet: str | None = None
+    cells: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    decimal: Decimal = "auto"
+    encoding: str | None = None
+    format: Format = "auto"
+    has_lengths: bool = False  # From elsewhere, so that the file needs none.
+
+    def __post_init__(self) -> None:
+        for what, value, kind in (
+            ("format", self.format, Format),
+            ("decimal mark", self.decimal, Decimal),
+            ("reading", self.reading, Reading),
+        ):
+            if value not in get_args(kind):
+                raise unknown(what, value, get_args(kind))
+
+    @property
+    def takes_any_sign(self) -> bool:
+        return self.reading == "pattern"
+
+
+def parse_columns(columns: Columns | None) -> dict[str, str]:
+    """From "from=A,to=B", in which a heading may hold commas, or from a mapping."""
+    if isinstance(columns, str):
+        parts = [part.partition("=") for part in re.split(r",(?=\s*\w+\s*=)", columns)]
+        if not all(column.strip() for _, _, column in parts):
+            raise InputError(f"--columns takes a list like from=A,to=B,flow=Trips, not '{columns}'")
+        columns = {role.strip().lower(): column for role, _, column in parts}
+    for role in columns or ():
+        if role not in ROLES:
+            raise unknown("role of a column", role, ROLES)
+    return {role: str(column).strip() for role, column in (columns or {}).items()}

@@ -1,0 +1,1 @@
+"""From the files that tables are saved in to their cells."""
