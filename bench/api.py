@@ -186,7 +186,8 @@ def gather(
     """Load files, names, folders and patterns; without any, the default set."""
     instances: list[Instance] = []
     sources = DEFAULT_SET if sources is None else sources
-    for source in [sources] if isinstance(sources, Source) or is_graph(sources) else sources:
+    many: Any = [sources] if isinstance(sources, Source) or is_graph(sources) else sources
+    for source in many:
         is_path = isinstance(source, str | Path)
         instances += map(loader, expand(source)) if is_path else [_one(source)]
     return instances

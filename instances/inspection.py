@@ -64,4 +64,5 @@ class Inspection(NamedTuple):
         ]
         return "\n".join(f"{title:<12} {text}" for title, text in lines)
 
-    __repr__ = __str__
+    def __repr__(self) -> str:
+        return str(self)

@@ -70,7 +70,7 @@ class LengthFile:
             )
             if not found:
                 raise InputError(
-                    f"expected a column of names like '{parsed.labels()[0]}', and one headed 'Length'"
+                    f"expected names like '{parsed.labels()[0]}', and a column headed 'Length'"
                 )
             parsed = with_lengths(parsed, found, own)
         except InputError as error:
@@ -102,7 +102,7 @@ def given_lengths(
 ) -> SameLength | NamedLengths | LengthFile | None:
     if lengths is None:
         return None
-    if hasattr(lengths, "items"):
+    if isinstance(lengths, Mapping):
         return NamedLengths(lengths)
     if not isinstance(lengths, str | Path) or re.fullmatch(r"\d*\.?\d+", str(lengths)):
         return SameLength(float(str(lengths)))

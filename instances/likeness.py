@@ -41,10 +41,10 @@ def _are_lettered(first: str, second: str) -> bool:
     return first[:-1] == second[:-1] and (first[-1] + second[-1]).isupper() and not first.isupper()
 
 
-def warn_of_alike_names(names: Sequence[str], account: Account) -> None:
+def warn_of_alike_names(names: Sequence[str], account: Account, what: str = "facilities") -> None:
     pairs = [f"{quoted(first)} and {quoted(second)}" for first, second in islice(alike(names), 99)]
     if pairs:
-        account.warn(f"these names nearly match, and are different facilities: {some(pairs, 3)}")
+        account.warn(f"these names nearly match, and are different {what}: {some(pairs, 3)}")
 
 
 def symmetric_if_rounded(flows: Floats, labels: Sequence[str], account: Account) -> Floats:
@@ -55,7 +55,7 @@ def symmetric_if_rounded(flows: Floats, labels: Sequence[str], account: Account)
     differs = np.triu(~np.isclose(flows, flows.T, rtol=1e-12, atol=0), 1)
     if not differs.any():
         return flows
-    i, j = np.unravel_index(np.argmax(differs), differs.shape)
+    i, j = divmod(int(np.argmax(differs)), len(flows))
     example = f"{labels[i]} to {labels[j]} is {flows[i, j]:.12g}, and back {flows[j, i]:.12g}"
     there, back = flows[differs], flows.T[differs]
     if _differ_by_rounding(there, back):

@@ -36,7 +36,7 @@ def _reading(
         str | None,
         Option(
             metavar="ROLE=COLUMN,...",
-            help="Columns by heading or letter, for from, to, flow, length, name, part, step, route.",
+            help="By heading or letter, for from, to, flow, length, name, part, step, route.",
         ),
     ] = None,
     decimal: Annotated[Decimal, Option(help="The decimal mark in tables.")] = "auto",

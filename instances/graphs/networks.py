@@ -138,7 +138,9 @@ def _numbers(
             account.pass_over(f"the {kind}' {quoted(str(name))}", "an attribute", count)
     if chosen is None:
         return "", None
-    values = [{str(name): value for name, value in own.items()}.get(chosen) for own in items]
+    values: list[Any] = [
+        {str(name): value for name, value in own.items()}.get(chosen) for own in items
+    ]
     if wrong := [value for value in values if not _is_number(value)]:
         cause = "is missing from" if wrong[0] is None else f"is {quoted(str(wrong[0]))} on"
         raise InputError(

@@ -115,14 +115,13 @@ def _has_header(grid: Grid, ends: Ends, request: Request) -> bool:
     if not (cells.kinds[first[list(ends)]] > DASH).any():
         return True
     for column in np.flatnonzero(grid.kinds[0] == WORD).tolist():
-        if not cells.is_figure(first[column]) and cells.are_figures(body[:_SAMPLE, column]):
-            # A name among numbered facilities comes again.
-            if column not in ends or first[column] not in body[:, ends]:
-                return True
-    if any(first[column] in body[:, ends] for column in ends[: 1 + bool(first[ends[0]])]):
-        is_apart = first[ends[0]] not in body[:, ends]
-    else:
-        is_apart = True
+        is_heading = not cells.is_figure(first[column]) and cells.are_figures(
+            body[:_SAMPLE, column]
+        )
+        # A name among numbered facilities comes again.
+        if is_heading and (column not in ends or first[column] not in body[:, ends]):
+            return True
+    is_apart = first[ends[0]] not in body[:, ends]
     texts, are_words = grid.texts(0), (grid.kinds[1:, ends] == WORD).any()
     if texts == list(map(str, range(grid.width))) and is_apart:
         if are_words:

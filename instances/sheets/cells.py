@@ -3,11 +3,12 @@
 import math
 import re
 from functools import cache
+from itertools import chain, compress
 from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Ints
+from ...common.arrays import Floats, Ints
 from ...common.names import key, tidy
 
 Cell = str | float  # Only workbooks hold floats.
@@ -20,6 +21,8 @@ _MISSING = {"na", "n/a", "n.a.", "nan", "<na>", "null", "none"}
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 # Most cells of a large file, which cannot be read with a thousands mark.
 _EVIDENT = re.compile(r"\d+(?:([.,])(?:\d\d?|\d{4,})(?:[eE][+-]?\d+)?)?", re.ASCII)
+_DECIMAL = re.compile(r"\d+\.(?!\d{3}$)\d+(?:e[+-]\d+)?", re.ASCII)
+_PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．，−", "0123456789.,-")
 _AMOUNT = re.compile(
     r"(?P<sign>[-−]?)(?P<before>[A-Z]{0,2}[$€£¥₹]|(?:USD|EUR|GBP|CHF) )? ?"
     r"(?P<figure>[-−+]?[\d.,]*\d(?:[\d.,'’ ]*\d)?) ?"
@@ -56,7 +59,7 @@ def readings(cell: Cell) -> tuple[float, float]:
             return math.nan, float(cell.replace(",", "."))
         value = float(cell)
         return value, math.nan if evident[1] else value
-    text = _SPACED_THOUSANDS.sub("", tidy(cell).replace("−", "-").removeprefix("'"))
+    text = _SPACED_THOUSANDS.sub("", tidy(cell).translate(_PLAIN_DIGITS).removeprefix("'"))
     if text.startswith('="') and text.endswith('"'):  # How exports keep a cell as text.
         text = text[2:-1]
     return (
@@ -93,8 +96,7 @@ class Cells:
 
     def __init__(self, raw: list[Cell]) -> None:
         self._raw = raw
-        both = np.fromiter((v for cell in raw for v in readings(cell)), float, 2 * len(raw))
-        self.point, self.comma = both[::2], both[1::2]
+        self.point, self.comma = _all_readings(raw)
         self.kinds = np.full(len(raw), NUMBER, np.uint8)
         for code in np.flatnonzero(np.isnan(self.point) & np.isnan(self.comma)).tolist():
             self.kinds[code] = _kind(self.text(code))
@@ -144,6 +146,16 @@ class Cells:
             and values[0] in (0, 1)
             and bool((np.diff(values) == 1).all())
         )
+
+
+def _all_readings(raw: list[Cell]) -> tuple[Floats, Floats]:
+    """As `readings`. A large file is mostly decimals that all differ, so these go in bulk."""
+    is_decimal = [type(cell) is str and _DECIMAL.fullmatch(cell) is not None for cell in raw]
+    mask, both = np.array(is_decimal, bool), np.full((2, len(raw)), np.nan)
+    both[0, mask] = np.fromiter(map(float, compress(raw, is_decimal)), float)
+    rest = chain.from_iterable(map(readings, compress(raw, (~mask).tolist())))
+    both[:, ~mask] = np.fromiter(rest, float).reshape(-1, 2).T
+    return both[0], both[1]
 
 
 def _kind(text: str) -> int:

@@ -42,7 +42,11 @@ class Chart(NamedTuple):
         columns.set_aside(rows, context, codes_until or 0)
         rows.set_aside(columns, context)
         own = _with_own_length(columns, rows, numbers) | _with_own_length(rows, columns, numbers)
-        context = context._replace(known=context.known | own)
+        context = context._replace(
+            known=context.known | own | (set() if self.is_named else set(rows.keys))
+        )
+        across_only = (label for label in map(columns.labels.__getitem__, columns.open) if label)
+        check_size(max(1, sum(not means(label, headings.TOTAL) for label in across_only)))
         remove_totals(columns, rows, numbers, context)
         names = {key: rows.labels[row] for key, row in rows.names().items()}
         names |= {k: columns.labels[c] for k, c in columns.names().items() if k not in names}
@@ -156,9 +160,13 @@ def _check_one_sided(rows: Side, columns: Side, values: Floats, context: Context
     # In the same place, with nothing where they cross. Sorted names get there by chance.
     if len(rows.open) == len(columns.open) and not is_pivot:
         for at, (row, column) in enumerate(zip(rows.open, columns.open, strict=True)):
-            if row in only[rows] and column in only[columns] and not values[at, at]:
-                if not (is_expected(rows, row) and is_expected(columns, column)):
-                    pairs.append((rows.labels[row], columns.labels[column]))
+            are_expected = is_expected(rows, row) and is_expected(columns, column)
+            if (
+                row in only[rows]
+                and column in only[columns]
+                and not (values[at, at] or are_expected)
+            ):
+                pairs.append((rows.labels[row], columns.labels[column]))
     for sender, receiver in pairs:
         if not {rows.keys[senders[sender]], columns.keys[receivers[receiver]]} <= context.known:
             cause = f"has a row, but no column; is it the column {quoted(receiver)}?"

@@ -193,7 +193,7 @@ def _last_row(grid: Grid, match: _Match) -> int:
 
 def _sides(grid: Grid, match: _Match) -> tuple[int, int]:
     """The chart's columns end where another table's begin."""
-    filled = grid.codes.any(axis=0)
+    filled = np.count_nonzero(grid.codes, axis=0) > 0
     is_wordy = (grid.kinds[1:] == WORD).sum(axis=0) > (grid.kinds[1:] == NUMBER).sum(axis=0)
     is_apart = np.append(False, (np.diff(grid.columns) > 1) | ~filled[:-1])
     left, right = min(match.names, *match.columns), max(match.names, *match.columns) + 1

@@ -40,7 +40,11 @@ def counts_above(grid: Grid, request: Request) -> CountedList | None:
         return None
     names, edges = facilities_of(cells, body[:, 0], body[:, 1])
     n, ends = int(counts[0]), cells.point[np.unique(body[:, :2])]
-    is_numbered = bool((cells.kinds[body[:, :2]] == NUMBER).all() and (ends % 1 == 0).all())
+    is_numbered = bool(
+        np.isfinite(ends).all()
+        and (cells.kinds[body[:, :2]] == NUMBER).all()
+        and (ends == np.rint(ends)).all()
+    )
     low, high = (ends.min(), ends.max()) if is_numbered else (-1, -1)
     first = 0 if low == 0 else 1
     holds_all = low >= 0 and high < n + first

@@ -10,7 +10,7 @@ from ..likeness import loose
 from ..request import Request
 from . import headings
 from .bare_list import find_bare_list
-from .cells import WORD
+from .cells import NUMBER
 from .chart_finding import find_charts
 from .flow_list import FlowList, find_ends
 from .grid import Grid, Span
@@ -103,12 +103,17 @@ def guess_table(grid: Grid, request: Request) -> Table | None:
     matrix = None if is_list else find_matrix(grid, is_stated=request.format == "matrix")
     if request.format == "matrix":
         return matrix
-    if matrix and not matrix.is_named and not matrix.first_row and matrix.grid.width <= 3:
-        if (matrix.grid.kinds != WORD).all() and matrix.grid.codes.all():
-            raise InputError(
-                "it could be a matrix or a list of edges; say which with --input-format matrix "
-                "or --input-format edges"
-            )
+    if (
+        matrix
+        and not matrix.is_named
+        and not matrix.first_row
+        and matrix.grid.width <= 3
+        and (matrix.grid.kinds == NUMBER).all()
+    ):
+        raise InputError(
+            "it could be a matrix or a list of edges; say which with --input-format matrix "
+            "or --input-format edges"
+        )
     return matrix or find_bare_list(grid, request)
 
 
@@ -148,7 +153,7 @@ def _names_facilities(grid: Grid, ends: tuple[int, int]) -> bool:
 
 def _continues(earlier: FlowList | Routings, grid: Grid, row: int) -> bool:
     """A header that comes again on each page starts no new table. One under a title does."""
-    return np.count_nonzero(grid.codes[row - 1]) > 1 and not (
+    return int(np.count_nonzero(grid.codes[row - 1])) > 1 and not (
         grid.follows_gap(row) and not earlier.grid.follows_gap(1) and _repeats(earlier, grid, row)
     )
 

@@ -81,7 +81,7 @@ class FlowList(NamedTuple):
             raise body.fault(
                 int(np.argmax(body.codes[:, filled[1]] > 0)),
                 filled[1],
-                "more than two ends and a flow stand here; choose with --columns from=A,to=B,flow=C",
+                "this is more than two ends and a flow; choose with --columns from=A,to=B,flow=C",
             )
         if filled:
             lacking = (body.codes[:, filled[0]] == 0) & (body.kinds[:, self.ends[0][1]] > 0)
@@ -127,7 +127,7 @@ class FlowList(NamedTuple):
         return aliases
 
     def _is_log(self, body: Grid, header: list[str], edges: Edges, request: Request) -> bool:
-        """A log's rows add up, and a graph's edges count once. It matters only where some repeat."""
+        """A log's rows add up, and a graph's edges count once. That matters where some repeat."""
         if request.reading != "auto" or "flow" in request.columns:
             return request.reading in ("auto", "directed")
         source, listed = self.ends[0][0], len(edges.sources)
@@ -166,7 +166,7 @@ def find_ends(grid: Grid, row: int, request: Request) -> list[Ends]:
         )
         pairs = [(s, t) for s in sources for t in targets if sources[s] == targets[t]]
         if is_first and not pairs and len(sources) == len(targets) == 1:
-            pairs = [(*sources, *targets)]
+            pairs = [(min(sources), min(targets))]
         pairs = [pair for pair in pairs if is_first or _overlap(grid, row, pair)]
         naming = rf"|id|no|nr|code|number|{headings.NAME}"
         pairs = [pair for pair in pairs if re.fullmatch(naming, sources[pair[0]])] or [

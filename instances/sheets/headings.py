@@ -27,7 +27,8 @@ _TO = _either(
 ENDS = (
     (_FROM, _TO),
     (
-        _either("start sender predecessor parent tail supplier upstream depart pick_?up de da od z"),
+        _either("start sender predecessor parent tail supplier upstream depart pick_?up "
+                "de da od z"),
         _either("end ziel receiver recipient successor child head customer downstream arrivee "
                 "drop_?off next vers para an? do"),
     ),
@@ -39,7 +40,8 @@ FROM, TO = _holding(_FROM), _holding(_TO)
 MOVE_ENDS = _holding(_either("from von de da van desde origen origine? pick_?up"))
 
 _FACILITY = _either(
-    "facility facilities machines? departments? dept stations? work_?stations? work_?cent(?:er|re)s? "
+    "facility facilities machines? departments? dept stations? "
+    "work_?stations? work_?cent(?:er|re)s? "
     "wc resources? equipment cells? rooms? locations? nodes? vertex maschinen? anlage arbeitsplatz "
     "abteilung maquinas? poste macchina reparto"
 )
@@ -60,7 +62,8 @@ _AREA_OR_TIME = re.compile(r"²|\^2|\b(?:m2|ft2|sq\w*|s|sec|min|h|hours|days)\b"
 # From the surest. A length wins over a width, which is a length only where there is no other.
 _LENGTH_RANKS = (
     rf"{_OWN}{_LENGTH}{_UNIT}",
-    rf"(?:\w+ )?{_LENGTH}(?: in)?(?: \w{{1,6}})?|{_LENGTH} (?:of|along|de|der) .*|\w+(?:lange|lengte)",
+    rf"(?:\w+ )?{_LENGTH}(?: in)?(?: \w{{1,6}})?|{_LENGTH} (?:of|along|de|"
+    rf"der) .*|\w+(?:lange|lengte)",
     rf"(?:\w+ )?{_WIDTH}(?: in)?(?: \w{{1,6}})?",
     r"(?:\w+ )?sizes?(?: in)?(?: \w{1,6})?",
 )
@@ -74,8 +77,10 @@ FLOW = _holding(
     _either(
         r"\w*flows? weights? w wt trips? loads? moves? movements? volumes? vol quantity quantities "
         r"qty amount value counts? frequency freq demand pallets? units pieces pcs parts tons "
-        r"tonnes traffic throughput transfers intensity \w*fluss \w*menge anzahl fahrten transporte "
-        r"paletten \w*stuck\w* \w*bedarf gewicht flujo cantidad viajes volumen demanda flux quantite "
+        r"tonnes traffic throughput transfers intensity \w*fluss \w*menge "
+        r"anzahl fahrten transporte "
+        r"paletten \w*stuck\w* \w*bedarf gewicht flujo cantidad viajes volumen "
+        r"demanda flux quantite "
         r"flusso quantita fluxo quantidade aantal поток количество 流量 数量"
     )
 )
@@ -111,7 +116,8 @@ DOOR = _holding(
 )
 
 PART = _either(
-    r"(?:parts?|products?|items?|jobs?|sku|articles?|materials?|components?|family|orders?|lot|case|"
+    r"(?:parts?|products?|items?|jobs?|sku|articles?|materials?|components?|"
+    r"family|orders?|lot|case|"
     r"teil|produkt|artikel|pieza|producto|produit|piece|prodotto)(?:_?(?:name|id|no|nr|number|"
     r"code|type|family|nummer))?"
 )
@@ -122,7 +128,8 @@ _ROUTE = _either(
 ROUTE = rf"(?:\w+ )?{_ROUTE}(?: of \w+)?|process flow"
 _STEP = _either("steps? op ops operations? seq sequence stage stop schritt avo vorgang paso etape")
 STEP = rf"{_STEP}(?: (?:no|nr|number|seq|sequence|order))?|order|position"
-NUMBERED_STEP = rf"(?:{_STEP}|{_FACILITY}|process|route|s) ?(\d+)|(\d+)(?:st|nd|rd|th)?(?: {_STEP}| {_FACILITY})?"
+NUMBERED_STEP = rf"(?:{_STEP}|{_FACILITY}|process|route|s) ?(\d+)"
+NUMBERED_STEP += rf"|(\d+)(?:st|nd|rd|th)?(?: {_STEP}| {_FACILITY})?"
 
 
 @lru_cache(maxsize=1 << 14)

@@ -141,7 +141,7 @@ class ListRows:
             above = named[np.searchsorted(named, np.flatnonzero(lacking)) - 1]
             self.sources[lacking], self._has_source[lacking] = self.sources[above], True
             self._context.account.warn(
-                f"{counted(len(above), 'row')} name no source, and take that of the row above"
+                f"{len(above)} rows name no source, and take that of the row above"
             )
 
     def _drop_remarks(self) -> None:
@@ -161,7 +161,7 @@ class ListRows:
                 raise grid.fault(row, missing, "a flow needs a facility at each end")
             if cells.kinds[label] > DASH and not is_heading and len(cells.text(label).split()) < 3:
                 self._context.account.warn(
-                    f"{quoted(cells.text(label))} stands alone in {grid.where(row, list(self._ends))}, "
+                    f"{quoted(cells.text(label))} stands alone in row {grid.rows[row]}, "
                     "and is not taken for a facility"
                 )
             self.kept[row] = False

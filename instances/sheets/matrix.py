@@ -26,7 +26,10 @@ def find_matrix(grid: Grid, *, is_stated: bool = False) -> Chart | None:
     used = np.flatnonzero(grid.codes.any(axis=0))
     grid = grid.part(slice(None), slice(used[0], used[-1] + 1))
     if grid.width > 4:
-        check_size(grid.width - 1 - sum(_is_aside(text) for text in grid.texts(0)[-9:]))
+        has_index = (grid.kinds[1:, 0] != NUMBER).any() or grid.cells.are_counting(
+            grid.codes[1:9, 0]
+        )
+        check_size(max(1, grid.width - int(has_index) - sum(map(_is_aside, grid.texts(0)[-9:]))))
     fitting = [
         chart
         for has_header in (False, True)

@@ -76,7 +76,8 @@ class Numbers:
             row, column = first(odd)
             cause = f"{quoted(self._grid.text(row, column))} is not in the unit of the other cells"
             raise self._grid.fault(row, column, cause)
-        self._check_merged(np.unique(rows), np.unique(columns), codes)
+        if self._grid.merged:
+            self._check_merged(np.unique(rows), np.unique(columns), codes)
 
     def _in_another_unit(self, codes: Ints) -> Any:
         distinct, times = np.unique(codes[self._values[codes] != 0], return_counts=True)

@@ -26,8 +26,8 @@ def split_routes(routes: list[str], known: set[str]) -> list[list[str]]:
                 r for r, own in zip(routes, split, strict=True) if any(map(str.isdecimal, own))
             )
             raise InputError(
-                f"in the route {quoted(route)}, names and steps cannot be told apart; put > between "
-                "the steps, or give the names in a table of lengths"
+                f"in the route {quoted(route)}, names and steps cannot be told apart; put > "
+                "between the steps, or give the names in a table of lengths"
             )
     return [
         [part for step in route for part in _split_again(step, steps, known)] for route in split

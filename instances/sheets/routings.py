@@ -11,6 +11,7 @@ from ...common.arrays import Floats
 from ...common.errors import InputError
 from ...common.names import key
 from ..account import counted, quoted
+from ..likeness import warn_of_alike_names
 from ..parsed import Parsed
 from ..request import NO_COLUMN, Request
 from . import headings
@@ -44,6 +45,8 @@ class Routings(NamedTuple):
         grid, header, account = self.grid, self.grid.texts(0), context.account
         if self.has_row_per_step:
             routes = list(self._by_rows())
+            parts = [grid.text(route.rows[0], self.part or 0) for route in routes]
+            warn_of_alike_names(list(filter(None, parts)), account, "parts")
         else:
             routes = self._by_columns(context) if len(self.route) > 1 else self._by_cells(context)
         moves = [(*move, at) for at, route in enumerate(routes) for move in pairwise(route.steps)]
@@ -59,7 +62,7 @@ class Routings(NamedTuple):
         moves.sort(key=lambda move: move[2])
         spellings = dict.fromkeys(["", *(step for move in moves for step in move[:2])])
         code = {step: at for at, step in enumerate(spellings)}
-        sources, targets = (np.array([code[move[end]] for move in moves]) for end in (0, 1))
+        sources, targets = np.array([(code[source], code[target]) for source, target, _ in moves]).T
         names, edges = facilities_of(Cells(list(code)), sources, targets)
         flows = edges.added_up(volumes[[move[2] for move in moves]])
 
@@ -215,7 +218,7 @@ def find_routings(grid: Grid, request: Request) -> Routings | None:
         if "route" not in request.columns
         and not cells.are_figures(body[:, column])
         and sum(bool(re.search(rf"\w ?(?:{ARROWS}) ?\w", cells.text(c))) for c in body[:9, column])
-        > min(np.count_nonzero(body[:9, column]) - 1, 4)
+        > min(int(np.count_nonzero(body[:9, column])) - 1, 4)
         and not re.search(ARROWS, header[column])
     ]
     steps = [c for c in columns("step", headings.STEP) if c not in parts]

@@ -38,6 +38,10 @@ def total_columns(values: Floats, lines: Sequence[Line]) -> set[int]:
     for column, line in enumerate(lines):
         if not line.may_be_total or not (line.is_called_total or values[:, column].any()):
             continue
+        beside = values[line.stated, max(column - 1, 0) : column + 2]
+        is_exceeded = (beside > values[line.stated, column, None]).any(axis=0)
+        if not line.is_called_total and is_exceeded.sum() == beside.shape[1] - 1:
+            continue  # Each neighbour is somewhere larger, so neither is among its terms.
         own, tolerance = values[line.stated, column], each * line.is_called_total
         # Sums over whole columns rule most runs out at once.
         weights = sums - values[~line.stated].sum(axis=0)

@@ -9,10 +9,34 @@ import pytest
 import srflp
 from tests.instances.saving import content, delimited, ods, xls, xlsx
 
-WORDS = (
-    "Saw,Lathe,Säge,Paint shop,Kiln,Total,From store,To dock,Cut to length,CNC-1,CNC-2,#1 Oven,"
-    "Receiving,Shipping,Wash,Line A,Line B,Press 2,Q.C.,Mill,Start,End,Weigh,X-ray,Assembly,Drill"
-).split(",")
+WORDS = [
+    "Saw",
+    "Lathe",
+    "Säge",
+    "Paint shop",
+    "Kiln",
+    "Total",
+    "From store",
+    "To dock",
+    "Cut to length",
+    "CNC-1",
+    "CNC-2",
+    "#1 Oven",
+    "Receiving",
+    "Shipping",
+    "Wash",
+    "Line A",
+    "Line B",
+    "Press 2",
+    "Q.C.",
+    "Mill",
+    "Start",
+    "End",
+    "Weigh",
+    "X-ray",
+    "Assembly",
+    "Drill",
+]
 
 
 def plant(rng):

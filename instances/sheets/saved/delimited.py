@@ -30,6 +30,7 @@ def read_delimited(text: str, account: Account) -> Grid:
     else:
         delimiter = _delimiter(head)
     if delimiter == " ":
+        check_cells(text.count("\n") * min((len(line.split()) for line in head[30:]), default=0))
         comments: list[int] = []
         rows = _spaced_rows(chain(head, lines), comments, _is_aligned(head))
     else:
