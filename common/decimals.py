@@ -1,13 +1,27 @@
 """Reading floats as the decimals that a user typed."""
 
+import re
 from fractions import Fraction
 
 import numpy as np
 
 from .arrays import Floats
+from .errors import InputError
 
 _EXACT_POWERS_OF_TEN = 23
 _EXACT_WHOLE_NUMBERS = 10**15
+
+
+def parse_number(value: object) -> float:
+    """A number that stands alone, with a decimal point or comma."""
+    text = str(value).strip()
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+        readings = f"{text.replace(',', '.')} or {text.replace(',', '')}"
+        raise InputError(f"'{text}' can be read in two ways; write {readings}")
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise InputError(f"'{text}' is not a number") from None
 
 
 def decimal_scale(values: Floats) -> int | None:

@@ -1,8 +1,10 @@
 """One problem: facilities with lengths, and one flow for each pair."""
 
 import hashlib
+import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any, Literal, get_args
 
@@ -11,13 +13,19 @@ import numpy as np
 from .arrays import Floats, Ints
 from .decimals import common_unit, decimal_sum
 from .errors import InputError, TooLargeError, unknown
-from .names import aligned, checked_names
+from .names import Directory, aligned, checked_names
+from .rules.conflicts import starting_layout
+from .rules.rule import Row, Rule, parse_rule
+from .rules.ruleset import Rules
 
 MAX_FACILITIES = 5000
 # Inside this range no product or square that a solver forms leaves double precision.
 SMALLEST_VALUE, LARGEST_VALUE = 1e-30, 1e30
 
 Reading = Literal["auto", "directed", "pairs", "pattern"]
+Order = Sequence[int] | Sequence[str]  # From left to right, by name or by number from 1.
+
+AS_LISTED = "as-listed"
 
 
 class Instance:
@@ -29,7 +37,8 @@ class Instance:
     With `reading="auto"` a symmetric or triangular matrix holds one flow per pair, and the two
     directions of any other are added; "directed" always adds them, and "pairs" never does.
     "pattern" gives a flow of 1 to each pair with a non-zero, whatever its sign.
-    `clearance` is the gap between neighbours.
+    `clearance` is the gap between neighbours. `rules` are rows like "before,Saw,Lathe", and
+    `current` is today's order, or "as-listed".
     """
 
     def __init__(
@@ -41,6 +50,8 @@ class Instance:
         name: str = "instance",
         clearance: float = 0.0,
         reading: Reading = "auto",
+        rules: Iterable[Row] | str = (),
+        current: Order | str | None = None,
     ) -> None:
         self.name = name
         self.sources: tuple[str, ...] = ()  # The files that it was read from.
@@ -69,15 +80,43 @@ class Instance:
         self.widths = decimal_sum(self.lengths, np.full(self.n, self.clearance))
         for array in (self.lengths, self.widths, self.flows):
             array.flags.writeable = False
+        self.rules = Rules((), self.widths, self.clearance)
+        # Some order from 0 that keeps the rules, unless none was quick to find.
+        self.allowed_layout: list[int] | None = list(range(self.n))
+        self.current: tuple[int, ...] | None = None  # Today's order, numbered from 1.
+        self._add_rules(rules)
+        self._set_current(current)
+
+    def with_rules(self, rules: Iterable[Row] | str) -> "Instance":
+        """A copy that has these rules too."""
+        other = copy(self)
+        other._add_rules(rules)
+        return other
+
+    def without_rules(self) -> "Instance":
+        other = copy(self)
+        other.rules = self.rules.only(())
+        other.allowed_layout = list(range(self.n))
+        vars(other).pop("fingerprint", None)
+        return other
+
+    def with_current(self, current: Order | str | None) -> "Instance":
+        """A copy whose results are compared with this order."""
+        other = copy(self)
+        other._set_current(current)
+        return other
 
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, n={self.n})"
 
-    def cost(self, order: Sequence[int]) -> float:
-        """The cost of the facilities from left to right, numbered from 1."""
+    def cost(self, order: Order) -> float:
+        """The cost of the facilities from left to right, by name or by number from 1."""
         return layout_cost(self, self._from_zero(order))
 
-    def positions(self, order: Sequence[int]) -> tuple[float, ...]:
+    def broken_rules(self, order: Order) -> list[tuple[str | float, ...]]:
+        return [rule.row(self.names) for rule in self.rules.broken_by(self._from_zero(order))]
+
+    def positions(self, order: Order) -> tuple[float, ...]:
         """The centres from left to right, measured from the first facility's left edge."""
         widths = self.widths[self._from_zero(order)]
         return tuple((np.cumsum(widths) - (widths + self.clearance) / 2).tolist())
@@ -94,14 +133,34 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the numbers that decide the cost, whatever the file was called."""
+        """A hash of the numbers and rules that decide the optimum, whatever the file was called."""
         numbers = np.append(self.widths, self.flows[np.triu_indices(self.n, 1)]) + 0.0
-        return hashlib.sha256(numbers.astype("<f8").tobytes()).hexdigest()
+        rules = json.dumps(self.rules.canonical()).encode() if self.rules else b""
+        return hashlib.sha256(numbers.astype("<f8").tobytes() + rules).hexdigest()
 
-    def _from_zero(self, order: Sequence[int]) -> Ints:
-        if sorted(order) != list(range(1, self.n + 1)):
-            raise InputError(f"an order must hold each number from 1 to {self.n} once")
-        return np.asarray(order, dtype=np.int64) - 1
+    def _from_zero(self, order: Order) -> Ints:
+        return np.array(Directory(self.names, self.n).order(list(order)), np.int64)
+
+    def _add_rules(self, rows: Iterable[Row] | str) -> None:
+        directory = Directory(self.names, self.n)
+        if isinstance(rows, str):
+            rows = [line for line in rows.splitlines() if line.strip()]
+        added = [
+            parse_rule(row.row(None) if isinstance(row, Rule) else row, directory) for row in rows
+        ]
+        if added:
+            self.rules = self.rules.only([*self.rules, *added])
+            self.allowed_layout = starting_layout(self.rules, self.names)
+            vars(self).pop("fingerprint", None)
+
+    def _set_current(self, current: Order | str | None) -> None:
+        if isinstance(current, str) and current != AS_LISTED:
+            raise InputError(f"today's order is a list of facilities, or '{AS_LISTED}'")
+        order = range(1, self.n + 1) if isinstance(current, str) else current
+        try:
+            self.current = None if order is None else tuple((self._from_zero(order) + 1).tolist())
+        except InputError as error:
+            raise InputError(f"today's layout: {error}") from None
 
     def _check_shape(self, shape: tuple[int, ...]) -> None:
         if shape != (self.n, self.n):

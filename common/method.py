@@ -29,6 +29,9 @@ class Method(ABC):
     # What to compile ahead, for a method that runs in the caller's process.
     warm_up_steps: ClassVar[tuple[str, ...]] = ()
 
+    # If not, it bounds the instance without its rules, and its layouts are repaired.
+    uses_rules: ClassVar[bool] = False
+
     @abstractmethod
     def run(self, tracker: Tracker) -> str | Ending | None:
         """Offer bounds and layouts until `tracker.done`. May return why it stopped before."""
@@ -91,16 +94,29 @@ class Method(ABC):
             compile_ahead(self.warm_up_steps, limits)
             with threadpool_limits(tracker.team.size if self.gains_from_blas(instance.n) else 1):
                 self.start(tracker)
-                if instance.n < 3 or not instance.flows.any():  # All layouts cost the same.
+                if tracker.has_layout and (instance.n < 3 or not instance.flows.any()):
+                    # All layouts cost the same.
                     tracker.offer_bound(tracker.upper_bound)
-                message = None if tracker.done else self.run(tracker)
+                message = None if tracker.done else self._run_as_able(tracker)
         except KeyboardInterrupt:
             limits.interrupt.set()
             message = None
         except Exception as error:
             cause = str(error) if isinstance(error, SolverError | InputError) else repr(error)
             return tracker.result(name, cause, None if tracker.done else "failed")
-        return tracker.result(name, message or SOLVED)
+        return replace(
+            tracker.result(name, message or SOLVED), ignored_rules=self.ignores(instance)
+        )
+
+    def ignores(self, instance: Instance) -> bool:
+        return bool(instance.rules) and not self.uses_rules
+
+    def _run_as_able(self, tracker: Tracker) -> str | Ending | None:
+        if not self.ignores(tracker.instance):
+            return self.run(tracker)
+        from .layouts.ignoring import run_without_rules
+
+        return run_without_rules(tracker, self.start, self.run)
 
     def _skipped(
         self, name: str, instance: Instance, limits: Limits, observer: Observer | None

@@ -1,7 +1,11 @@
 """Facilities' names, and lining up data that is labelled with them."""
 
+import re
 import unicodedata
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
+from numbers import Integral, Real
 from typing import Any
 
 from .errors import InputError
@@ -14,6 +18,54 @@ def tidy(name: object) -> str:
 def key(name: object) -> str:
     """Equal for names that differ only in spacing, letter case or Unicode form."""
     return unicodedata.normalize("NFKC", tidy(name)).casefold()
+
+
+class Directory:
+    """Finds a facility by its name, or by its number from 1."""
+
+    def __init__(self, names: Sequence[str] | None, n: int) -> None:
+        self.n, self._names = n, names or ()
+        self._places = {key(name): at for at, name in enumerate(self._names)}
+        # Among names like 10, 20 and 30, a 2 is more likely a slip than the second facility.
+        self._has_numerals = any(name.isdecimal() for name in self._names)
+
+    def find(self, given: object) -> int:
+        """Its number from 0."""
+        text = re.sub(r"^(\d+)\.0$", r"\1", key(given))  # As a spreadsheet has it.
+        named = self._places.get(key(given), self._places.get(text))
+        is_number = text.isdecimal() and len(text) < 9 and 1 <= int(text) <= self.n
+        if isinstance(given, Integral) and is_number and named not in (None, int(text) - 1):
+            raise InputError(
+                f"{given} is one facility's name and another's number; write '{given}' for the name"
+            )
+        if named is not None:
+            return named
+        if is_number and not self._has_numerals:
+            return int(text) - 1
+        if near := get_close_matches(text[:200], self._places, 1):
+            hint = f"did you mean '{self._names[self._places[near[0]]]}'?"
+        elif self._names:
+            hint = f"the names are {', '.join(self._names[:8])}{', …' * (self.n > 8)}"
+        else:
+            hint = f"they are numbered from 1 to {self.n}"
+        raise InputError(f"no facility is called '{tidy(given)}'; {hint}")
+
+    def order(self, given: Sequence[object]) -> list[int]:
+        """Each facility once. Whole numbers count from 1, whatever the names are."""
+        if all(isinstance(entry, Real) for entry in given):
+            if sorted(given) != list(range(1, self.n + 1)):  # type: ignore[type-var]
+                raise InputError(f"an order must hold each number from 1 to {self.n} once")
+            return [int(entry) - 1 for entry in given]  # type: ignore[call-overload]
+        order, labels = list(map(self.find, given)), self._names or range(1, self.n + 1)
+        counts = Counter(order)
+        for fault, count in (
+            ("stands twice in", lambda c: c > 1),
+            ("is missing from", lambda c: not c),
+        ):
+            if found := [f"'{labels[f]}'" for f in range(self.n) if count(counts[f])]:
+                more = f", and {len(found) - 1} more" * (len(found) > 1)
+                raise InputError(f"{found[0]} {fault} the order{more}")
+        return order
 
 
 def checked_names(names: Sequence[object], n: int) -> tuple[str, ...]:

@@ -1,21 +1,26 @@
 """What a run found, and why it stopped."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from html import escape
 from typing import Any, Literal, NamedTuple, Protocol
 
-import numpy as np
-
 from .arrays import Ints
 from .errors import InputError
-from .instance import Instance
 
-RESULT_FORMAT = 1
-_MOST_FLOWS = 40
+RESULT_FORMAT = 2  # For a result under rules. Any other keeps format 1.
 
 Status = Literal[
-    "optimal", "converged", "stalled", "stopped", "time_limit", "interrupted", "skipped", "failed"
+    "optimal",
+    "converged",
+    "stalled",
+    "stopped",
+    "time_limit",
+    "interrupted",
+    "skipped",
+    "failed",
+    "infeasible",
 ]
 
 
@@ -33,7 +38,7 @@ class NewerFormatError(InputError):
 def relative_gap(lower: float, upper: float) -> float | None:
     if upper <= lower:
         return 0.0
-    return (upper - lower) / lower if lower > 0 else None
+    return (upper - lower) / lower if lower > 0 and upper < math.inf else None
 
 
 class Progress(NamedTuple):
@@ -93,6 +98,9 @@ class Result:
     estimate: float | None = None
     own_bound: bool = True
     read_as: str = ""
+    rules: tuple[tuple[str | float, ...], ...] | None = None
+    ignored_rules: bool = False
+    current: dict[str, Any] | None = None
 
     @property
     def gap(self) -> float | None:
@@ -111,6 +119,8 @@ class Result:
             raise NewerFormatError(f"format {content['format']} needs a newer version of srflp")
         known = {entry.name for entry in fields(Result) if entry.compare} & content.keys()
         values = {key: _frozen(content[key]) for key in known}
+        if values.get("order") == () and values.get("upper_bound") is None:
+            values["upper_bound"] = math.inf
         try:
             result = Result(**_implied(values) | values)
             str(result)  # Fails on figures that are not numbers.
@@ -122,11 +132,13 @@ class Result:
         """The JSON object that the command line prints."""
         values = {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.compare}
         thawed = {key: _thawed(value) for key, value in values.items()}
-        return {"format": RESULT_FORMAT, **thawed, "gap": self.gap}
+        thawed["upper_bound"] = self.upper_bound if self.order else None
+        return {"format": RESULT_FORMAT if self.rules else 1, **thawed, "gap": self.gap}
 
     def __str__(self) -> str:
+        cost = f"cost {self.upper_bound:.12g}" if self.order else "no layout"
         return (
-            f"{self.instance} by {self.method}: cost {self.upper_bound:.12g}, "
+            f"{self.instance} by {self.method}: {cost}, "
             f"bound {self.lower_bound:.12g}, gap {percent(self.gap)}, "
             f"{self.status} after {self.seconds:.2f} s"
         )
@@ -160,24 +172,6 @@ def _frozen(value: Any) -> Any:
 
 def _thawed(value: Any) -> Any:
     return list(map(_thawed, value)) if isinstance(value, tuple) else value
-
-
-def about_layout(instance: Instance, order: tuple[int, ...]) -> dict[str, Any]:
-    """The fields of a result that let it be shown and drawn without its instance."""
-    flows = np.triu(instance.flows).ravel()
-    count = min(int(np.count_nonzero(flows)), 2 * instance.n, _MOST_FLOWS)
-    heaviest = sorted(np.argpartition(-flows, count)[:count].tolist(), key=lambda at: -flows[at])
-    return {
-        "instance": instance.name,
-        "names": instance.names and tuple(instance.names[f - 1] for f in order),
-        "positions": instance.positions(order),
-        "lengths": tuple(instance.lengths[np.array(order) - 1].tolist()),
-        "heaviest_flows": tuple(
-            (at // instance.n + 1, at % instance.n + 1, float(flows[at])) for at in heaviest
-        ),
-        "notes": instance.notes,
-        "read_as": instance.read_as,
-    }
 
 
 def percent(gap: float | None) -> str:

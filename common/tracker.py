@@ -10,6 +10,7 @@ from .instance import Instance, layout_cost
 from .kernels.team import Team
 from .kernels.timing import clock
 from .limits import Limits
+from .presentation import about_layout
 from .result import (
     Ending,
     Evidence,
@@ -18,7 +19,6 @@ from .result import (
     Proof,
     Result,
     Status,
-    about_layout,
     percent,
     relative_gap,
 )
@@ -53,18 +53,23 @@ class Tracker:
         self._history: list[dict[str, float]] = []
         self.layout: Ints = np.arange(instance.n)
         self.upper_bound = layout_cost(instance, self.layout)
+        self.has_layout = not instance.rules.broken_by(self.layout)
+        if not self.has_layout:  # Until there is one, a cost that none reaches stands in.
+            most = float(instance.flows.sum() * instance.widths.sum()) or 1.0
+            step = instance.cost_step
+            self.upper_bound += step * math.ceil(most / step) if step else most
+        today = instance.current and [f - 1 for f in instance.current]
+        for known in filter(None, (instance.rules and instance.allowed_layout, today)):
+            self._keep(np.array(known))
 
     def offer_layout(self, layout: Ints) -> bool:
-        """Keep an order, numbered from 0, if it is the best so far."""
+        """Keep an order, numbered from 0, if it is the best so far and the rules allow it."""
         layout = np.array(layout, dtype=np.int64)
         if not np.array_equal(np.sort(layout), np.arange(self.instance.n)):
             raise ValueError("a layout must hold each facility once, numbered from 0")
-        cost = layout_cost(self.instance, layout)
-        if cost >= self.upper_bound:
-            return False
-        self.layout, self.upper_bound = layout, cost
-        self._report()
-        return True
+        if is_best := self._keep(layout):
+            self._report()
+        return is_best
 
     def offer_bound(self, bound: float, evidence: Evidence | None = None) -> None:
         """Keep a lower bound if it is the best so far. The caller vouches that it is valid."""
@@ -99,6 +104,8 @@ class Tracker:
 
     def suffices(self, bound: float) -> bool:
         """Whether this bound is all that the run was asked for."""
+        if not self.has_layout:
+            return self.prunes(bound)
         if self.limits.converge:
             return bound >= self.upper_bound * (1 - TOLERANCE)
         gap = relative_gap(self.raised(bound), self.upper_bound)
@@ -135,6 +142,8 @@ class Tracker:
         self.team.close()
         ending = Ending("converged", message) if isinstance(message, str) else message
         message = ending.message
+        if not self.has_layout:
+            return self._without_layout(method, ending, status)
         if self.raw_bound > self.upper_bound * (1 + TOLERANCE):
             status, message = "failed", f"the bound {self.raw_bound:.12g} exceeds a layout's cost"
             self.raw_bound, self._history, self.proof = 0.0, [], None
@@ -149,7 +158,6 @@ class Tracker:
             raw_bound=min(self.raw_bound, self.upper_bound),
             lower_bound=self.lower_bound,
             upper_bound=self.upper_bound,
-            order=order,
             status=status,
             message=message,
             seconds=self.seconds,
@@ -162,6 +170,39 @@ class Tracker:
             solver=self.solver,
             estimate=self.estimate,
             own_bound=self.proven or solved or self.raw_bound > self.instance.neighbour_cost,
+        )
+
+    def _keep(self, layout: Ints) -> bool:
+        cost = layout_cost(self.instance, layout)
+        if cost >= self.upper_bound or (allowed := self.instance.rules.oriented(layout)) is None:
+            return False
+        self.layout, self.upper_bound, self.has_layout = allowed.copy(), cost, True
+        return True
+
+    def _without_layout(self, method: str, ending: Ending, status: Status | None) -> Result:
+        message = ending.message
+        if self.proven:
+            status, message = "infeasible", "the rules contradict each other: no layout keeps them"
+        else:
+            if status is None:
+                status, message = self._verdict(ending)
+            message += "; no layout that keeps the rules was found, and there may be none"
+        bound = min(self.raw_bound, self.upper_bound)
+        return Result(
+            **about_layout(self.instance, ()),
+            n=self.instance.n,
+            method=method,
+            raw_bound=bound,
+            lower_bound=bound,
+            upper_bound=math.inf,
+            status="stalled" if status == "converged" else status,
+            message=message,
+            seconds=self.seconds,
+            fingerprint=self.instance.fingerprint,
+            limits=self.limits.settings(),
+            counters=dict(self.counters),
+            solver=self.solver,
+            own_bound=not self.proven and bound > self.instance.neighbour_cost,
         )
 
     @property
@@ -191,9 +232,10 @@ class Tracker:
         # One point for each 2% of elapsed time keeps a long run's history short.
         if len(self._history) > 1 and seconds < 1.02 * self._history[-2]["seconds"]:
             self._history.pop()
-        self._history.append(point | self.counters)
+        if self.has_layout:
+            self._history.append(point | self.counters)
         if self._observer is not None:
-            counters = dict(self.counters)
+            cost = self.upper_bound if self.has_layout else math.inf
             self._observer(
-                Progress(seconds, self.raw_bound, self.upper_bound, self.layout, counters)
+                Progress(seconds, self.raw_bound, cost, self.layout, dict(self.counters))
             )

@@ -48,8 +48,9 @@ def write_certificate(instance: Instance, result: Result, path: Path) -> float:
     content = proof.evidence.to_json()
     certificate = {
         "kind": "srflp-certificate",
-        "format": verifier.FORMATS[content["kind"]],
+        "format": verifier.RULES_FORMAT if instance.rules else verifier.FORMATS[content["kind"]],
         "fingerprint": instance.fingerprint,
+        **({"rules": instance.rules.canonical()} if instance.rules else {}),
         "order": list(result.order),
         "cost": result.upper_bound,
         "lower_bound": proof.bound,
@@ -69,10 +70,11 @@ def check_certificate(instance: Instance, path: Path) -> verifier.Verdict:
             known = certificate.get("fingerprint") if isinstance(certificate, dict) else None
             if known not in (None, instance.fingerprint):
                 raise verifier.RejectedError(
-                    "it was written for another instance, or another clearance or reading of "
-                    "this one"
+                    "it was written for another instance, or another clearance, reading or "
+                    "set of rules"
                 )
-            return verifier.check(instance.widths.tolist(), instance.flows.tolist(), certificate)
+            numbers = instance.widths.tolist(), instance.flows.tolist()
+            return verifier.check(*numbers, certificate, instance.rules.canonical())
     except verifier.RejectedError:
         raise
     except verifier.MalformedError as error:

@@ -15,6 +15,7 @@ from .certificate import Recompute
 class Heuristic(Method):
     effort: float = option(1.0, "scales the length of the search", least=1e-6)
 
+    uses_rules = True
     warm_up_steps = ("srflp.exact.warm_up:searching",)
 
     def solver_name(self) -> str:

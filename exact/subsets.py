@@ -13,8 +13,10 @@ import numpy as np
 from ..common.arrays import EPSILON, Floats
 from ..common.limits import Limits
 from ..common.method import Method
+from ..common.result import Ending
 from ..common.tracker import Tracker
 from .certificate import Recompute
+from .subsets_steps import Steps, last_steps, search_with_gaps
 from .verifier import LARGEST_FOR_SUBSETS
 
 FEW = 14  # Up to here NumPy takes milliseconds, and the verifier a fraction of a second.
@@ -23,6 +25,7 @@ _SETS_PER_CALL = 1 << 19
 
 @dataclass(frozen=True)
 class SubsetProgramme(Method):
+    uses_rules = True
     warm_up_steps: ClassVar[tuple[str, ...]] = (
         "srflp.exact.warm_up:searching",
         "srflp.exact.warm_up:enumerating",
@@ -43,8 +46,9 @@ class SubsetProgramme(Method):
     def certifies(self, n: int) -> bool:
         return n <= LARGEST_FOR_SUBSETS
 
-    def run(self, tracker: Tracker) -> None:
+    def run(self, tracker: Tracker) -> Ending:
         solve_by_subsets(tracker)
+        return Ending("stopped", "the rules of the kind apart need more memory than there is")
 
 
 @dataclass(frozen=True)
@@ -66,37 +70,34 @@ class FewSubsets(SubsetProgramme):
         tracker.offer_bound(tracker.instance.neighbour_cost)
         solve_by_subsets(tracker)
 
-    def run(self, tracker: Tracker) -> None:
-        """`start` has left nothing to do."""
-
 
 def solve_by_subsets(tracker: Tracker) -> None:
     instance = tracker.instance
     n, halves = instance.n, instance.widths / 2
     low, high = _subset_sums(instance.flows[: n // 2]), _subset_sums(instance.flows[n // 2 :])
     table = np.zeros((1 << n, 2))  # For each set, its least cost and its cut.
+    steps = Steps.of(instance.rules)
     if n <= FEW:
-        _fill_by_size(table, halves, low, high)
+        _fill_by_size(table, halves, low, high, steps)
     else:
         from .subsets_kernel import fill
 
         for first in range(1, len(table), _SETS_PER_CALL):
             if tracker.halted:
                 return
-            fill(table, first, min(first + _SETS_PER_CALL, len(table)), halves, low, high)
-    members, layout = len(table) - 1, []
-    while members:
-        _, last = min(
-            (table[rest, 0] + halves[f] * (table[rest, 1] + table[members, 1]), f)
-            for f in range(n)
-            if (rest := members ^ 1 << f) < members
-        )
-        layout.append(last)
-        members ^= 1 << last
-    tracker.offer_layout(np.array(layout))
+            allowed = steps.may_be_last(np.arange(first, min(first + _SETS_PER_CALL, len(table))))
+            fill(table, first, allowed, halves, low, high)
+    least, members, layout = table.item(-1, 0), len(table) - 1, list[int]()
+    while members and least < np.inf:
+        layout.insert(0, min(last_steps(table, halves, steps, members))[2])
+        members ^= 1 << layout[0]
+    if layout:
+        tracker.offer_layout(np.array(layout if instance.rules else layout[::-1]))
+    if layout and instance.rules.gaps:
+        least = search_with_gaps(tracker, table, halves, steps)
     tracker.counters["subsets"] = len(table)
-    evidence = Recompute("subsets") if n <= LARGEST_FOR_SUBSETS else None
-    tracker.offer_bound(table[-1, 0] * (1 - 8 * n * EPSILON), evidence)
+    least = (least if layout else tracker.upper_bound) * (1 - 8 * n * EPSILON)
+    tracker.offer_bound(least, Recompute("subsets") if n <= LARGEST_FOR_SUBSETS else None)
 
 
 def _subset_sums(rows: Floats) -> Floats:
@@ -106,7 +107,7 @@ def _subset_sums(rows: Floats) -> Floats:
     return sums
 
 
-def _fill_by_size(table: Floats, halves: Floats, low: Floats, high: Floats) -> None:
+def _fill_by_size(table: Floats, halves: Floats, low: Floats, high: Floats, steps: Steps) -> None:
     """As the kernel does, but all sets of one size at once, and with no compiler."""
     n, sets = len(halves), np.arange(len(table))
     bits = 1 << np.arange(n)
@@ -114,8 +115,9 @@ def _fill_by_size(table: Floats, halves: Floats, low: Floats, high: Floats) -> N
     into = low[sets & (len(low) - 1)] + high[sets >> n // 2]
     least, cut, sizes = table[:, 0], table[:, 1], inside.sum(axis=1)
     cut[:] = (into * ~inside).sum(axis=1)
+    may_be_last = steps.may_be_last(sets)[:, None] & bits > 0
     for size in range(1, n + 1):
         level = sets[sizes == size]
         rest = level[:, None] ^ bits
         costs = least[rest] + halves * (cut[rest] + cut[level, None])
-        least[level] = costs.min(axis=1, where=inside[level], initial=np.inf)
+        least[level] = costs.min(axis=1, where=may_be_last[level], initial=np.inf)

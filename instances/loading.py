@@ -57,6 +57,7 @@ def load(
     return inspect(**locals()).instance
 
 
+@np.errstate(all="ignore")  # A sum of absurd cells overflows before the cells are refused.
 def inspect(
     source: str | Path | Any,
     *,

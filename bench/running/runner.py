@@ -54,6 +54,7 @@ def failure(job: Job, cause: str) -> Result:
 
 def _labelled(job: Job, result: Result) -> Result:
     known = published(job.instance)
+    result = replace(result, ignored_rules=job.method.ignores(job.instance))
     return replace(result, method=job.name, options=job.options, published=known, **environment())
 
 

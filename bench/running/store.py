@@ -9,11 +9,12 @@ from pathlib import Path
 
 from ...common.errors import InputError
 from ...common.files import check_writable, write_atomically
-from ...common.result import NewerFormatError, Result, about_layout
+from ...common.presentation import about_layout
+from ...common.result import NewerFormatError, Result
 from ...instances.text import decode
 from .runner import Job, Runner
 
-_FINISHED = ("optimal", "converged", "stalled", "stopped", "time_limit")
+_FINISHED = ("optimal", "converged", "stalled", "stopped", "time_limit", "infeasible")
 
 
 class Store:

@@ -1,8 +1,4 @@
-"""Local search by moving one facility, and the iterated search built on it.
-
-`balance[f]` is f's flow to its left less its flow to its right. With it, passing a neighbour
-is priced in O(1), so trying one facility in every place takes O(n).
-"""
+"""Local search by moving one facility, and the iterated search built on it."""
 
 import math
 
@@ -13,6 +9,8 @@ from ..instance import Instance
 from ..kernels.compiled import fast_kernel, inline_kernel
 from ..kernels.draws import random_below
 from ..tracker import Tracker
+from .moves import measure, move, readable
+from .ruled import RuledWalk, descend_under_rules
 
 _STEPS_PER_CALL = 2e7  # About 30 ms, so that limits are seen in time.
 _RESTART_AFTER = 6  # Kicks without a gain, per facility.
@@ -23,10 +21,12 @@ _THRESHOLDS = (0.3, 0.02)
 
 def descend(instance: Instance, layout: Ints, sweeps: int = 200) -> Ints:
     """Move facilities to their best places until none gains."""
+    if instance.rules:
+        return descend_under_rules(instance, layout)
     layout = layout.astype(np.int64)
-    widths, flows = _data(instance)
+    widths, flows = readable(instance)
     balance = np.empty(instance.n)
-    cost = _measure(widths, flows, layout, balance)
+    cost = measure(widths, flows, layout, balance)
     _descend(widths, flows, layout, balance, 1e-14 * cost, sweeps)
     return layout
 
@@ -39,7 +39,8 @@ def search_briefly(tracker: Tracker) -> None:
 
 def iterated_search(tracker: Tracker, steps: float) -> None:
     """Kick and descend on each thread, from random layouts, for about `steps` priced places."""
-    walks = [_Walk(tracker) for _ in range(tracker.team.size)]
+    begin = RuledWalk.for_run if tracker.instance.rules else _Walk
+    walks = [begin(tracker) for _ in range(tracker.team.size)]
     # Pricing a layout takes n² steps too, so large instances get longer calls.
     most, offered = max(_STEPS_PER_CALL, 15 * tracker.instance.n**2), math.inf
     while steps > 0:
@@ -48,7 +49,7 @@ def iterated_search(tracker: Tracker, steps: float) -> None:
         costs = tracker.team.each(lambda member: walks[member].advance(share))  # noqa: B023
         if min(costs) < offered:
             offered = min(costs)
-            tracker.offer_layout(walks[costs.index(offered)].layouts[2])
+            tracker.offer_layout(walks[costs.index(offered)].best)
         if tracker.done:
             return
 
@@ -57,57 +58,17 @@ class _Walk:
     """One thread's search, which can be continued."""
 
     def __init__(self, tracker: Tracker) -> None:
-        self.data = _data(tracker.instance)
+        self.data = readable(tracker.instance)
         self.random = tracker.rng.integers(1, 2**63, 1, dtype=np.uint64)
         first = tracker.rng.permutation(tracker.instance.n)
         self.layouts = np.tile(first.astype(np.int64), (3, 1))  # Trial, accepted and best.
+        self.best = self.layouts[2]
         self.state = np.array([1e300, 1e300, 1e300, 0, tracker.rng.integers(len(_THRESHOLDS))])
 
     def advance(self, steps: float) -> float:
         """Return the best cost so far, less its constant."""
         _walk(*self.data, self.layouts, self.state, self.random, float(steps))
         return float(self.state[2])
-
-
-def _data(instance: Instance) -> tuple[Floats, Floats]:
-    """Read-only views: numba would compile again for an instance that a pickle left writable."""
-    widths, flows = instance.widths.view(), instance.flows.view()
-    widths.flags.writeable = flows.flags.writeable = False
-    return widths, flows
-
-
-@fast_kernel
-def _measure(widths: Floats, flows: Floats, layout: Ints, balance: Floats) -> float:
-    """Fill `balance`, and return the cost less its constant."""
-    cost = 0.0
-    for f in range(len(layout)):
-        balance[f] = 0.0
-    for p in range(len(layout)):
-        f, between, right = layout[p], 0.0, 0.0
-        for q in range(p + 1, len(layout)):
-            g = np.uint64(layout[q])
-            cost += flows[f, g] * between
-            between += widths[g]
-            right += flows[f, g]
-            balance[g] += flows[f, g]
-        balance[f] -= right
-    return cost
-
-
-@fast_kernel
-def _move(widths: Floats, flows: Floats, layout: Ints, balance: Floats, at: int, to: int) -> float:
-    """Move the facility in place `at` to place `to`, and return the change in cost."""
-    f, way = layout[at], 1 if to > at else -1
-    change, own = 0.0, balance[f]
-    for p in range(at, to, way):
-        g = layout[p + way]
-        flow = way * flows[f, g]
-        change += widths[g] * (own + flow) - widths[f] * (balance[g] - flow)
-        own += 2 * flow
-        balance[g] -= 2 * flow
-        layout[p] = g
-    layout[to], balance[f] = f, own
-    return way * change
 
 
 @fast_kernel
@@ -138,7 +99,7 @@ def _descend(
                 best, to = change, p
         idle, tried = idle + 1, tried + 1
         if to != at:
-            total += _move(widths, flows, layout, balance, at, to)
+            total += move(widths, flows, layout, balance, at, to)
             idle = 0
         at = at + 1 if at + 1 < n else 0
     return total, tried
@@ -153,14 +114,14 @@ def _kick(widths: Floats, flows: Floats, layout: Ints, balance: Floats, random: 
     kind, change = random_below(random, 4), 0.0
     if kind == 0:
         for to in range(last, first, -1):
-            change += _move(widths, flows, layout, balance, first, to)
+            change += move(widths, flows, layout, balance, first, to)
     elif kind == 1:
         for _ in range(1 + random_below(random, max(last - first, 1))):
-            change += _move(widths, flows, layout, balance, first, last)
+            change += move(widths, flows, layout, balance, first, last)
     else:
         for _ in range(2 + random_below(random, min(n // 3, 40) + 1)):
             at, to = random_below(random, n), random_below(random, n)
-            change += _move(widths, flows, layout, balance, at, to)
+            change += move(widths, flows, layout, balance, at, to)
     return change
 
 
@@ -173,14 +134,14 @@ def _walk(
     trial, accepted, best = layouts[0], layouts[1], layouts[2]
     accepted_cost, local_cost, best_cost, idle = state[0], state[1], state[2], state[3]
     restarts, balance = int(state[4]), np.empty(n)
-    cost = _measure(widths, flows, trial, balance)
+    cost = measure(widths, flows, trial, balance)
     while steps > 0:
         sweeps = int(steps / n**2) + 4
         change, tried = _descend(widths, flows, trial, balance, 1e-14 * abs(cost) + 1e-300, sweeps)
         cost += change
         steps -= (tried + n) * n
         if cost < local_cost * (1 - 1e-14):
-            cost = _measure(widths, flows, trial, balance)  # Sheds the drift of the updates.
+            cost = measure(widths, flows, trial, balance)  # Sheds the drift of the updates.
         if cost < best_cost:
             best_cost = cost
             for p in range(n):
@@ -197,11 +158,11 @@ def _walk(
         else:
             for p in range(n):
                 trial[p] = accepted[p]
-            cost = _measure(widths, flows, trial, balance)
+            cost = measure(widths, flows, trial, balance)
         if idle > _RESTART_AFTER * n:
             accepted_cost, local_cost, idle, restarts = 1e300, 1e300, 0, restarts + 1
             for p in range(n - 1, 0, -1):
-                cost += _move(widths, flows, trial, balance, random_below(random, p + 1), p)
+                cost += move(widths, flows, trial, balance, random_below(random, p + 1), p)
         cost += _kick(widths, flows, trial, balance, random)
     state[0], state[1], state[2], state[3] = accepted_cost, local_cost, best_cost, idle
     state[4] = restarts

@@ -8,19 +8,21 @@ import numpy as np
 
 from ...common.arrays import EPSILON, Floats, Ints
 from ...common.kernels.eigen import workspace
-from ...common.kernels.sync import meet, together
+from ...common.kernels.sync import together
 from ...common.sdp.cliques.pool import Pool, empty_pool
 from ...common.sdp.cliques.renewal import renew_cliques
 from ...common.sdp.cliques.search import Found
 from ...common.sdp.ordering import middle_costs, roles, subsets
 from ...common.tracker import Tracker
+from ..fixings import Fixings
 from .blocks import exact_blocks, squared, step_blocks
 from .evidence import StarEvidence
 from .pricing import price, rebuild, to_stars
+from .rule_rows import inner_places, price_rule_rows, rule_rows
 from .schedule import Blocks
 from .state import empty_stars
 from .sweeps import extrapolate, iterate
-from .ties import Ties, no_ties
+from .ties import Ties, no_ties, ties_for
 
 Search = Callable[..., None]  # With the arguments of `renew_cliques`.
 
@@ -30,14 +32,18 @@ _SWEEPS = 5  # For each move of the centre, without blocks.
 
 
 class Engine:
-    def __init__(self, tracker: Tracker, step: float, with_end: bool = False) -> None:
+    def __init__(self, tracker: Tracker, step: float, fixings: Fixings | None = None) -> None:
         """`step` is the proximal step σ, in units of the costs' root mean square.
 
-        `with_end` adds a last facility without length or flow, for a tree to fix at one end.
+        Call `impose` with the same `fixings`, once any earlier state is restored.
         """
+        rules = tracker.instance.rules
+        # The mark at the right end costs a star, and pays only once some order is known.
+        with_end = bool(inner_places(rules) or (fixings is not None and fixings.order().any()))
         self._tracker, self._team = tracker, tracker.team
         self.n = n = tracker.instance.n + with_end
         self.stars, self.pool, self.ties = empty_stars(n), empty_pool(n), no_ties(n)
+        self.rows = rule_rows(rules, self.stars.row_start)
         self._cost, self._reduced, self._point = (np.zeros_like(self.stars.x) for _ in range(3))
         self._sums = np.zeros((3, n))
         self._work = [workspace(n - 1) for _ in range(self._team.size)]
@@ -56,13 +62,18 @@ class Engine:
         self._constant = tracker.instance.neighbour_cost + float(mean.sum())
         costs = (mean - costs) / 2
         spread = max(math.sqrt(np.mean(costs**2)), 1e-9 * self._constant / costs.size)
-        self.sigma = step / spread
+        self.sigma = step / (spread or 1.0)
         if with_end:
             real, costs = costs, np.zeros_like(self.stars.centre)
             costs[:, subsets(n, 3)[:, 2] < n - 1] = real
         self._to_stars(costs * self.sigma, self._cost)
         self.stars.x[:] = 1 / 3 - self._cost
         self._earlier = [array.copy() for array in self._moving()]
+
+    def impose(self, fixings: Fixings) -> None:
+        """Restart it next."""
+        self.stars.barred[:] = fixings.barred(self.n)
+        self.ties = ties_for(fixings.sides, fixings.leaders(), self.ties, self.n)
 
     def iterate(self, count: int, blocks: Blocks) -> None:
         per_call = 1 if blocks == "double" else max(int(_ENTRIES_PER_CALL / self.n**3 * 2), 1)
@@ -102,8 +113,11 @@ class Engine:
         else:
             factors, bound = np.zeros((self.n, self.n - 1, 0)), self.estimate()
         (counts, members, held, _), (rows, tied) = self.pool, self.ties
+        ruled = (
+            np.maximum(self.rows.multipliers, self.rows.floors) if len(self.rows.sides) else None
+        )
         evidence = StarEvidence(
-            self.sigma, factors, counts, members, held.copy(), rows, tied.copy()
+            self.sigma, factors, counts, members, held.copy(), rows, tied.copy(), ruled
         )
         self._tracker.counters["cuts"] = int(counts.sum())
         self._tracker.offer_bound(bound, evidence)
@@ -113,6 +127,8 @@ class Engine:
         pool = Pool(evidence.counts, evidence.members, evidence.multipliers, evidence.multipliers)
         ties, block = Ties(evidence.ties, evidence.tie_multipliers), squared(evidence.factors)
         cost = self._cost * (evidence.sigma / self.sigma)
+        if evidence.rule_multipliers is not None:
+            cost = price_rule_rows(cost, self.rows, evidence.rule_multipliers)[0]
         together(self._team, self.n, partial(self._price_with, pool, ties, block, cost))
         row_start, triples = self.stars.row_start, roles(*subsets(self.n, 3).T)
         return np.array(
@@ -166,11 +182,11 @@ class Engine:
             for now, before, floor in jobs:
                 part = slice(member * now.size // size, (member + 1) * now.size // size)
                 extrapolate(now.ravel()[part], before.ravel()[part], momentum, floor)
-            if momentum:
-                meet(gate, size)
-                self._rebuild(member, gate)
 
         together(self._team, self.n, work)
+        np.maximum(self.rows.multipliers, self.rows.floors, out=self.rows.multipliers)
+        if momentum:
+            self._rebuild()
 
     def rescale(self, factor: float) -> None:
         """Multiply σ. The multipliers are stored scaled by it, and keep their meaning."""
@@ -179,7 +195,7 @@ class Engine:
             array *= factor
         for array in (*self._moving()[1:], *self._earlier[1:]):
             array *= factor
-        together(self._team, self.n, self._rebuild)
+        self._rebuild()
 
     def restart(self, sigma: float | None = None) -> None:
         """Take up arrays that were changed from outside, without momentum."""
@@ -201,7 +217,7 @@ class Engine:
         self._turn += count
         self._tracker.count("iterations", count)
         shared, size = (
-            (self.stars, self.pool, self.ties, turns, with_blocks, advance),
+            (self.stars, self.pool, self.ties, self.rows, turns, with_blocks, advance),
             self._team.size,
         )
 
@@ -212,14 +228,18 @@ class Engine:
 
     def _moving(self) -> tuple[Floats, ...]:
         stars = self.stars
-        return stars.centre, stars.correction, stars.block, stars.diagonal, self.ties.multipliers
+        own = stars.centre, stars.correction, stars.block, stars.diagonal
+        return *own, self.ties.multipliers, self.rows.multipliers
 
-    def _rebuild(self, member: int, gate: Ints) -> None:
-        self._reduce(self.stars.block, member, gate)
-        rebuild(self.stars, self._reduced, self._triples[member])
+    def _rebuild(self) -> None:
+        self._reduce(self.stars.block)
+        self._team.each(lambda member: rebuild(self.stars, self._reduced, self._triples[member]))
 
-    def _reduce(self, block: Floats, member: int, gate: Ints) -> None:
-        self._price_with(self.pool, self.ties, block, self._cost, member, gate)
+    def _reduce(self, block: Floats) -> Floats:
+        """Fill the reduced costs, and return the three totals of `price`."""
+        cost, sides, size = price_rule_rows(self._cost, self.rows, self.rows.multipliers)
+        together(self._team, self.n, partial(self._price_with, self.pool, self.ties, block, cost))
+        return np.asarray(self._sums.sum(axis=1) + np.array([sides, 0.0, size]))
 
     def _price_with(
         self, pool: Pool, ties: Ties, block: Floats, cost: Floats, member: int, gate: Ints
@@ -231,8 +251,7 @@ class Engine:
         self._team.each(lambda m: to_stars(self.stars, by_triple, by_star, self._triples[m]))
 
     def _price(self, block: Floats, trace: float) -> float:
-        together(self._team, self.n, partial(self._reduce, block))
-        sides, least, size = self._sums.sum(axis=1)
+        sides, least, size = self._reduce(block)
         # No sum has more terms than a star has entries and cuts; the blocks' products have n.
         terms = self.n**2 + self.pool.multipliers.shape[1] + 2 * self.n
         margin = EPSILON * ((terms * size + self.n**2 * trace) / self.sigma + 256 * self._constant)

@@ -22,13 +22,17 @@ class StarEvidence(NamedTuple):
     multipliers: Floats
     ties: Ints
     tie_multipliers: Floats
+    rule_multipliers: Floats | None = None
 
     def to_json(self) -> dict[str, Any]:
         scale = 1 / (Fraction(float(self.sigma)) * 4**FACTOR_BITS)
         stars = [
             {"factor": self._factor(r), "cuts": self._cuts(r)} for r in range(len(self.counts))
         ]
-        return {"kind": "stars", "scale": [scale.numerator, scale.denominator], "stars": stars}
+        proof = {"kind": "stars", "scale": [scale.numerator, scale.denominator], "stars": stars}
+        if self.rule_multipliers is not None:
+            proof["rules"] = list(map(int, (self.rule_multipliers * 4.0**FACTOR_BITS).tolist()))
+        return proof
 
     def cliques(self, r: int) -> Iterator[tuple[Ints, Floats]]:
         """For each size, the members' codes and the multipliers of a star's cliques."""

@@ -21,6 +21,7 @@ class StarBound(Method):
     )
     momentum: float = option(0.9, "the most momentum between rounds", most=0.99)
 
+    uses_rules = True
     libraries: ClassVar[tuple[str, ...]] = ("srflp.exact.star.climb", "srflp.exact.star.linear")
     warm_up_steps = tuple(
         f"srflp.exact.warm_up:{name}"
@@ -43,12 +44,19 @@ class StarBound(Method):
         return Schedule(min(self.largest_clique, n - 1), self.blocks, self.momentum)
 
     def run(self, tracker: Tracker) -> Ending | None:
+        from ..fixings import Fixings
         from .climb import Climb
         from .engine import Engine
         from .linear import Triangles, solve_linear
 
         offer_neighbour_bound(tracker)
-        engine = Engine(tracker, self.step)
+        if (fixings := Fixings.of(tracker.instance.rules)) is None:
+            tracker.offer_bound(tracker.upper_bound)
+            return None
+        engine = Engine(tracker, self.step, fixings)
+        if fixings.fix_anything():
+            engine.impose(fixings)
+            engine.restart()
         if self.largest_clique < 5 and not self.blocks:
             return solve_linear(tracker, engine, Triangles())
         climb = Climb(tracker, engine, self.schedule(tracker.instance.n))

@@ -24,7 +24,7 @@ def take(engine: Engine, schedule: Schedule) -> Arrays:
         "multipliers": pool.multipliers,
         "ties": engine.ties.rows,
         "tie_multipliers": engine.ties.multipliers,
-    }
+    } | ({"rule_multipliers": engine.rows.multipliers} if len(engine.rows.sides) else {})
 
 
 def restore(engine: Engine, schedule: Schedule, state: Arrays) -> None:
@@ -42,5 +42,6 @@ def restore(engine: Engine, schedule: Schedule, state: Arrays) -> None:
         np.pad(state[name], ((0, added), (0, 0))) for name in ("counts", "members", "multipliers")
     )
     engine.pool = Pool(counts, members, multipliers, multipliers.copy())
+    engine.rows.multipliers[:] = state.get("rule_multipliers", 0.0)
     held = np.pad(state["tie_multipliers"], ((0, 0), (0, added)))
     engine.ties = Ties(state["ties"].copy(), held)

@@ -17,6 +17,7 @@ from ...common.kernels.eigen import factor_in_place
 from ...common.kernels.lanes import LANES, load, spread, store
 from ...common.kernels.sync import meet, next_star
 from ...common.sdp.cliques.pool import Pool
+from .rule_rows import RuleRows, sweep_rule_rows
 from .state import Stars
 from .ties import Ties, sweep_ties
 
@@ -181,6 +182,7 @@ def iterate(
     stars: Stars,
     pool: Pool,
     ties: Ties,
+    rows: RuleRows,
     turns: Ints,
     with_blocks: bool,
     advance: float,
@@ -205,6 +207,10 @@ def iterate(
             _sweep_cliques(x, stars.row_start, pool.counts[r], codes, held, turn % 2 == 1)
             sweep_ties(x, stars.row_start, ties, r)
         meet(gate, members)
+        if len(rows.sides):
+            if member == 0:
+                sweep_rule_rows(stars.x, rows)
+            meet(gate, members)
         for i in range(own_triples[0], own_triples[1]):
             _project_triples(stars, i, advance, scratch)
         meet(gate, members)

@@ -11,7 +11,7 @@ from ...common.instance import Instance
 from .locks import has_locks, held_by_a_folder, held_in_this_process
 from .store import TreeStore
 
-FORMAT = 1
+FORMAT = 2  # For an instance with rules. Any other keeps format 1.
 # SQLite's header leaves these bytes to the application: its version, and its name.
 _VERSION, _NAME = slice(60, 64), slice(68, 72)
 _OURS = b"SRFL"
@@ -46,7 +46,7 @@ def _open(path: Path, instance: Instance, locks: bool) -> TreeStore:
         if not store.is_intact():
             fault = "is damaged: its content does not match its checksums"
         elif store.run().fingerprint != instance.fingerprint:
-            fault = "belongs to another instance, or another clearance or reading of this one"
+            fault = "belongs to another instance, or another clearance, reading or set of rules"
         else:
             return store
     except (sqlite3.Error, ValueError, TypeError, MemoryError) as error:
@@ -68,7 +68,7 @@ def _create(path: Path, instance: Instance) -> None:
     copy = TreeStore.fresh(instance.fingerprint).temporary_copy()
     data = bytearray(copy.read_bytes())
     copy.unlink()
-    data[_VERSION], data[_NAME] = FORMAT.to_bytes(4), _OURS
+    data[_VERSION], data[_NAME] = (FORMAT if instance.rules else 1).to_bytes(4), _OURS
     # SQLite would play the journal of a deleted checkpoint back into the new one.
     if (journal := Path(f"{path.resolve()}-journal")).exists():
         with journal.open("rb") as file:
@@ -86,5 +86,7 @@ def _check_header(path: Path) -> None:
     if not header.startswith(b"SQLite format 3\0") or header[_NAME] != _OURS:
         cause = "is no checkpoint, or is damaged" if header else "is empty"
         raise InputError(f"{path}: {cause}; to start afresh, name a file that does not exist")
-    if (version := int.from_bytes(header[_VERSION])) != FORMAT:
-        raise InputError(f"{path}: its format is {version}; this version of srflp reads {FORMAT}")
+    if (version := int.from_bytes(header[_VERSION])) not in (1, FORMAT):
+        raise InputError(
+            f"{path}: its format is {version}; this version of srflp reads 1 and {FORMAT}"
+        )

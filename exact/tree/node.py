@@ -14,8 +14,8 @@ from ...common.layouts.insertion import descend, iterated_search
 from ...common.limits import Limits
 from ...common.result import Observer, Proof
 from ...common.tracker import Tracker
+from ..fixings import Fixings
 from ..heuristic import full_search_steps
-from .fixings import Fixings
 from .options import TreeOptions
 from .relaxation import Relaxation
 from .rules import Point, choose
@@ -57,6 +57,8 @@ def work(task: Task, limits: Limits, observer: Observer | None = None) -> Outcom
     try:
         if (layout := task.fixings.only_layout()) is None:
             _bound_and_split(task, tracker, outcome)
+        elif task.instance.rules.oriented(layout) is None:
+            outcome.bound = math.inf
         else:
             tracker.offer_layout(layout)
             outcome.bound = layout_cost(task.instance, layout) * (1 - 16 * len(layout) * EPSILON)
@@ -148,7 +150,8 @@ def _split(task: Task, tracker: Tracker, relaxation: Relaxation, outcome: Outcom
         if task.is_root and options.symmetry:
             symmetry = Symmetry.of(task.instance, point.distances)
             # A middle is the same in the mirror image, so triples never tell the two apart.
-            split = symmetry if symmetry.twins or options.branching != "triple" else split
+            if symmetry.twins or (symmetry.mirror and options.branching != "triple"):
+                split = symmetry
     outcome.split = split.to_json()
     outcome.children = [None] if fixings is None else split.children(fixings)
 

@@ -12,7 +12,7 @@ from ...common.sdp.substitution import Substitution
 from ...common.tracker import Tracker
 from ...penalty.ascent import Ascent
 from ...penalty.method import Penalty
-from .fixings import Fixings
+from ..fixings import Fixings
 from .handover import hand_over
 from .matrix_evidence import certify
 from .options import TreeOptions
@@ -38,9 +38,10 @@ class PenaltyRelaxation(Relaxation):
         self._tracker, self._started = tracker, False
         self._known = fixings.order()[np.triu_indices(fixings.n, 1)]
         # The best layout is no use as a centre where the fixings rule it out.
-        method = Penalty(relaxation=options.penalty_relaxation, aiming=not fixings.fix_anything())
+        is_free = not (fixings.fix_anything() or tracker.instance.rules)
+        method = Penalty(relaxation=options.penalty_relaxation, aiming=is_free)
         model = method.model(tracker.instance)
-        if "pool" not in state and stars and (evidence := stars.best_evidence()):
+        if "pool" not in state and is_free and stars and (evidence := stars.best_evidence()):
             state = hand_over(stars.engine, evidence, model.scale, tracker.layout)
         method = replace(method, alpha=_WARM_ALPHA) if "pool" in state else method
         self._ascent = Ascent(tracker, method, model, _substitution(fixings))

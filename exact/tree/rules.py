@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints
 from ...common.sdp.ordering import subsets
-from .fixings import Fixings
+from ..fixings import Fixings
 from .options import Rule
 from .splits import Split
 

@@ -11,8 +11,8 @@ from ...common.errors import SolverError
 from ...common.limits import Limits
 from ...common.result import Progress
 from ...common.tracker import Tracker
+from ..fixings import Fixings
 from .evidence import TreeEvidence
-from .fixings import Fixings
 from .node import Outcome, Task, work, work_apart
 from .options import TreeOptions
 from .store import ROOT, Node, TreeStore
@@ -28,6 +28,9 @@ class Search:
         self._store = support.checkpoint or TreeStore.fresh(tracker.instance.fingerprint)
         self._run = self._store.run()
         self._earlier_seconds = self._run.seconds
+        self._root = Fixings.of(tracker.instance.rules)
+        if self._root is None:
+            self._store.put(Node(ROOT, 0, math.inf))
         self._running: dict[int, Node] = {}
         if self._run.layout is not None:
             tracker.offer_layout(np.array(self._run.layout))
@@ -65,12 +68,13 @@ class Search:
 
     def _task(self, node: Node) -> Task:
         tracker, sides = self._tracker, self._store.arrays(node.id, "fixings")
+        assert self._root is not None
         return Task(
             tracker.instance,
             self._options.bare(),
             tracker.layout,
             is_root=node.id == ROOT,
-            fixings=Fixings(**sides) if sides else Fixings.none(tracker.instance.n),
+            fixings=Fixings(**sides) if sides else self._root,
             state=self._store.arrays(node.source, "state"),
             own_bound=node.own_bound,
             history=node.history,
@@ -130,7 +134,8 @@ class Search:
             if outcome.bound > node.own_bound:
                 node.own_bound, node.bound = outcome.bound, max(outcome.bound, node.bound)
                 evidence: Any = outcome.proof and outcome.proof.evidence
-                store.put_arrays(node.id, "evidence", evidence._asdict() if evidence else {})
+                fields = evidence._asdict().items() if evidence else ()
+                store.put_arrays(node.id, "evidence", {k: v for k, v in fields if v is not None})
             store.put_arrays(node.id, "state", outcome.state)
             node.source = node.id if outcome.state else None
             node.history, node.split = outcome.history, outcome.split
@@ -162,7 +167,8 @@ class Search:
         }
 
     def _bound(self) -> float:
-        return min(self._store.least_leaves(1)[0].bound, self._run.excluded)
+        bound = min(self._store.least_leaves(1)[0].bound, self._run.excluded)
+        return bound if self._tracker.has_layout else min(bound, self._tracker.upper_bound)
 
     def _offer_bound(self) -> None:
         if (bound := self._bound()) > 0:

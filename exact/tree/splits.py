@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.instance import Instance
-from .fixings import Fixings
+from ..fixings import Fixings
 
 
 class Split(NamedTuple):
@@ -41,7 +41,7 @@ class Symmetry(NamedTuple):
         """The pair is the farthest apart, as its order says most about that of the others."""
         twins = _twins(instance)
         single = np.setdiff1d(np.arange(instance.n), [f for group in twins for f in group])
-        if len(single) < 2:
+        if len(single) < 2 or instance.rules.have_direction:
             return Symmetry([], twins)
         i, j = single[np.array(np.triu_indices(len(single), 1))]
         farthest = distances[i, j].argmax()
@@ -57,13 +57,15 @@ class Symmetry(NamedTuple):
 
 
 def _twins(instance: Instance) -> list[list[int]]:
-    """Groups with one length, and the same flow to each other facility."""
+    """Groups with one length, and the same flow to each other facility, and no rule."""
     widths, flows = instance.widths, instance.flows
     groups: dict[int, list[int]] = {}
-    for f in range(instance.n):
+    is_free = ~np.isin(np.arange(instance.n), list(instance.rules.facilities))
+    for f in np.flatnonzero(is_free).tolist():
         # Two twins' rows differ only in their own two columns, if they have a flow.
         differences = (flows != flows[f]).sum(axis=1) - 2 * (flows[f] > 0)
-        groups.setdefault(int(np.argmax((differences == 0) & (widths == widths[f]))), []).append(f)
+        is_twin = (differences == 0) & (widths == widths[f]) & is_free
+        groups.setdefault(int(np.argmax(is_twin)), []).append(f)
     return [group for group in groups.values() if len(group) > 1]
 
 

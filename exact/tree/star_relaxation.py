@@ -5,12 +5,11 @@ import numpy as np
 from ...common.arrays import Arrays, Ints
 from ...common.sdp.ordering import roles, skew, subsets
 from ...common.tracker import Tracker
+from ..fixings import Fixings
 from ..star import snapshot
 from ..star.climb import Climb
 from ..star.engine import Engine
 from ..star.evidence import StarEvidence
-from ..star.ties import ties_for
-from .fixings import Fixings
 from .options import TreeOptions
 from .relaxation import Relaxation
 from .rules import Point
@@ -28,15 +27,13 @@ class StarRelaxation(Relaxation):
     ) -> None:
         """`age` is the number of rounds that this node has had."""
         self._tracker, self._age = tracker, age
-        # The mark at the right end costs a star, and pays only once some order is known.
-        self.engine = engine = Engine(tracker, options.step, with_end=bool(fixings.order().any()))
+        self.engine = engine = Engine(tracker, options.step, fixings)
         self._below_root = fixings.fix_anything()
         schedule, first_sigma = options.schedule(fixings.n), engine.sigma
         if "centre" in state:
             snapshot.restore(engine, schedule, state)
         if self._below_root:
-            engine.stars.barred[:] = fixings.barred(engine.n)
-            engine.ties = ties_for(fixings.sides, fixings.leaders(), engine.ties, engine.n)
+            engine.impose(fixings)
         if self._below_root or "centre" in state:
             engine.restart(_FIRST_STEP * first_sigma if self._below_root and not age else None)
         self._climb = Climb(tracker, engine, schedule)

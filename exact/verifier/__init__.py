@@ -11,16 +11,25 @@ from math import ceil, gcd, lcm
 from typing import Any, NamedTuple
 
 from .entries import MalformedError, RejectedError, whole_numbers
-from .fixings import Fixings
 from .matrix import matrix_bound
 from .plain import LARGEST_FOR_SUBSETS, neighbour_bound, subset_optimum
+from .rules import Rules
 from .stars import star_bound
 from .tree import tree_bound
 
-__all__ = ["FORMATS", "LARGEST_FOR_SUBSETS", "MalformedError", "RejectedError", "Verdict", "check"]
+__all__ = [
+    "FORMATS",
+    "LARGEST_FOR_SUBSETS",
+    "RULES_FORMAT",
+    "MalformedError",
+    "RejectedError",
+    "Verdict",
+    "check",
+]
 
 # The format that brought each kind of proof.
 FORMATS = {"stars": 1, "subsets": 1, "neighbours": 1, "matrix": 2, "tree": 2}
+RULES_FORMAT = 3
 
 
 class Verdict(NamedTuple):
@@ -32,21 +41,33 @@ class Verdict(NamedTuple):
         return self.lower_bound == self.cost
 
 
-def check(lengths: Sequence[float], flows: Sequence[Sequence[float]], certificate: Any) -> Verdict:
+def check(
+    lengths: Sequence[float],
+    flows: Sequence[Sequence[float]],
+    certificate: Any,
+    rules: Sequence[list[Any]] = (),
+) -> Verdict:
     """What the certificate proves, if that is at least what it claims. `flows` is symmetric."""
     try:
         if certificate["kind"] != "srflp-certificate":
             raise MalformedError("it is not a certificate")
-        if certificate["format"] not in FORMATS.values():
-            raise MalformedError(f"its format is {certificate['format']!r}; we read 1 and 2")
-        return _check(lengths, flows, certificate)
+        if certificate["format"] not in (*FORMATS.values(), RULES_FORMAT):
+            raise MalformedError(f"its format is {certificate['format']!r}; we read 1 to 3")
+        if certificate.get("rules", []) != list(rules):
+            raise RejectedError("it was written for other rules")
+        return _check(lengths, flows, certificate, rules)
     except (MalformedError, RejectedError):
         raise
     except (LookupError, TypeError, ValueError, ArithmeticError) as error:
         raise MalformedError(f"an entry is missing or has the wrong form: {error!r}") from None
 
 
-def _check(lengths: Sequence[float], flows: Sequence[Sequence[float]], certificate: Any) -> Verdict:
+def _check(
+    lengths: Sequence[float],
+    flows: Sequence[Sequence[float]],
+    certificate: Any,
+    rows: Sequence[list[Any]],
+) -> Verdict:
     n = len(lengths)
     (size,), length_unit = _in_whole_units([lengths])
     flow, flow_unit = _in_whole_units(flows)
@@ -54,6 +75,9 @@ def _check(lengths: Sequence[float], flows: Sequence[Sequence[float]], certifica
     order = [facility - 1 for facility in whole_numbers(certificate["order"])]
     if sorted(order) != list(range(n)):
         raise RejectedError(f"the layout does not hold each of the instance's {n} facilities once")
+    rules = Rules(rows, size, length_unit)
+    if not rules.allow(order):
+        raise RejectedError("the layout breaks a rule")
 
     # A layout costs `constant` plus, for each pair, its flow times the length between the two.
     constant = Fraction(sum(size[i] * sum(flow[i]) for i in range(n)), 2)
@@ -70,13 +94,13 @@ def _check(lengths: Sequence[float], flows: Sequence[Sequence[float]], certifica
     proof = certificate["proof"]
     least: Fraction | float
     if proof["kind"] == "stars":
-        least = star_bound(size, flow, proof, unit, Fixings(n)).bound
+        least = star_bound(rules, flow, proof, unit, rules.fixings()).bound
     elif proof["kind"] == "matrix":
-        least = matrix_bound(size, flow, proof, unit, Fixings(n))
+        least = matrix_bound(size, flow, proof, unit, rules.fixings())
     elif proof["kind"] == "tree":
-        least = tree_bound(size, flow, proof["nodes"], unit, claim)
+        least = tree_bound(rules, flow, proof["nodes"], unit, claim)
     elif proof["kind"] == "subsets":
-        least = subset_optimum(size, flow)
+        least = subset_optimum(rules, flow)
     elif proof["kind"] == "neighbours":
         least = neighbour_bound(size, flow)
     else:

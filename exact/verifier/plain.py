@@ -1,30 +1,55 @@
 """The bounds that need no multipliers. Both leave out the cost's constant."""
 
 from fractions import Fraction
-from operator import mul
+from heapq import heappop, heappush
+from operator import le, mul
 
 from .entries import RejectedError
+from .rules import Rules
 
 LARGEST_FOR_SUBSETS = 20
 
 
-def subset_optimum(size: list[int], flow: list[list[int]]) -> Fraction:
+def subset_optimum(rules: Rules, flow: list[list[int]]) -> Fraction:
     """The least cost of each set at the left end, from that of the sets with one member less."""
-    n = len(size)
+    n, size = rules.n, rules.size
     if n > LARGEST_FOR_SUBSETS:
         raise RejectedError(f"a proof by subsets is checked only up to n = {LARGEST_FOR_SUBSETS}")
     degree = [sum(row) for row in flow]
+    never = 4 * sum(size) * sum(degree) + 1
     cut, twice = [0] * 2**n, [0] * 2**n
+
+    def step(members: int, f: int) -> int:
+        """Twice the flow that passes over f is the cuts on its two sides, less its own flow."""
+        return size[f] * (cut[members ^ 1 << f] + cut[members] - degree[f])
+
     for members in range(1, 2**n):
-        inside = [f for f in range(n) if members >> f & 1]
-        new = inside[0]
-        cut[members] = cut[members ^ 1 << new] + degree[new] - 2 * sum(flow[new][f] for f in inside)
-        # Twice the flow that passes over f is the cuts on its two sides, less its own flow.
+        new, *rest = (f for f in range(n) if members >> f & 1)
+        cut[members] = cut[members ^ 1 << new] + degree[new] - 2 * sum(flow[new][f] for f in rest)
+        lasts = rules.may_be_last(members) if rules.named else (new, *rest)
         twice[members] = min(
-            twice[members ^ 1 << f] + size[f] * (cut[members ^ 1 << f] + cut[members] - degree[f])
-            for f in inside
+            (twice[members ^ 1 << f] + step(members, f) for f in lasts), default=never
         )
-    return Fraction(twice[-1], 2)
+
+    # Build layouts from the right, least bound first, keeping the room that each gap still needs.
+    waiting = [(twice[-1], 2**n - 1, tuple(need for _, _, need in rules.gaps))]
+    seen: dict[int, list[tuple[Fraction, ...]]] = {}
+    while waiting[0][1]:
+        bound, members, needs = heappop(waiting)
+        if any(all(map(le, earlier, needs)) for earlier in seen.setdefault(members, [])):
+            continue
+        seen[members].append(needs)
+        for f in rules.may_be_last(members):
+            after = []
+            for (a, b, _), need in zip(rules.gaps, needs, strict=True):
+                is_open = (members >> a ^ members >> b) & 1
+                if is_open and need and f in (a, b):
+                    break
+                after.append(max(need - size[f], Fraction(0)) if is_open else need)
+            else:
+                more = step(members, f) + twice[members ^ 1 << f] - twice[members]
+                heappush(waiting, (bound + more, members ^ 1 << f, tuple(after)))
+    return Fraction(waiting[0][0], 2)
 
 
 def neighbour_bound(size: list[int], flow: list[list[int]]) -> Fraction:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from .entries import RejectedError, read_scale, whole_numbers
 from .fixings import Fixings
+from .rules import Rules
 
 
 class Priced(NamedTuple):
@@ -26,18 +27,18 @@ class Priced(NamedTuple):
 
 
 def star_bound(
-    size: list[int], flow: list[list[int]], proof: Any, unit: Fraction, fixings: Fixings
+    rules: Rules, flow: list[list[int]], proof: Any, unit: Fraction, fixings: Fixings
 ) -> Priced:
     """Let s[r][i][j] be −1 if r stands between i and j, and +1 if not or if i = j.
 
     For any whole numbers b, Σ b_i·b_j·s[r][i][j] over all i and j is the square of a signed
     sum. So it is at least 0 for a column of a factor, and at least 1 for an odd clique. We take
-    these from the cost, and minimise what is left over each triple by itself.
+    these and the rules' rows from the cost, and minimise what is left over each triple by itself.
     """
     n, scale = len(proof["stars"]), read_scale(proof, unit)
-    if n - len(size) not in (0, 1):
+    if n - rules.n not in (0, 1):
         raise RejectedError("the proof needs one star for each facility")
-    size, flow = [*size, 0], [[*row, 0] for row in flow]  # The mark at the right end.
+    size, flow = [*rules.size, 0], [[*row, 0] for row in flow]  # The mark at the right end.
     total = 0  # With the two entries i, j and j, i as one, all of these count twice.
     pulls = []
     for r, star in enumerate(proof["stars"]):
@@ -59,6 +60,14 @@ def star_bound(
             for (j, sign_j), (i, sign_i) in combinations(members, 2):
                 pull[i][j] += multiplier * sign_i * sign_j
         pulls.append(pull)
+    if "rules" in proof:
+        multipliers = whole_numbers(proof["rules"])
+        for multiplier, (terms, side, is_equation) in zip(multipliers, rules.rows(), strict=True):
+            if multiplier < 0 and not is_equation:
+                raise RejectedError("the multiplier of a rule of the kind apart is negative")
+            total += 2 * (multiplier * side // 1 - len(terms))  # Each pull is rounded by under 1.
+            for r, i, j, weight in terms:
+                pulls[r][max(i, j)][min(i, j)] += multiplier * weight // 1
     up, down, triples = scale.numerator, scale.denominator, []
     for i, j, k in combinations(range(n), 3):
         choices = []

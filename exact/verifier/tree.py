@@ -13,36 +13,37 @@ from typing import Any
 from .entries import MalformedError, RejectedError, read_facilities
 from .fixings import Fixings
 from .matrix import matrix_bound
+from .rules import Rules
 from .stars import star_bound
 
 
 def tree_bound(
-    size: list[int], flow: list[list[int]], nodes: Iterable[Any], unit: Fraction, claim: int
+    rules: Rules, flow: list[list[int]], nodes: Iterable[Any], unit: Fraction, claim: int
 ) -> Fraction | float:
     """`nodes` lists each node before its children. No layout is said to be below `claim`."""
-    n = len(size)
+    n = rules.n
     no_multipliers = {"kind": "stars", "scale": [1, 1]}
     no_multipliers["stars"] = [{"factor": [[]] * n, "cuts": []}] * n
-    waiting = [Fixings(n)]
+    waiting = [rules.fixings()]
     least: Fraction | float = inf
     for number, node in enumerate(nodes):
         if not waiting:
             raise RejectedError("the tree has more nodes than its splits make")
         fixings = waiting.pop()
         if "split" not in node:
-            if fixings.possible:
+            if fixings.possible and not _breaks_a_rule(rules, fixings):
                 proof = node.get("proof", no_multipliers)
-                least = min(least, _leaf_bound(size, flow, proof, unit, fixings))
+                least = min(least, _leaf_bound(rules, flow, proof, unit, fixings))
             continue
         if "proof" in node and fixings.possible:
-            priced = star_bound(size, flow, node["proof"], unit, fixings)
+            priced = star_bound(rules, flow, node["proof"], unit, fixings)
             for bound, r, i, j in priced.dearer_than(claim - 1):  # Fixing by reduced costs.
                 least = min(least, bound)
                 fixings.add(r, i, j, 1)
         if node["split"]["kind"] != "symmetry":
             waiting += reversed(list(_children(node["split"], fixings)))
         elif number == 0:
-            waiting.append(_without_symmetry(size, flow, node["split"], fixings))
+            waiting.append(_without_symmetry(rules, flow, node["split"], fixings))
         else:
             raise RejectedError("only the root may set symmetric layouts aside")
     if waiting:
@@ -50,13 +51,29 @@ def tree_bound(
     return least
 
 
+def _breaks_a_rule(rules: Rules, fixings: Fixings) -> bool:
+    """Whether the fixings leave only one layout and its mirror image, and the rules neither."""
+    n, side = rules.n, fixings.side
+    if not rules.named or any(
+        len({abs(side[r][j]) for j in range(n) if j != r}) > 1 for r in range(n)
+    ):
+        return False
+    end = min(range(n), key=lambda r: len({side[r][j] for j in range(n) if j != r}))
+    others = [f for f in range(n) if f != end]
+    order = [
+        end,
+        *sorted(others, key=lambda f: sum(side[r][end] == -side[r][f] for r in others if r != f)),
+    ]
+    return not (rules.allow(order) or rules.allow(order[::-1]))
+
+
 def _leaf_bound(
-    size: list[int], flow: list[list[int]], proof: Any, unit: Fraction, fixings: Fixings
+    rules: Rules, flow: list[list[int]], proof: Any, unit: Fraction, fixings: Fixings
 ) -> Fraction | float:
     if proof["kind"] == "stars":
-        return star_bound(size, flow, proof, unit, fixings).bound
+        return star_bound(rules, flow, proof, unit, fixings).bound
     if proof["kind"] == "matrix":
-        return matrix_bound(size, flow, proof, unit, fixings)
+        return matrix_bound(rules.size, flow, proof, unit, fixings)
     raise MalformedError(f"a leaf cannot have a proof of the kind '{proof['kind']}'")
 
 
@@ -77,14 +94,16 @@ def _children(split: Any, fixings: Fixings) -> Iterator[Fixings]:
         yield child
 
 
-def _without_symmetry(
-    size: list[int], flow: list[list[int]], split: Any, fixings: Fixings
-) -> Fixings:
+def _without_symmetry(rules: Rules, flow: list[list[int]], split: Any, fixings: Fixings) -> Fixings:
     """Any layout can be mirrored to put a pair in order, and then have its twins sorted."""
-    n, groups = len(size), [split["mirror"], *split["twins"]]
+    n, size, groups = rules.n, rules.size, [split["mirror"], *split["twins"]]
     read_facilities([f for group in groups for f in group], n)
     if len(split["mirror"]) not in (0, 2):
         raise RejectedError("mirroring decides the order of one pair")
+    if split["mirror"] and (rules.places or rules.orders):
+        raise RejectedError("the rules have a direction, so mirror images are not alike")
+    if any(f - 1 in rules.named for group in split["twins"] for f in group):
+        raise RejectedError("a facility with a rule is interchangeable with no other")
     for number, group in enumerate(groups):
         for a, b in pairwise(read_facilities(group, n)):
             others = (f for f in range(n) if f not in (a, b))

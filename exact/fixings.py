@@ -5,13 +5,15 @@ the mark". Every fact is then an entry of a star: (r, i, j, −1) if r is betwee
 (r, i, j, +1) if it is not.
 """
 
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Ints
-from ...common.kernels.compiled import kernel
-from ...common.sdp.ordering import roles, subsets
+from ..common.arrays import Ints
+from ..common.kernels.compiled import kernel
+from ..common.rules.ruleset import Rules
+from ..common.sdp.ordering import roles, subsets
 
 
 class Fixings(NamedTuple):
@@ -22,6 +24,23 @@ class Fixings(NamedTuple):
         sides = np.tile(np.arange(1, n + 2, dtype=np.int16), (n + 1, 1))
         sides[n, :n] = 1
         return Fixings(sides)
+
+    @staticmethod
+    def of(rules: Rules) -> "Fixings | None":
+        """What the rules decide, or None if that shows them to contradict each other."""
+        n, none = rules.n, Fixings.none(rules.n)
+        orders, groups = list(rules.orders), list(rules.groups)
+        for f, place in rules.places:
+            others = [other for other in range(n) if other != f and place in (0, n - 1)]
+            orders += [(other, f) if place else (f, other) for other in others]
+        for (left, low), (right, high) in permutations(rules.places, 2):
+            if low < high and left != right:
+                orders.append((left, right))
+                groups += [(left, right)] * (high == low + 1)
+        facts = [none.left_of(*pair) for pair in orders]
+        for first, *rest in groups:
+            facts += [(k, first, f, 1) for k in {*range(n)} - {first, *rest} for f in rest]
+        return none.given(np.array(facts)) if facts else none
 
     @property
     def n(self) -> int:

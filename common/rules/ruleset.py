@@ -1,0 +1,130 @@
+"""An instance's rules, reduced to the four conditions that solvers work with."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import accumulate
+from math import lcm
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .rule import Rule
+
+
+class Gap(NamedTuple):
+    one: int
+    other: int
+    need: int  # The least sum of `sizes` between the two.
+
+
+class Rules:
+    def __init__(self, rules: Iterable[Rule], widths: Floats, clearance: float) -> None:
+        self.listed = tuple(dict.fromkeys(rules))
+        self.n, self._widths, self._clearance = len(widths), widths, clearance
+        # Certificates list their multipliers in this order.
+        self._sorted = sorted({self._plain(rule) for rule in self.listed}, key=_sort_key)
+        self.places: list[tuple[int, int]] = []  # A facility and its place, both from 0.
+        self.orders: list[tuple[int, int]] = []  # The left one and the right one.
+        self.groups: list[tuple[int, ...]] = []  # Unbroken stretches.
+        self.gaps: list[Gap] = []
+        # Room is measured in whole numbers, so that 0.1 + 0.2 is enough for 0.3.
+        apart = [rule for rule in self._sorted if rule.kind == "apart"]
+        exact = [_exact(width) for width in widths] if apart else []
+        needs = [_exact(rule.value) for rule in apart if rule.value]
+        self._per_length = lcm(*(value.denominator for value in exact + needs))
+        self.sizes = [int(width * self._per_length) for width in exact]
+        for rule in self._sorted:
+            self._add(rule)
+
+    def __len__(self) -> int:
+        return len(self.listed)
+
+    def __iter__(self) -> Iterator[Rule]:
+        return iter(self.listed)
+
+    def __repr__(self) -> str:
+        return f"Rules({len(self)} on n={self.n})"
+
+    def only(self, rules: Iterable[Rule]) -> "Rules":
+        return Rules(rules, self._widths, self._clearance)
+
+    @property
+    def have_direction(self) -> bool:
+        """Whether a layout's mirror image can break what the layout keeps."""
+        return bool(self.places or self.orders)
+
+    @property
+    def facilities(self) -> set[int]:
+        return {f for rule in self for f in rule.facilities}
+
+    def canonical(self) -> list[list[Any]]:
+        """Sorted rows by number, each room less the clearance: what decides the optimum."""
+        return [list(rule.row(None)) for rule in self._sorted]
+
+    def broken_by(self, layout: Ints) -> list[Rule]:
+        if not self:
+            return []
+        place = np.argsort(layout).tolist()
+        edges = [0, *accumulate(self.sizes[f] for f in layout.tolist())] if self.sizes else []
+        return [rule for rule in self if not self._holds(self._plain(rule), place, edges)]
+
+    def oriented(self, layout: Ints) -> Ints | None:
+        """The layout or else its mirror image, if that keeps all rules."""
+        return next((own for own in (layout, layout[::-1]) if not self.broken_by(own)), None)
+
+    def _plain(self, rule: Rule) -> Rule:
+        kind, members, value = rule
+        if kind == "apart" and value is not None:  # Widths hold a clearance each, but one is left.
+            value = max(float(_exact(value) - _exact(self._clearance)), 0.0)
+        is_unordered = kind in ("together", "apart")
+        return Rule(kind, tuple(sorted(members)) if is_unordered else members, value)
+
+    def _need(self, rule: Rule) -> int:
+        return 1 if rule.value is None else int(_exact(rule.value) * self._per_length)
+
+    def _place(self, rule: Rule) -> int:
+        return self.n - 1 if rule.kind == "last" else int(rule.value or 1) - 1
+
+    def _add(self, rule: Rule) -> None:
+        kind, members, _ = rule
+        if kind in ("first", "last", "place"):
+            self.places.append((members[0], self._place(rule)))
+        if kind in ("before", "directly-before"):
+            self.orders.append((members[0], members[1]))
+        if kind in ("together", "directly-before"):
+            self.groups.append(members)
+        if kind == "apart" and self._need(rule):
+            self.gaps.append(Gap(members[0], members[1], self._need(rule)))
+
+    def _holds(self, rule: Rule, place: list[int], edges: list[int]) -> bool:
+        at = [place[f] for f in rule.facilities]
+        match rule.kind:
+            case "before":
+                return at[0] < at[1]
+            case "directly-before":
+                return at[0] + 1 == at[1]
+            case "together":
+                return max(at) - min(at) < len(at)
+            case "apart":
+                return edges[max(at)] - edges[min(at) + 1] >= self._need(rule)
+        return at[0] == self._place(rule)
+
+
+def _exact(value: float) -> Fraction:
+    return Fraction(repr(float(value)))
+
+
+def _sort_key(rule: Rule) -> tuple[Any, ...]:
+    return rule.kind, rule.facilities, -1 if rule.value is None else rule.value
+
+
+def after_step(rules: Rules, needs: tuple[int, ...], placed: int, f: int) -> tuple[int, ...] | None:
+    """The room that each gap still needs once f joins the bit set `placed`; None if f may not."""
+    after = []
+    for (one, other, _), need in zip(rules.gaps, needs, strict=True):
+        is_open = (placed >> one ^ placed >> other) & 1
+        if is_open and need and f in (one, other):
+            return None
+        after.append(max(need - rules.sizes[f], 0) if is_open else need)
+    return tuple(after)
