@@ -19,9 +19,10 @@ from ..exact.verifier import Verdict
 from ..instances.bundled import DEFAULT_SET
 from ..instances.graphs.networks import is_graph
 from ..instances.loading import expand, load
+from ..instances.planning import GivenOrder, GivenRules, planned
 from .registry import make_method
 from .reports import results
-from .reports.kinds import picture_format, report_format
+from .reports.kinds import check_plan, picture_format, report_format
 from .reports.results import Results
 from .reports.tables import bound_text
 from .running.campaign import Campaign
@@ -57,6 +58,9 @@ def solve(
     jobs: int | None = None,
     scheduler: str | None = None,
     plot: str | Path | None = None,
+    rules: GivenRules | None = None,
+    current: GivenOrder | None = None,
+    report: str | Path | None = None,
     out: str | Path | None = None,
     force: bool = False,
     runner: Runner | None = None,
@@ -68,12 +72,15 @@ def solve(
     `on_result` gets the result before any file is written, which could fail.
     """
     name, threads = _name_of(method), settings.get("threads")
-    (job,) = plan([_one(instance)], [method], {name: options or {}}, make_limits(**settings))
+    instance = planned(_one(instance), rules, current)
+    (job,) = plan([instance], [method], {name: options or {}}, make_limits(**settings))
     proof, saved, picture = _path(certificate), _path(checkpoint), _path(plot)
-    check_distinct(checkpoint=saved, certificate=proof, plot=picture)
+    check_distinct(checkpoint=saved, certificate=proof, plot=picture, report=_path(report))
     if out is not None:
         make_folder(
-            Path(out), "For a file, use --certificate or --plot, or redirect --json.", force
+            Path(out),
+            "For a file, use --report, --certificate or --plot, or redirect --json.",
+            force,
         )
     if proof is not None:
         if not job.method.certifies(job.instance.n):
@@ -81,16 +88,26 @@ def solve(
         check_output(proof, CERTIFICATE, job.instance.sources, force)
     if picture is not None:
         picture_format(picture, job.instance.sources, force)
+    if report is not None:
+        check_plan(Path(report), job.instance.sources, force)
     store = None if out is None else Store(Path(out), _log.warning, threads)
     long_run = LongRun(_log.warning, saved, checkpoint_interval, jobs, scheduler, threads)
     with long_run.equip(job) as equipped:
-        on_result(result := runner(equipped) if runner else run(equipped, observer))
+        result = runner(equipped) if runner else run(equipped, observer)
+        if result.status == "infeasible":
+            raise InputError(result.message)
+        on_result(result)
+        if not result.order and (proof or picture or report):
+            _log.warning("without a layout, no certificate, plot or plan is written")
+            proof = picture = report = None
         if proof is not None:
             claimed = write_certificate(job.instance, result, proof)
             if claimed < result.lower_bound * (1 - 1e-12):
                 _log.warning(f"the certificate proves only a bound of {bound_text(claimed)}")
         if store is not None:
             store.put(job, result)
+    if report is not None:
+        results.write_plan(job.instance, result, Path(report))
     if picture is not None:
         results.plot(result, picture, force=True)
     return replace(result, proof=None)
@@ -123,15 +140,15 @@ def compare(
     """
     limits, threads = make_limits(time_limit=time_limit, **settings), settings.get("threads")
     campaign = Campaign(_log.warning, _path(out), repeat, jobs, scheduler, threads, runner)
-    planned = plan(instances, methods, options or {}, limits)
+    to_run = plan(instances, methods, options or {}, limits)
     if out is not None:  # First, as the report may be meant to go into it.
         make_folder(Path(out), _FOR_A_TABLE, force)
     if report is not None:
-        reads = {source for job in planned for source in job.instance.sources}
+        reads = {source for job in to_run for source in job.instance.sources}
         report_format(Path(report), None, reads, force)
     found = {}
     with catching_interrupts(limits.interrupt):
-        for place, result in campaign.results(planned):
+        for place, result in campaign.results(to_run):
             found[place] = result
             on_result(result)
     ordered = Results(found[place] for place in sorted(found))

@@ -15,7 +15,7 @@ from .decimals import common_unit, decimal_sum
 from .errors import InputError, TooLargeError, unknown
 from .names import Directory, aligned, checked_names
 from .rules.conflicts import starting_layout
-from .rules.rule import Row, Rule, parse_rule
+from .rules.rule import Row, parse_rule
 from .rules.ruleset import Rules
 
 MAX_FACILITIES = 5000
@@ -145,9 +145,7 @@ class Instance:
         directory = Directory(self.names, self.n)
         if isinstance(rows, str):
             rows = [line for line in rows.splitlines() if line.strip()]
-        added = [
-            parse_rule(row.row(None) if isinstance(row, Rule) else row, directory) for row in rows
-        ]
+        added = [parse_rule(row, directory) for row in rows]
         if added:
             self.rules = self.rules.only([*self.rules, *added])
             self.allowed_layout = starting_layout(self.rules, self.names)

@@ -1,5 +1,6 @@
 """The fields of a result that let it be shown and drawn without its instance."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -56,16 +57,15 @@ def _nearest_to_today(
 
 def _compared(instance: Instance, order: tuple[int, ...], today: tuple[int, ...]) -> dict[str, Any]:
     cost = instance.cost(today)
-    saving = float(f"{cost - instance.cost(order):.13g}") if order else None
-    if saving is not None and abs(saving) <= _ROUNDING * cost:
-        saving = 0.0
+    digits = 12 - math.floor(math.log10(cost or 1))  # Past these a cost is noise.
+    saving = round(cost - instance.cost(order), digits) + 0.0 if order else None
     moved = np.array(order)[_shifts(instance, order, today) > 0].tolist() if order else []
     return {
         "order": list(today),
         "names": instance.names and list(_names(instance, today) or ()),
         "cost": cost,
         "saving": saving,
-        "saving_share": saving and saving / cost,
+        "saving_share": saving and saving / (cost or 1),
         "moved": [instance.names[f - 1] if instance.names else f for f in moved],
         "broken_rules": list(map(list, instance.broken_rules(today))),
     }

@@ -19,6 +19,7 @@ class Account:
     format: str = ""
     flows_from: str = ""
     lengths_from: str = ""
+    scored: bool = False  # Whether the flows are a relationship chart's letters.
     used: list[Entry] = field(default_factory=list)
     checked: list[Entry] = field(default_factory=list)
     passed_over: list[Entry] = field(default_factory=list)

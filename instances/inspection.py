@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..common.instance import Instance
+from ..common.rules.rule import row_text
 from .account import Account, counted
 
 INSPECTION_FORMAT = 1
@@ -19,11 +20,12 @@ class Inspection(NamedTuple):
         """Flows are counted by pair, once any two directions have been added."""
         flows = self.instance.flows
         count, total = int(np.count_nonzero(flows)) // 2, float(flows.sum()) / 2
-        lengths = self.account.lengths_from
+        lengths, rules = self.account.lengths_from, self.instance.rules
         return (
             f"{counted(self.instance.n, 'facility', 'facilities')}, {counted(count, 'flow')} "
             f"totalling {total:.12g} from {self.account.flows_from}, "
             + (f"lengths from {lengths}" if lengths else "each of length 1")
+            + (f", {counted(len(rules), 'rule')}" if rules else "")
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -39,6 +41,7 @@ class Inspection(NamedTuple):
             "total_flows": instance.flows.sum(axis=1).tolist(),
             "clearance": instance.clearance,
             "fingerprint": instance.fingerprint,
+            "rules": [list(rule.row(instance.names)) for rule in instance.rules] or None,
             "used": [{"where": entry.where, "what": entry.what} for entry in account.used],
             "checked": [{"where": entry.where, "what": entry.what} for entry in account.checked],
             "passed_over": [entry._asdict() for entry in account.passed_over],
@@ -57,6 +60,7 @@ class Inspection(NamedTuple):
                 lines.append(
                     (title, f"{where}: {what}" + f" ({counted(numbers, 'number')})" * bool(numbers))
                 )
+        lines += [("rule", row_text(rule.row(self.instance.names))) for rule in self.instance.rules]
         lines += [
             ("warning" if note in account.warnings else "note", note)
             for note in self.instance.notes

@@ -24,8 +24,9 @@ from .likeness import symmetric_if_rounded, warn_of_alike_names
 from .own_json import json_text
 from .parsed import Parsed
 from .plain import looks_plain, plain_text
-from .request import Columns, Decimal, Format, Request, parse_columns
-from .text import looks_garbled, read_bytes
+from .planning import GivenOrder, GivenRules, planned
+from .request import Columns, Decimal, Format, Request, Scores, parse_columns, parse_scores
+from .text import looks_garbled, no_such_file, read_bytes
 
 _OWN_FORMATS = ("plain", "JSON")
 _NOT_INSTANCES = re.compile(r"(\.|~\$|readme|licen[cs]e).*|.*\.(md|html|png|svg|pdf)", re.I)
@@ -48,11 +49,15 @@ def load(
     format: Format = "auto",
     cells: str | None = None,
     columns: Columns | None = None,
+    scores: Scores | None = None,
+    rules: GivenRules | None = None,
+    current: GivenOrder | None = None,
 ) -> Instance:
     """Read a file, a bundled or downloaded instance by its name, or a networkx graph.
 
     `lengths` is a second file of names and lengths, a mapping, or one length for every facility.
     `cells` is the flows' range, like "B2:G9". `columns` is like {"flow": "Trips", "length": "D"}.
+    `rules` is a file or a list of rows, and `current` a file, an order or "as-listed".
     """
     return inspect(**locals()).instance
 
@@ -64,10 +69,18 @@ def inspect(
     clearance: float | None = None,
     lengths: GivenLengths | None = None,
     columns: Columns | None = None,
+    scores: Scores | None = None,
+    rules: GivenRules | None = None,
+    current: GivenOrder | None = None,
     **how: Any,
 ) -> Inspection:
     """As `load`, with what each part of the file was taken for."""
-    request = Request(columns=parse_columns(columns), has_lengths=lengths is not None, **how)
+    request = Request(
+        columns=parse_columns(columns),
+        scores=parse_scores(scores),
+        has_lengths=lengths is not None,
+        **how,
+    )
     path, account = None if is_graph(source) else _locate(source), Account()
     given = given_lengths(lengths, request)
     try:
@@ -79,8 +92,11 @@ def inspect(
             name = bare.stem if bare.suffix[1:].isalpha() else bare.name
             known = given.known if given else set()
             parsed = read_file(read_bytes(path), bare.suffix.lower(), known, request, account)
+        stated = parsed.rules
         if given:
             parsed = given.apply(parsed, account)
+        if request.scores and not account.scored:
+            account.warn("--scores was not used, as this is no relationship chart")
         instance = _instance(parsed, name, clearance, request, account)
     except MemoryError:
         raise InputError(f"{source}: there is not enough memory to read it") from None
@@ -88,6 +104,10 @@ def inspect(
         raise InputError(f"{source}: {error}") from None
     files = [*([path] if path else []), *(given.files if given else ())]
     instance.sources = tuple(str(file.absolute()) for file in files)
+    stated = tuple(
+        own._replace(where=f"{source}: {own.where}".removesuffix(": ")) for own in stated
+    )
+    instance = planned(instance, rules, current, stated, request.encoding, account)
     inspection = Inspection(instance, account)
     if account.format not in _OWN_FORMATS:
         instance.read_as = inspection.summary
@@ -125,6 +145,10 @@ def save(instance: Instance, path: str | Path, *, force: bool = False) -> None:
     """As JSON if the name ends in .json, and otherwise in the plain format, without names."""
     path = Path(path)
     text, kind = (json_text, _JSON) if path.suffix.lower() == ".json" else (plain_text, _PLAIN)
+    if instance.rules and kind is _PLAIN:
+        raise InputError(
+            f"{path}: the plain format cannot hold rules; use a name that ends in .json"
+        )
     check_output(path, kind, (), force)
     write_atomically(path, text(instance).encode())
 
@@ -164,4 +188,5 @@ def _locate(source: str | Path) -> Path:
         raise InputError(f"{name} is a public instance: fetch it with `bench instances download`")
     if path.is_dir():
         raise InputError(f"{source}: is a folder; `bench compare` takes those")
-    raise InputError(f"{source}: no such file or instance (see `bench instances list`)")
+    names = [*bundled_files(), *catalogue()["instances"]]
+    raise no_such_file(Path(source), names, "no such file or instance (see `bench instances list`)")

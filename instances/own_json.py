@@ -8,13 +8,20 @@ from ..common.errors import InputError
 from ..common.instance import Instance
 from .account import Account, quoted
 from .graphs.networks import read_node_link
-from .parsed import Parsed
+from .parsed import Parsed, Stated
 from .request import Request
 from .sheets.grid import make_grid
 from .sheets.reader import read_sheets
 
-FORMAT = 1
-_KINDS = {"lengths": list, "flows": list, "names": list, "name": str, "clearance": int | float}
+FORMAT = 2  # For an instance with rules. Any other keeps format 1.
+_KINDS = {
+    "lengths": list,
+    "flows": list,
+    "names": list,
+    "name": str,
+    "clearance": int | float,
+    "rules": list,
+}
 
 
 def read_json(text: str, request: Request, account: Account) -> Parsed:
@@ -41,8 +48,8 @@ def read_json(text: str, request: Request, account: Account) -> Parsed:
 
 
 def _own(content: dict[str, Any], account: Account) -> Parsed:
-    if str(content.get("format", FORMAT)) not in (str(FORMAT), f"{FORMAT}.0"):
-        raise InputError(f"its format is {content['format']}; this version reads {FORMAT}")
+    if str(content.get("format", FORMAT)) not in ("1", "1.0", "2", "2.0"):
+        raise InputError(f"its format is {content['format']}; this version reads 1 and {FORMAT}")
     for key in [key for key in content if key not in ("format", *_KINDS)]:
         near = get_close_matches(key.strip().lower()[:99], _KINDS, 1, 0.75)
         if near and (near[0] not in content or key.strip().lower() in (near[0], near[0][:-1])):
@@ -60,6 +67,7 @@ def _own(content: dict[str, Any], account: Account) -> Parsed:
         content.get("names"),
         clearance=content.get("clearance") or 0.0,
         name=content.get("name"),
+        rules=tuple(Stated("", row) for row in content.get("rules") or ()),
     )
 
 
@@ -87,11 +95,13 @@ def _count_numbers(value: Any) -> int:
 
 def json_text(instance: Instance) -> str:
     content = {
-        "format": FORMAT,
+        "format": FORMAT if instance.rules else 1,
         "name": instance.name,
         "names": instance.names,
         "clearance": instance.clearance,
         "lengths": instance.lengths.tolist(),
         "flows": instance.flows.tolist(),
     }
+    if instance.rules:
+        content["rules"] = [rule.row(instance.names) for rule in instance.rules]
     return json.dumps(content) + "\n"

@@ -3,6 +3,15 @@
 from typing import Any, NamedTuple
 
 from ..common.instance import Reading
+from ..common.rules.rule import Row
+
+
+class Stated(NamedTuple):
+    """A rule, and where it stands."""
+
+    where: str
+    row: Row
+    is_by_number: bool = False  # Whatever the facilities are called.
 
 
 class Parsed(NamedTuple):
@@ -14,6 +23,7 @@ class Parsed(NamedTuple):
     name: str | None = None
     # The same facilities by their codes or full names, which a table of lengths may use.
     aliases: tuple[list[str], ...] = ()
+    rules: tuple[Stated, ...] = ()
 
     def labels(self) -> list[str]:
         return self.names or [str(number + 1) for number in range(len(self.flows))]

@@ -1,10 +1,12 @@
 """What a user says about a file, to settle how it is read."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
+from ..common.decimals import parse_number
 from ..common.errors import InputError, unknown
 from ..common.instance import Reading
 
@@ -24,7 +26,9 @@ Format = Literal[
     "gml",
 ]
 Columns = str | Mapping[str, str | int]
+Scores = str | Mapping[str, float]
 
+SCORES_EXAMPLE = "A=16,E=8,I=4,O=2,U=0"
 ROLES = ("from", "to", "flow", "length", "name", "part", "step", "route")
 NO_COLUMN = "none"  # As the flow's column: each row counts as one.
 
@@ -38,6 +42,7 @@ class Request:
     decimal: Decimal = "auto"
     encoding: str | None = None
     format: Format = "auto"
+    scores: Mapping[str, float] = field(default_factory=dict)  # By lower-case letter.
     has_lengths: bool = False  # From elsewhere, so that the file needs none.
 
     def __post_init__(self) -> None:
@@ -52,6 +57,23 @@ class Request:
     @property
     def takes_any_sign(self) -> bool:
         return self.reading == "pattern"
+
+
+def parse_scores(scores: Scores | None) -> dict[str, float]:
+    given: Mapping[str, object] = {} if scores is None or isinstance(scores, str) else scores
+    if isinstance(scores, str):
+        parts = [
+            part.partition("=") for part in re.split(r"[,;\s]+(?=[a-zA-Z]\s*=)", scores.strip())
+        ]
+        given = {letter: value for letter, _, value in parts}
+        if len({letter.strip().lower() for letter in given}) < len(parts):
+            raise InputError("--scores gives one letter two values")
+    if not all(letter.strip().lower() in tuple("aeioux") for letter in given):
+        raise InputError(f"--scores takes a list like {SCORES_EXAMPLE}, not '{scores}'")
+    values = {letter.strip().lower(): parse_number(value) for letter, value in given.items()}
+    if not all(0 <= value < math.inf or letter == "x" for letter, value in values.items()):
+        raise InputError("each of --scores must be a number from 0 up")
+    return values
 
 
 def parse_columns(columns: Columns | None) -> dict[str, str]:

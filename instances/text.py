@@ -4,7 +4,9 @@ import codecs
 import io
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from difflib import get_close_matches
 from gzip import GzipFile
 from pathlib import Path
 
@@ -78,3 +80,14 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 def looks_garbled(name: str) -> bool:
     """Whether another alphabet's code page seems to have been read as Windows-1252."""
     return re.search("[\xa1-\xff]{4}|\ufffd", name) is not None
+
+
+def no_such_file(path: Path, names: Iterable[str] = (), cause: str = "no such file") -> InputError:
+    """With the nearest of its folder's files and of `names`."""
+    known = {name.lower(): name for name in names}
+    with suppress(OSError):
+        for file in path.expanduser().parent.iterdir():
+            known[file.name.lower()] = known[file.stem.lower()] = str(path.parent / file.name)
+    near = get_close_matches(path.name.lower()[:200], known, 1, 0.7)
+    hint = f"; did you mean '{known[near[0]]}'?" if near else ""
+    return InputError(f"{path}: {cause}{hint}")

@@ -3,7 +3,7 @@
 from srflp import Limits, load
 from srflp.bench.registry import make_method
 
-OWN = ("on_a_factor", "dense", "interior_point", "pentagons")
+OWN = ("on_a_factor", "dense", "interior_point", "pentagons", "under_rules")
 STARS = ("searching", "separating", "iterating", "pricing")
 STEPS = [f"srflp.exact.warm_up:{step}" for step in STARS]
 STEPS += [f"{__name__}:{step}" for step in OWN]
@@ -23,6 +23,11 @@ def interior_point():
 
 def pentagons():
     _run("btw6", algorithm="stars")
+
+
+def under_rules():
+    ruled = load("gap6", rules=["place,1,3", "apart,2,3", "before,4,5"])
+    make_method("tree", {"rounds": 1}).solve(ruled, Limits(threads=1))
 
 
 def _run(name, **options):

@@ -5,10 +5,29 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Argument, BadParameter, Exit, Option
 
+from ...common.decimals import parse_number
+from ...common.errors import InputError
 from ...common.options import split_setting
 from ...common.result import Result
+from .output import warn
+
+
+def parse_decimal(text: str) -> float:
+    try:
+        return parse_number(text)
+    except InputError as error:
+        raise BadParameter(str(error)) from None
+
+
+def _parse_gap(given: str) -> float:
+    if (text := str(given).strip()).endswith("%"):
+        return parse_decimal(text[:-1]) / 100
+    if 1 <= (gap := parse_decimal(text)) < float("inf"):
+        warn(f"--gap {text} means {100 * gap:g}%; for {gap:g} per cent, write --gap {text}%")
+    return gap
+
 
 Source = Annotated[str, Argument(metavar="INSTANCE", help="A file or a name.")]
 Instances = Annotated[
@@ -17,7 +36,9 @@ Instances = Annotated[
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="The limit for each run.")]
 Threads = Annotated[int | None, Option(metavar="N", help="Threads for each run; by default all.")]
 Seed = Annotated[int, Option(metavar="N", help="Seeds every random choice.")]
-Gap = Annotated[float, Option(help="Stop at this relative gap: 0.01 is 1%.")]
+Gap = Annotated[
+    float, Option(metavar="SHARE", parser=_parse_gap, help="Stop at this gap, as 1% or 0.01.")
+]
 Converge = Annotated[
     bool, Option("--converge", help="Go on past a proof, to the relaxation's value.")
 ]
@@ -51,4 +72,5 @@ def parse_settings(settings: Iterable[str] | None) -> dict[str, dict[str, Any]]:
 def exit_for(results: Iterable[Result], interrupt: threading.Event) -> Exit:
     if interrupt.is_set():
         return Exit(130)
-    return Exit(int(any(result.status == "failed" for result in results)))
+    stops = {result.status for result in results}
+    return Exit(2 if "infeasible" in stops else int("failed" in stops))

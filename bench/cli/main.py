@@ -13,6 +13,7 @@ from ...common.errors import InputError
 from ...common.version import VERSION
 from . import instances
 from .compare import compare, report
+from .help import GroupedHelp
 from .inspect import inspect
 from .methods import methods
 from .output import say, showing_warnings, warn
@@ -29,7 +30,9 @@ app = Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (compare, solve, inspect, validate, ablate, report, methods):
+app.command()(compare)
+app.command(cls=GroupedHelp)(solve)
+for command in (inspect, validate, ablate, report, methods):
     app.command()(command)
 app.command("verify")(verify_certificate)
 app.add_typer(instances.app, name="instances")

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from ...common.kernels.folders import writable_kernel_folder
 from ...common.kernels.timing import watch_compilation
 from ...common.result import Observer, Progress, Result, percent, relative_gap
-from ..reports.tables import bound_text, number, printable
+from ..reports.tables import bound_text, cost_text, printable
 from ..running.runner import Job, run
 from .output import warn
 
@@ -70,7 +70,7 @@ def _live_progress(job: Job) -> Iterator[Observer | None]:
     def observe(best: Progress) -> None:
         nonlocal state
         gap = percent(relative_gap(best.raw_bound, best.upper_bound))
-        state = f"bound {bound_text(best.raw_bound)}  cost {number(best.upper_bound)}  gap {gap}"
+        state = f"bound {bound_text(best.raw_bound)}  cost {cost_text(best.upper_bound)}  gap {gap}"
         if (nodes := best.counters.get("nodes", 0)) > 1:
             state += f"  nodes {nodes:g}"
 

@@ -3,23 +3,41 @@
 from collections.abc import Callable
 from functools import wraps
 from inspect import signature
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 from ...common import instance
-from ...instances.request import Decimal, Format
+from ...instances.request import SCORES_EXAMPLE, Decimal, Format
+from .flags import parse_decimal
 
 Reading = dict[str, Any]  # The arguments of `load`.
 
 
 def _reading(
     *,
+    rule: Annotated[
+        list[str] | None,
+        Option(
+            metavar="KIND,A,...",
+            help="Repeatable: first,A  last,A  place,A,3  before,A,B  directly-before,A,B  "
+            "together,A,B,...  apart,A,B  apart,A,B,12.5",
+        ),
+    ] = None,
+    rules: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="A table of such rows.")
+    ] = None,
+    current: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Today's layout, one facility a line; or as-listed."),
+    ] = None,
     lengths: Annotated[
         str | None, Option(metavar="FILE", help="Names and lengths, or one length for all.")
     ] = None,
     clearance: Annotated[
-        float | None, Option(metavar="GAP", help="The gap between neighbours.")
+        float | None,
+        Option(metavar="GAP", parser=parse_decimal, help="The gap between neighbours."),
     ] = None,
     reading: Annotated[
         instance.Reading,
@@ -39,6 +57,10 @@ def _reading(
             help="By heading or letter, for from, to, flow, length, name, part, step, route.",
         ),
     ] = None,
+    scores: Annotated[
+        str | None,
+        Option(metavar="A=N,...", help=f"A relationship chart's values, like {SCORES_EXAMPLE}."),
+    ] = None,
     decimal: Annotated[Decimal, Option(help="The decimal mark in tables.")] = "auto",
     encoding: Annotated[
         str | None, Option(metavar="NAME", help="A code page, such as cp1251.")
@@ -47,7 +69,9 @@ def _reading(
         Format, Option("--input-format", help="By default the content decides.")
     ] = "auto",
 ) -> Reading:
-    return locals()
+    how = dict(locals())
+    del how["rule"]
+    return how | {"rules": [*(rules or ()), *(rule or ())]}
 
 
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:

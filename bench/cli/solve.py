@@ -28,6 +28,9 @@ def solve(
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw the layout as .svg, .png or .pdf.")
     ] = None,
+    report: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the plan as .html, .xlsx or .csv.")
+    ] = None,
     checkpoint: Annotated[
         Path | None, Option(metavar="FILE", help="Save the search here, and resume from it.")
     ] = None,
@@ -60,6 +63,7 @@ def solve(
         options=options.get(method),
         certificate=certificate,
         plot=plot,
+        report=report,
         out=out,
         force=force,
         checkpoint=checkpoint,
@@ -80,8 +84,9 @@ def solve(
 
 
 def _show(result: Result) -> None:
-    say_table(layout_table(result))
-    say()
+    if result.order:
+        say_table(layout_table(result))
+        say()
     for title, text in summary(result):
         say(f"{title:<10} {text}")
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from ...common.options import as_text
 from ...common.result import Result
+from ...common.rules.rule import row_text
 from .tables import Table, printable
 
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
@@ -40,12 +41,25 @@ def records(results: Sequence[Result]) -> list[dict[str, Any]]:
             "solver": result.solver,
             "estimate": result.estimate,
             "own_bound": result.own_bound,
+            "upper_bound": result.upper_bound if result.order else None,
+            "rules": "; ".join(map(row_text, result.rules or ())),
+            "ignored_rules": result.ignored_rules,
         }
         for result in results
     ]
 
 
 def as_csv(results: Sequence[Result]) -> str:
+    rows = records(results)
+    return csv_text([*map(list, rows[:1]), *(list(row.values()) for row in rows)])
+
+
+def for_excel(text: str) -> bytes:
+    """It reads a CSV as UTF-8 only after a byte-order mark."""
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def csv_text(rows: Sequence[Sequence[Any]]) -> str:
     def inert(value: Any) -> Any:
         """A spreadsheet would run text that starts like a formula."""
         if not isinstance(value, str):
@@ -53,9 +67,8 @@ def as_csv(results: Sequence[Result]) -> str:
         text = printable(value)
         return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
-    rows, buffer = records(results), io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerows([*map(list, rows[:1]), *(map(inert, row.values()) for row in rows)])
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(map(inert, row) for row in rows)
     return buffer.getvalue()
 
 

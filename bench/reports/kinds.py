@@ -26,6 +26,12 @@ _REPORTS: dict[ReportFormat, bytes] = {
     "latex": rb"\\begin\{tabular\}\S*\s+\\hline\s+instance & n & method &"
     rb"(.*\\\\\s+|\\hline\s+)*+\\end\{tabular\}\s*\Z",
 }
+PLAN_MARK = b"srflp plan"
+_PLANS = {
+    ".html": rb'(?s)<!doctype html>.{0,200}content="' + PLAN_MARK,
+    ".xlsx": rb"(?s)PK.*" + PLAN_MARK + rb"\Z",
+    ".csv": rb"(\xef\xbb\xbf)?place,name,length,left edge,centre,right edge,today's place\n",
+}
 _PICTURES = {".svg": b"<?xml", ".png": b"\x89PNG", ".pdf": b"%PDF"}
 
 
@@ -41,6 +47,13 @@ def report_format(
         raise InputError(f"{path}: a report's name must end in one of {', '.join(_SUFFIXES)}")
     check_output(path, Kind("report", re.compile(_REPORTS[format]).match), reads, force)
     return format
+
+
+def check_plan(path: Path, reads: Iterable[str | Path], force: bool) -> None:
+    suffix = re.sub(r"\.htm$", ".html", path.suffix.lower())
+    if suffix not in _PLANS:
+        raise InputError(f"{path}: a plan's name must end in one of {', '.join(_PLANS)}")
+    check_output(path, Kind("plan", re.compile(_PLANS[suffix]).match), reads, force)
 
 
 def report_name(format: ReportFormat) -> str:

@@ -2,14 +2,12 @@
 
 from base64 import b64encode
 from collections.abc import Sequence
-from importlib.resources import files
 from typing import Any
-
-from jinja2 import Environment
 
 from ...common.result import Result
 from .statistics import SHIFT_SECONDS, by_series, told_apart
-from .tables import Table, bound_text, methods_table, printable, remarks, results_table
+from .tables import Table, bound_text, methods_table, remarks, results_table
+from .templates import template
 
 
 def as_page(results: Sequence[Result]) -> str:
@@ -20,7 +18,7 @@ def as_page(results: Sequence[Result]) -> str:
     for result in results:
         instances.setdefault((result.instance, result.fingerprint), []).append(result)
     published = [result.published for result in results if result.published]
-    return _template().render(
+    return template("page.html").render(
         runs=results_table(results, thesis=True),
         remarks=remarks(results, layouts=False),
         methods=methods_table(results),
@@ -34,7 +32,7 @@ def as_page(results: Sequence[Result]) -> str:
 
 
 def as_html_table(table: Table) -> str:
-    return str(_template().make_module({"fragment": True}).show(table))
+    return str(template("page.html").make_module({"fragment": True}).show(table))
 
 
 def _section(results: Sequence[Result]) -> dict[str, Any]:
@@ -59,10 +57,3 @@ def _machine(result: Result) -> str:
     versions = ", ".join(f"{package} {number}" for package, number in result.versions.items())
     facts = [result.machine.get(key) for key in ("processor", "cores", "memory_gb", "system")]
     return "{}, {} cores, {} GB, {}; ".format(*facts) + versions
-
-
-def _template() -> Any:
-    text = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
-    environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters["printable"] = printable
-    return environment.from_string(text)

@@ -4,7 +4,9 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from ...common.errors import InputError
 from ...common.files import write_atomically
+from ...common.instance import Instance
 from ...common.result import Result
 from ..running.store import read_results
 from . import exports
@@ -41,9 +43,7 @@ class Results(list[Result]):
         """In the format that the name's ending says: .html, .csv, .md or .tex."""
         format = report_format(Path(path), format, force=force)
         text = getattr(self, f"to_{format}")()
-        # Excel reads a CSV as UTF-8 only after a byte-order mark.
-        encoding = "utf-8-sig" if format == "csv" and not text.isascii() else "utf-8"
-        write_atomically(Path(path), text.encode(encoding))
+        write_atomically(Path(path), exports.for_excel(text) if format == "csv" else text.encode())
 
     def _table(self) -> Table:
         return results_table(told_apart(self), names=True)
@@ -59,9 +59,23 @@ def load_results(path: str | Path) -> Results:
     return Results(read_results(Path(path), warnings.warn))
 
 
+def write_plan(instance: Instance, result: Result, path: Path) -> None:
+    from .plan import page, sheets
+
+    match path.suffix.lower():
+        case ".csv":
+            write_atomically(path, sheets.as_csv(result))
+        case ".xlsx":
+            write_atomically(path, sheets.as_workbook(instance, result))
+        case _:
+            write_atomically(path, page.as_page(instance, result))
+
+
 def plot(result: Result, path: str | Path, *, force: bool = False) -> None:
     """Draw the layout to scale, with its heaviest flows, as SVG, PNG or PDF."""
     format = picture_format(Path(path), force=force)
+    if not result.order:
+        raise InputError("this result has no layout to draw")
     from .plots.layout import draw_layout
 
     write_atomically(Path(path), draw_layout(result, format))

@@ -58,7 +58,11 @@ def typical(runs: Runs) -> Result:
 
 def stops(runs: Runs) -> str:
     counts = Counter(result.status for result in runs)
-    return ", ".join(f"{n} {status}" if len(counts) > 1 else status for status, n in counts.items())
+    ignored = ", rules ignored" * runs[0].ignored_rules
+    return (
+        ", ".join(f"{n} {status}" if len(counts) > 1 else status for status, n in counts.items())
+        + ignored
+    )
 
 
 def solved_seconds(runs: Runs) -> float:

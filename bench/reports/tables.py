@@ -4,9 +4,10 @@ import math
 import re
 from collections.abc import Sequence
 from decimal import ROUND_FLOOR, Context, Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...common.result import Result, percent, relative_gap
+from ...common.rules.rule import row_text
 from .statistics import (
     Runs,
     by_series,
@@ -35,6 +36,10 @@ def number(value: float) -> str:
     return f"{value:.13g}"
 
 
+def cost_text(value: float) -> str:
+    return number(value) if math.isfinite(value) else "none found"
+
+
 def bound_text(value: float, digits: int = 8) -> str:
     """Rounded down, so that the printed figure is still a bound."""
     if value > 0:
@@ -50,7 +55,7 @@ def lower_text(result: Result) -> str:
 def gap_text(result: Result, bound: float | None = None) -> str:
     """The gap of the bound that every run starts from says nothing about a method."""
     if not result.own_bound:
-        return "-" if result.status == "skipped" else "no bound of its own"
+        return "-" if result.status in ("skipped", "infeasible") else "no bound of its own"
     return percent(result.gap if bound is None else relative_gap(bound, result.upper_bound))
 
 
@@ -80,7 +85,7 @@ def _cells(runs: Runs) -> dict[str, str]:
         "method": result.method,
         "solver": result.solver or "-",
         "bound": lower_text(result) if result.own_bound else "-",
-        "cost": number(result.upper_bound),
+        "cost": cost_text(result.upper_bound),
         "gap": gap_text(result),
         "seconds": f"{result.seconds:.2f}",
         "stop": stops(runs),
@@ -120,11 +125,15 @@ def remarks(results: Sequence[Result], *, layouts: bool = True) -> list[str]:
     lines, best = [], {}
     for result in results:
         lines += [f"{result.instance}: {note}" for note in (result.read_as, *result.notes) if note]
-        if result.status in ("skipped", "failed") or result.tolerance:
+        if result.status in ("skipped", "failed") or result.tolerance or not result.order:
             lines.append(f"{result.instance}, {result.method}: {result.message}")
     for result in sorted(results, key=lambda result: -result.upper_bound):
         if result.names and layouts:
             best[result.instance] = f"{result.instance}, best layout: {', '.join(result.names)}"
+    for result in sorted(results, key=lambda result: -result.upper_bound):
+        if result.current and result.order and layouts:
+            against = "; ".join(f"{k} {text}" for k, text in _against_today(result.current, result))
+            best[f"{result.instance} today"] = f"{result.instance}: {against}"
     return list(dict.fromkeys([*lines, *best.values()]))
 
 
@@ -134,20 +143,41 @@ def layout_table(result: Result) -> Table:
         [str(place), label, number(length), number(centre)]
         for place, (label, length, centre) in enumerate(facilities, 1)
     ]
-    return Table(["place", "facility", "length", "centre"], rows, (1,))
+    if not result.current:
+        return Table(["place", "facility", "length", "centre"], rows, (1,))
+    today = {f: str(place) for place, f in enumerate(result.current["order"], 1)}
+    rows = [[*row, today[f]] for row, f in zip(rows, result.order, strict=True)]
+    return Table(["place", "facility", "length", "centre", "today's place"], rows, (1,))
+
+
+def _against_today(today: dict[str, Any], result: Result) -> list[tuple[str, str]]:
+    lines = [("today", number(today["cost"]))]
+    lines += [("today", f"breaks the rule {row_text(rule)}") for rule in today["broken_rules"]]
+    if (saving := today["saving"]) is None:
+        return lines
+    amount = f"{number(abs(saving))} ({100 * abs(today['saving_share']):.3g}%)"
+    moved = ", ".join(map(str, today["moved"]))
+    return [
+        *lines,
+        ("saving", amount if saving >= 0 else f"none: keeping the rules costs {amount} more"),
+        ("moves", f"{len(today['moved'])} of {result.n}: {moved}" if moved else "none"),
+    ]
 
 
 def summary(result: Result) -> list[tuple[str, str]]:
     nodes = result.counters.get("nodes", 0)
     lines = [
         ("order", (", " if result.names else " ").join(result.labels)),
-        ("cost", number(result.upper_bound)),
+        ("cost", cost_text(result.upper_bound)),
+        *(_against_today(result.current, result) if result.current else ()),
         ("bound", lower_text(result)),
         ("gap", gap_text(result)),
         ("solver", result.solver or ""),
         ("nodes", f"{nodes:.0f}" if nodes > 1 else ""),
         ("published", published_text(result)),
         ("stop", f"{result.status} after {result.seconds:.2f} s: {result.message}"),
+        *(("rule", row_text(rule)) for rule in result.rules or ()),
+        ("note", f"{result.method} ignored the rules in its bound" * result.ignored_rules),
         ("read", result.read_as),
         *(("note", note) for note in result.notes),
     ]

@@ -58,6 +58,8 @@ def split_row(text: str) -> list[str]:
 
 
 def parse_rule(row: Row, facilities: Directory) -> Rule:
+    if isinstance(row, Rule):
+        row, facilities = row.row(None), Directory(None, facilities.n)
     if not isinstance(row, str | Sequence):
         raise InputError(f"a rule is a row like 'before,Saw,Lathe', not {str(row)[:40]}")
     cells = split_row(row) if isinstance(row, str) else list(row)

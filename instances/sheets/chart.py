@@ -8,14 +8,14 @@ from ...common.arrays import Floats
 from ...common.instance import check_size
 from ..account import quoted, some
 from ..likeness import alike
-from ..parsed import Parsed
+from ..parsed import Parsed, Stated
 from . import headings
 from .cells import DASH, MISSING, WORD
 from .chart_lines import Side, remove_totals
 from .grid import Grid
 from .headings import means
 from .lengths import choose_length_column, lengths_in_column
-from .marks import chart_flows
+from .marks import chart_flows, closeness
 from .numbers import Numbers
 from .table import Context, Lengths, Read, in_sheet
 
@@ -60,7 +60,10 @@ class Chart(NamedTuple):
         down, across = np.array(rows.open, int)[:, None], np.array(columns.open, int)
         if not (len(down) and len(across)):
             raise grid.fault(0, 0, "this chart has no rows or no columns of flows")
-        values = chart_flows(grid, down, across, np.sign(sources - targets), numbers, context)
+        side = np.sign(sources - targets)
+        values, is_apart = closeness(grid, down, across, side, context)
+        if values is None:
+            values = chart_flows(grid, down, across, side, numbers, context)
         flows = np.zeros((len(names), len(names)))
         flows[sources, targets] = values
         _check_one_sided(rows, columns, values, context)
@@ -75,7 +78,14 @@ class Chart(NamedTuple):
             for column in aliases
         )
         labels = list(names.values()) if self.is_named else None
-        return Read(Parsed(flows, None, labels, aliases=other_names), lengths, is_chart=True)
+        parsed = Parsed(flows, None, labels, aliases=other_names)
+        if is_apart is not None:
+            ends = [sorted((sources[r, 0], targets[c])) for r, c in np.argwhere(is_apart)]
+            rows_apart = [("apart", *(parsed.labels()[f] for f in pair)) for pair in ends]
+            parsed = parsed._replace(
+                reading="pairs", rules=tuple(Stated("an X", row) for row in rows_apart)
+            )
+        return Read(parsed, lengths, is_chart=True)
 
     def _sides(self, context: Context) -> tuple[Side, Side]:
         grid = self.grid

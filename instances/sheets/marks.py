@@ -1,11 +1,14 @@
 """Charts that hold marks in place of numbers."""
 
+import re
 from typing import Any
 
 import numpy as np
 
 from ...common.arrays import Floats
-from .cells import WORD
+from ...common.errors import InputError
+from ..request import SCORES_EXAMPLE
+from .cells import DASH, WORD
 from .grid import Grid
 from .numbers import Numbers
 from .table import Context
@@ -16,7 +19,51 @@ _CLOSENESS = set("aeioux")
 
 
 def is_mark(text: str) -> bool:
-    return len(text) < 6 and text.lower() in _YES | _NO | _CLOSENESS
+    return len(text) < 16 and _without_reasons(text) in _YES | _NO | _CLOSENESS
+
+
+def _without_reasons(text: str) -> str:
+    """A relationship chart may number its reasons, as in A/1 or E (2, 3)."""
+    return re.sub(r"^([aeioux])\s*[/(]\s*\d[\d\s,;]*\)?$", r"\1", text.lower())
+
+
+def closeness(
+    grid: Grid, rows: Any, columns: Any, side: Any, context: Context
+) -> tuple[Floats | None, Any]:
+    """A relationship chart's scores and where its X stand; two None for any other chart."""
+    codes, scores = np.where(side == 0, 0, grid.codes[rows, columns]), context.request.scores
+    kinds = grid.cells.kinds[codes]
+    texts = {
+        code: _without_reasons(grid.cells.text(code))
+        for code in np.unique(codes[kinds == WORD]).tolist()
+    }
+    letters = _CLOSENESS.intersection(texts.values())
+    if not (letters - {"x"} or (letters and scores)):
+        return None, None
+    is_letter = np.isin(codes, [code for code, text in texts.items() if text in letters])
+    is_other = ~is_letter & (kinds > DASH)
+    if is_other.sum() > is_letter.sum() and not scores:
+        return None, None  # A slip among numbers.
+    if not scores:
+        raise InputError(
+            f"it is a relationship chart; give its letters values, as in --scores {SCORES_EXAMPLE}"
+        )
+    for r, c in np.argwhere(is_other)[:1]:
+        raise grid.fault(rows[r, 0], columns[c], "is none of A, E, I, O, U and X")
+    for letter in sorted(letters - scores.keys() - {"u", "x"}):
+        raise InputError(f"the chart holds {letter.upper()}, and --scores gives it no value")
+    values, is_apart = np.zeros(codes.shape), np.zeros(codes.shape, bool)
+    for code, text in texts.items():
+        values[codes == code] = 0 if text == "x" else scores.get(text, 0)
+        is_apart |= (codes == code) & (text == "x")
+    for half in (side > 0, side < 0):
+        if half.sum() > 2 and is_apart[half].all() and not is_apart[~half & (side != 0)].all():
+            context.account.warn("one half of the chart is all X, and was taken as crossed out")
+            is_apart &= ~half
+    if scores.get("x"):
+        context.account.warn("an X keeps two facilities from being neighbours, and has no score")
+    context.account.scored = True
+    return values, is_apart
 
 
 def chart_flows(

@@ -11,6 +11,7 @@ from ...common.names import key
 from ..account import Account, counted, some
 from ..parsed import Parsed
 from ..request import Request
+from ..rule_file import is_rule_sheet, rules_in_sheet
 from .bare_list import is_evident
 from .cells import name_key
 from .chart import Chart
@@ -28,6 +29,8 @@ NO_LENGTHS = (
 
 def read_sheets(sheets: list[Grid], known: set[str], request: Request, account: Account) -> Parsed:
     """`known` names have a length in another file."""
+    of_rules = [sheet for sheet in sheets if is_rule_sheet(sheet) and len(sheets) > 1]
+    sheets = [sheet for sheet in sheets if sheet not in of_rules]
     found = [find_tables(sheet, request) for sheet in sheets]
     lengths = [] if request.has_lengths else [table for own in found for table in own.lengths]
     context = Context(request, account, sheets, known.union(*(own.known() for own in lengths)))
@@ -56,7 +59,8 @@ def read_sheets(sheets: list[Grid], known: set[str], request: Request, account: 
                 f"which are {some(parsed.labels(), 3)}; --lengths 1 gives each the length 1"
             )
     close_account(sheets, account)
-    return parsed
+    stated = (rule for sheet in of_rules for rule in rules_in_sheet(sheet, account))
+    return parsed._replace(rules=(*read.parsed.rules, *stated))
 
 
 def close_account(sheets: Sequence[Grid], account: Account) -> None:
@@ -123,6 +127,8 @@ def _chosen(tables: list[Table], context: Context) -> Table:
     if not tables and request.columns.keys() - {"length", "name"}:
         stated = ",".join(f"{role}={column}" for role, column in request.columns.items())
         raise InputError(f"no table has the columns of --columns {stated}")
+    if not tables and request.scores:
+        raise InputError("no relationship chart was found: its cells must be A, E, I, O, U or X")
     if not tables:
         raise InputError(
             "no flows were found; expected n, the lengths and a matrix, a chart with the same "

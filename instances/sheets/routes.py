@@ -23,7 +23,9 @@ def split_routes(routes: list[str], known: set[str]) -> list[list[str]]:
         are_numbers = [step.isdecimal() for step in steps]
         if any(are_numbers) and not all(are_numbers):
             route = next(
-                r for r, own in zip(routes, split, strict=True) if any(name_key(step).isdecimal() for step in own)
+                r
+                for r, own in zip(routes, split, strict=True)
+                if any(name_key(step).isdecimal() for step in own)
             )
             raise InputError(
                 f"in the route {quoted(route)}, names and steps cannot be told apart; put > "

@@ -73,7 +73,7 @@ def test_exact_methods_agree_with_enumeration(first, tmp_path):
         plain, rules = random_case(seed)
         optimum = optimum_of(plain, rules)
         if optimum == np.inf:
-            with pytest.raises(srflp.InputError, match="contradict|no layout can") as error:
+            with pytest.raises(srflp.InputError, match=r"contradict|no layout can") as error:
                 plain.with_rules(rules)
             sizes = range(1, len(rules) + 1)
             sets = (some for size in sizes for some in itertools.combinations(rules, size))
@@ -84,7 +84,9 @@ def test_exact_methods_agree_with_enumeration(first, tmp_path):
         for method, options in [*EXACT, ("star", {}), ("heuristic", {})]:
             limit = {"time_limit": 0.05} if method == "star" else {}
             path = tmp_path / "proof.json"
-            result = srflp.solve(instance, method, options=options, certificate=path, threads=1, **limit)
+            result = srflp.solve(
+                instance, method, options=options, certificate=path, threads=1, **limit
+            )
             assert_obeys(result, plain, rules, optimum)
             assert result.status == "optimal" or (method, options) not in EXACT, (seed, method)
             proved = float(srflp.verify(instance, path).lower_bound)
@@ -100,7 +102,7 @@ def test_without_a_first_layout_the_solvers_find_one_or_prove_that_none_exists(f
         optimum = optimum_of(plain, rules)
         for method, options in EXACT:
             if optimum == np.inf:
-                with pytest.raises(srflp.InputError, match="contradict|no layout can"):
+                with pytest.raises(srflp.InputError, match=r"contradict|no layout can"):
                     srflp.solve(plain, method, rules=rules, options=options, threads=1)
             else:
                 result = srflp.solve(plain, method, rules=rules, options=options, threads=1)

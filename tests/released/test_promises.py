@@ -88,3 +88,17 @@ def test_a_released_campaign_opens_whole_and_goes_on(bench, tmp_path):
     assert (outcome.code, "3 of 4 runs are stored" in outcome.err) == (0, True)
     assert all(path.read_bytes() == content for path, content in files.items())
     assert bench("report", folder, "--format", "csv").out.count("\n") == 5
+
+
+def test_what_was_stored_under_rules_opens(tmp_path):
+    instance = srflp.load(STORED / "instance-2.json")
+    (result,) = srflp.load_results(STORED / "result-2.json")
+    assert json.loads((STORED / "result-2.json").read_text()).items() <= result.to_dict().items()
+    assert (result.fingerprint, len(result.rules)) == (instance.fingerprint, 3)
+    assert (
+        srflp.verify(instance, STORED / "certificate-3.json.gz").lower_bound == result.upper_bound
+    )
+    saved = shutil.copy(STORED / "checkpoint-2.sqlite", tmp_path)
+    resumed = srflp.solve(instance, "tree", checkpoint=saved)
+    assert (resumed.status, resumed.upper_bound) == ("optimal", result.upper_bound)
+    assert "earlier_seconds" in resumed.counters

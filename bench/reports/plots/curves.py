@@ -15,7 +15,7 @@ LEAST_GAP = 1e-5  # In per cent: a logarithmic axis has no zero.
 
 def gap_percent(bound: float, cost: float) -> float:
     """Over the cost, as a bound may be zero."""
-    return max(100 * (cost - bound) / cost, LEAST_GAP) if cost > 0 else LEAST_GAP
+    return max(100 * (cost - bound) / cost, LEAST_GAP) if 0 < cost < np.inf else LEAST_GAP
 
 
 def draw_gap_curve(axes: Any, result: Result, best: float, shade: str) -> None:
@@ -38,7 +38,7 @@ def gap_against_time(results: Sequence[Result]) -> bytes:
     with drawing(5.6, 3) as figure:
         axes = figure.subplots()
         for result in results:
-            if result.status != "skipped":
+            if result.status != "skipped" and best < np.inf:
                 draw_gap_curve(axes, result, best, colours[series(result)])
         if axes.lines:
             label_gap_axes(axes)

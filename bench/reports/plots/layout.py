@@ -1,65 +1,89 @@
 """A layout to scale, with its heaviest flows as arcs."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
+from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
+from matplotlib.textpath import text_to_path
 
 from ....common.result import Result
 from ..tables import number, printable
-from .style import colour, drawing, render
+from .style import drawing, render
 
 _INCHES_PER_LETTER = 0.075
 _LONGEST_LABEL = 28
+_ARCS = "#0072b2"
 
 
 def draw_layout(result: Result, kind: str) -> bytes:
     labels = [_shortened(printable(name)) for name in result.labels]
-    width = min(max(9.0, 0.14 * result.n), 30)
-    ends = np.array(result.positions) + np.array(result.lengths) / 2
-    room = np.array(result.lengths) / ends[-1] * (width - 0.6)
-    inside = all(
-        len(text) * _INCHES_PER_LETTER < space for text, space in zip(labels, room, strict=True)
-    )
-    below = 0 if inside else 0.3 + _INCHES_PER_LETTER * max(map(len, labels))
-    with drawing(width, 3 + below) as figure:
+    width, centres = min(max(9.0, 0.14 * result.n), 30), result.positions
+    length = centres[-1] + result.lengths[-1] / 2
+    with drawing(width, 3.3, [*labels, printable(result.instance)]) as figure:
+        points = np.array(result.lengths) / length * (width - 0.4) * 72
+        level = (
+            [_fitted(*pair) for pair in zip(labels, points, strict=True)] if result.n <= 250 else []
+        )
+        outside = [at for at, fitted in enumerate(level) if fitted is None]
+        below = 0.3 + _INCHES_PER_LETTER * max(len(labels[at]) for at in outside) if outside else 0
+        figure.set_figheight(3.3 + below)
         axes = figure.subplots()
-        shades = ["#dfe7ef", "#c9d6e2"]
-        bars = axes.bar(result.positions, -0.3, result.lengths, edgecolor="#33475b", linewidth=0.5)
+        bars = axes.bar(centres, -0.3, result.lengths, edgecolor="#33475b", linewidth=0.5)
         for place, bar in enumerate(bars):
-            bar.set_facecolor(shades[place % 2])
-        _draw_flows(axes, result)
-        if inside:
-            for text, centre in zip(labels, result.positions, strict=True):
-                axes.text(centre, -0.15, text, ha="center", va="center")
-        elif result.n <= 250:
-            _label_below(axes, labels, result.positions, ends[-1], width)
-        axes.set(xlim=(-0.01 * ends[-1], 1.01 * ends[-1]), ylim=(-0.32 - below / 1.7, 1.05))
+            bar.set_facecolor(("#dfe7ef", "#c9d6e2")[place % 2])
+        for fitted, centre in zip(level, centres, strict=False):
+            if fitted:
+                axes.text(centre, -0.15, fitted[0], ha="center", va="center", fontsize=fitted[1])
+        if outside:
+            own = tuple(centres[at] for at in outside)
+            _label_below(axes, [labels[at] for at in outside], own, length, width)
+        if result.heaviest_flows:
+            _draw_flows(figure, axes, result)
+        axes.set(xlim=(-0.01 * length, 1.01 * length), ylim=(-0.32 - below / 1.7, 1.05))
         axes.set(yticks=[], xlabel="position")
         axes.grid(visible=False)
         axes.spines["left"].set_visible(False)
         verdict = "optimal" if result.status == "optimal" else "not proved optimal"
+        verdict += " under the rules" * bool(result.rules)
         title = f"{result.instance}: cost {number(result.upper_bound)}, {verdict}"
-        if result.heaviest_flows:
-            title += f". Arcs: the {len(result.heaviest_flows)} heaviest flows"
-            title += f", up to {number(result.heaviest_flows[0][2])}"
         axes.set_title(printable(title), loc="left")
         return render(figure, kind)
 
 
-def _draw_flows(axes: Any, result: Result) -> None:
+def _fitted(name: str, points: float) -> tuple[str, float] | None:
+    """The name on up to three lines, and the font size at which it stands level in its box."""
+    for size in (9.0, 7.5):
+        font = FontProperties(size=size)
+        for letters in range(len(name), len(name) // 3, -1):
+            lines = textwrap.wrap(name, letters, break_long_words=False) or [""]
+            widest = text_to_path.get_text_width_height_descent(max(lines, key=len), font, False)[0]
+            if len(lines) <= 3 and widest < points - 2:
+                return "\n".join(lines), size
+            if " " not in name and "-" not in name:
+                break
+    return None
+
+
+def _draw_flows(figure: Any, axes: Any, result: Result) -> None:
+    def pen(flow: float) -> dict[str, Any]:
+        weight = flow / values[0]
+        width = 0.4 + weight * (3.6 if result.n <= 30 else 1.4)
+        return {"color": _ARCS, "linewidth": width, "alpha": 0.35 + 0.4 * weight}
+
     centres = dict(zip(result.order, result.positions, strict=True))
     spans = [abs(centres[i] - centres[j]) for i, j, _ in result.heaviest_flows]
+    values = sorted({flow for _, _, flow in result.heaviest_flows}, reverse=True)
     angle = np.linspace(0, np.pi, 40)
     for (i, j, flow), span in zip(result.heaviest_flows, spans, strict=True):
-        weight = flow / result.heaviest_flows[0][2]
-        axes.plot(
-            (centres[i] + centres[j]) / 2 + span / 2 * np.cos(angle),
-            np.sqrt(span / max(spans)) * np.sin(angle),
-            color=colour(result.method),
-            linewidth=0.4 + weight * (3.6 if result.n <= 30 else 1.4),
-            alpha=0.35 + 0.4 * weight,
-            solid_capstyle="butt",
-        )
+        across = (centres[i] + centres[j]) / 2 + span / 2 * np.cos(angle)
+        up = np.sqrt(span / (max(spans) or 1)) * np.sin(angle)
+        axes.plot(across, up, solid_capstyle="butt", **pen(flow))
+    keyed = list(dict.fromkeys([values[-1], values[len(values) // 2], values[0]]))
+    lines = [Line2D([], [], linestyle="none"), *(Line2D([], [], **pen(flow)) for flow in keyed)]
+    what = f"Arcs: the {len(spans)} heaviest flows." if len(spans) > 1 else "The heaviest flow:"
+    figure.legend(lines, [what, *(f"{v:.6g}" for v in keyed)], loc="outside lower right", ncols=4)
 
 
 def _label_below(

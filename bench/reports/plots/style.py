@@ -1,6 +1,7 @@
 """What all figures share: one colour for each method, and labels that stay text."""
 
 import io
+import logging
 import warnings
 import zlib
 from collections import Counter
@@ -16,6 +17,7 @@ from matplotlib.lines import Line2D
 
 from ....common.files import write_atomically
 from ..tables import printable
+from .fonts import fonts_for
 
 _STYLE: Any = {
     "text.parse_math": False,
@@ -68,9 +70,15 @@ def colours_of(names: Iterable[str]) -> dict[str, str]:
 
 
 @contextmanager
-def drawing(width: float, height: float) -> Iterator[Figure]:
+def drawing(width: float, height: float, texts: Iterable[str] = ()) -> Iterator[Figure]:
     """Draw, and `render`, inside this: Matplotlib reads its settings until the last moment."""
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    families, missing = fonts_for(texts)
+    if missing:
+        logging.getLogger("srflp").warning(
+            f"no installed font has the characters {missing[:20]}, so the picture may show boxes"
+        )
+    style = _STYLE | {"font.family": [*families, "sans-serif"]}
+    with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield Figure((width, height), layout="constrained")
 

@@ -1,7 +1,5 @@
 import csv
 import io
-import os
-import shutil
 from xml.etree import ElementTree
 
 import numpy as np
@@ -49,7 +47,8 @@ def test_a_plot_in_each_format(bench, marked, tmp_path):
     for kind, start in (("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")):
         assert bench("solve", tmp_path / "marked.json", "--plot", tmp_path / f"p.{kind}").code == 0
         assert (tmp_path / f"p.{kind}").read_bytes().startswith(start)
-    assert set(NAMES[:4]) <= set(ElementTree.parse(tmp_path / "p.svg").getroot().itertext())
+    text = " ".join(" ".join(ElementTree.parse(tmp_path / "p.svg").getroot().itertext()).split())
+    assert all(name in text for name in NAMES[:4])
     assert bench("solve", "gap6", "--plot", tmp_path / "p.doc")[:2] == (2, "")
 
 
@@ -65,27 +64,6 @@ def test_report_reads_folders_and_json_lines(bench, tmp_path):
 def test_one_method_with_two_settings_gets_two_rows():
     both = [srflp.solve("gap6", "star", options={"blocks": blocks}) for blocks in (True, False)]
     assert "star (blocks=false)" in srflp.Results(both).to_markdown()
-
-
-@pytest.fixture
-def browser(monkeypatch):
-    binary, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (binary and driver):
-        pytest.skip("needs chromium and chromedriver on the PATH")
-    from selenium import webdriver
-
-    monkeypatch.setenv("no_proxy", "localhost,127.0.0.1")
-    options = webdriver.ChromeOptions()
-    options.binary_location = binary
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync disable-dev-shm-usage"
-    flags += " no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    for flag in flags.split():
-        options.add_argument(f"--{flag}")
-    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as running:
-        yield running
 
 
 def test_the_page_works_offline_in_chromium(browser, results, tmp_path):

@@ -1,0 +1,44 @@
+"""The plan as one page that holds all it needs."""
+
+import numpy as np
+
+from ....common.instance import Instance
+from ....common.result import Result
+from ....common.rules.rule import Rule
+from ..tables import lower_text, number, printable
+from ..templates import asset, template
+
+
+def as_page(instance: Instance, result: Result) -> bytes:
+    i, j = np.nonzero(np.triu(instance.flows))
+    turn = np.argsort(-instance.flows[i, j], kind="stable")
+    labels = list(map(printable, instance.labels))
+    data = {
+        "names": labels,
+        "lengths": instance.lengths.tolist(),
+        "clearance": instance.clearance,
+        "flows": [i[turn].tolist(), j[turn].tolist(), instance.flows[i, j][turn].tolist()],
+        "order": [f - 1 for f in result.order],
+        "today": result.current and [f - 1 for f in result.current["order"]],
+        "isOptimal": result.status == "optimal",
+        "rules": [rule._asdict() | {"text": _in_words(rule, labels)} for rule in instance.rules],
+    }
+    page = template("plan/plan.html").render(
+        result=result, data=data, bound=lower_text(result), script=asset("plan/plan.js")
+    )
+    return str(page).encode()
+
+
+def _in_words(rule: Rule, labels: list[str]) -> str:
+    first, *others = (labels[f] for f in rule.facilities)
+    value, last = number(rule.value or 0), (others or [""])[-1]
+    room = "are not neighbours" if rule.value is None else f"have at least {value} between them"
+    return {
+        "first": f"{first} is at the left end",
+        "last": f"{first} is at the right end",
+        "place": f"{first} is in place {value}",
+        "before": f"{first} is left of {last}",
+        "directly-before": f"{first} is directly left of {last}",
+        "together": f"{', '.join([first, *others[:-1]])} and {last} stand together",
+        "apart": f"{first} and {last} {room}",
+    }[rule.kind]
