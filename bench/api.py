@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..common.errors import InputError
+from ..common.figures import bound_text
 from ..common.instance import Instance
 from ..common.limits import Limits
 from ..common.method import Method
@@ -24,7 +25,6 @@ from .registry import make_method
 from .reports import results
 from .reports.kinds import check_plan, picture_format, report_format
 from .reports.results import Results
-from .reports.tables import bound_text
 from .running.campaign import Campaign
 from .running.long_runs import CHECKPOINT_SECONDS, LongRun
 from .running.runner import Job, Runner, catching_interrupts, run

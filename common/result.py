@@ -4,10 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from html import escape
+from textwrap import shorten
 from typing import Any, Literal, NamedTuple, Protocol
 
 from .arrays import Ints
 from .errors import InputError
+from .figures import number, percent, rounded_bound, rounded_cost
 
 RESULT_FORMAT = 2  # For a result under rules. Any other keeps format 1.
 
@@ -64,7 +66,7 @@ class Proof(NamedTuple):
     evidence: Evidence
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """The fields are the JSON keys that docs/commands.md describes."""
 
@@ -81,7 +83,7 @@ class Result:
     names: tuple[str, ...] | None = None
     positions: tuple[float, ...] = ()
     lengths: tuple[float, ...] = ()
-    heaviest_flows: tuple[tuple[int, int, float], ...] = field(default=(), repr=False)
+    heaviest_flows: tuple[tuple[int, int, float], ...] = ()
     tolerance: float = 0.0
     fingerprint: str = ""
     notes: tuple[str, ...] = ()
@@ -89,11 +91,11 @@ class Result:
     options: dict[str, Any] = field(default_factory=dict)
     limits: dict[str, Any] = field(default_factory=dict)
     counters: dict[str, float] = field(default_factory=dict)
-    history: tuple[dict[str, float], ...] = field(default=(), repr=False)
-    versions: dict[str, str] = field(default_factory=dict, repr=False)
-    machine: dict[str, Any] = field(default_factory=dict, repr=False)
+    history: tuple[dict[str, float], ...] = ()
+    versions: dict[str, str] = field(default_factory=dict)
+    machine: dict[str, Any] = field(default_factory=dict)
     finished: str = ""
-    proof: Proof | None = field(default=None, repr=False, compare=False)
+    proof: Proof | None = field(default=None, compare=False)
     solver: str | None = None
     estimate: float | None = None
     own_bound: bool = True
@@ -135,12 +137,28 @@ class Result:
         thawed["upper_bound"] = self.upper_bound if self.order else None
         return {"format": RESULT_FORMAT if self.rules else 1, **thawed, "gap": self.gap}
 
-    def __str__(self) -> str:
-        cost = f"cost {self.upper_bound:.12g}" if self.order else "no layout"
+    def __repr__(self) -> str:
+        """A few lines. `to_dict` has it all."""
+        lines = [self._headline(), self.message]
+        if self.order:
+            lines.append(
+                "order: "
+                + shorten((", " if self.names else " ").join(self.labels), 90, placeholder=" …")
+            )
+        if self.current and self.order:
+            lines.append(
+                f"today: {number(self.current['cost'])}, saving {number(self.current['saving'])}"
+            )
+        return "\n  ".join(lines)
+
+    def _headline(self) -> str:
+        cost, is_closed = rounded_cost(self.upper_bound), self.lower_bound == self.upper_bound
+        bound = cost if is_closed else rounded_bound(self.lower_bound, self.lower_bound)
         return (
-            f"{self.instance} by {self.method}: {cost}, "
-            f"bound {self.lower_bound:.12g}, gap {percent(self.gap)}, "
-            f"{self.status} after {self.seconds:.2f} s"
+            f"{self.instance} by {self.method}: "
+            f"{f'cost {number(cost)}' if self.order else 'no layout'}, "
+            f"bound {number(bound)}, gap {percent(self.gap)}, {self.status} after "
+            f"{self.seconds:.2f} s"
         )
 
     def _repr_html_(self) -> str:
@@ -153,7 +171,8 @@ class Result:
             for name, length in zip(map(escape, self.labels), self.lengths, strict=False)
         )
         strip = f'<div style="display:flex">{boxes}</div>'
-        return f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(str(self))}</p>{strip}</div>'
+        summary = f"<p>{escape(self._headline())}</p>"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{summary}{strip}</div>'
 
 
 def _implied(values: dict[str, Any]) -> dict[str, Any]:
@@ -172,9 +191,3 @@ def _frozen(value: Any) -> Any:
 
 def _thawed(value: Any) -> Any:
     return list(map(_thawed, value)) if isinstance(value, tuple) else value
-
-
-def percent(gap: float | None) -> str:
-    if gap is None:
-        return "-"
-    return f"{100 * gap:.3f}%" if gap >= 1e-5 else f"{100 * gap:.2g}%"

@@ -19,7 +19,6 @@ from .result import (
     Proof,
     Result,
     Status,
-    percent,
     relative_gap,
 )
 
@@ -221,7 +220,7 @@ class Tracker:
         if self.proven:
             return "optimal", "the bound proves that the layout is optimal"
         if self.suffices(self.raw_bound):
-            return "converged", f"reached the target gap of {percent(self.limits.gap)}"
+            return "converged", f"reached the target gap of {100 * self.limits.gap:.6g}%"
         if self.halted:
             return "time_limit", f"reached the time limit of {self.limits.time_limit:g} s"
         return ending

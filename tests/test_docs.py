@@ -24,7 +24,7 @@ def with_examples(language):
     return [pytest.param(page, id=page.name) for page in PAGES if blocks(page, language)]
 
 
-@pytest.mark.parametrize("page", with_examples("python"))
+@pytest.mark.parametrize("page", [p for p in with_examples("python") if p.id != "tutorial.md"])
 def test_python_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec("\n".join(blocks(page, "python")), {"__name__": "__main__"})
@@ -42,6 +42,17 @@ def test_commands_print_what_is_shown(page, bench, tmp_path, monkeypatch):
         code, out, _ = bench(*shlex.split(command.replace("examples/", f"'{ROOT}'/examples/")))
         assert code == 0
         assert words(shown) <= words(out)
+
+
+def test_the_notebook_is_the_tutorial_and_runs(tmp_path):
+    import jupytext
+    import nbclient
+
+    source, notebook = (jupytext.read(ROOT / f"docs/tutorial.{end}") for end in ("md", "ipynb"))
+    assert [cell.source for cell in notebook.cells] == [cell.source for cell in source.cells]
+    nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    shown = [out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", ())]
+    assert any("Only &#x27;sdp4&#x27; closes the gap" in own.get("text/html", "") for own in shown)
 
 
 def test_the_sample_files_load(tmp_path):

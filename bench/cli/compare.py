@@ -1,5 +1,6 @@
 """`bench compare` and `bench report`."""
 
+import sys
 import threading
 from functools import partial
 from pathlib import Path
@@ -11,8 +12,9 @@ from ...common.result import Result
 from ...instances.loading import load
 from .. import api
 from ..api import COMPARE_SECONDS, DEFAULT_METHODS
+from ..reports.by_instance import Show
 from ..reports.kinds import ReportFormat, report_format, report_name
-from ..reports.results import Results
+from ..reports.results import Results, Summary
 from ..reports.tables import remarks, results_table
 from ..running.campaign import needs_dask
 from ..running.store import read_results
@@ -98,16 +100,32 @@ def report(
     format: Annotated[
         ReportFormat | None, Option(help="By default the file's ending; alone, it prints.")
     ] = None,
+    by_instance: Annotated[
+        bool, Option("--by-instance", help="A row for each instance, and a summary by family.")
+    ] = False,
+    by_family: Annotated[bool, Option("--by-family", help="That summary alone.")] = False,
+    show: Annotated[
+        Show | None, Option(help="What stands beside the seconds; by default the gap.")
+    ] = None,
+    published: Annotated[bool, Option("--published", help="Add the published figures.")] = False,
     force: flags.Force = False,
 ) -> None:
     """Turn stored results into a web page or a table."""
     results = Results(result for source in sources for result in read_results(source, warn))
+    shown: Results | Summary = results
+    if by_instance or show or published:
+        shown = results.by_instance(show or "gap", published=published)
+    elif by_family:
+        shown = results.by_family()
+    if out is None and format is None and shown is not results:
+        print(shown.to_text(in_bold=sys.stdout.isatty()), end="")
+        return
     if out is None and format not in (None, "html"):
-        print(getattr(results, f"to_{format}")(), end="")
+        print(getattr(shown, f"to_{format}")(), end="")
         return
     out = out or Path(report_name("html"))
     if out.is_dir() or not (out.suffix or out.exists()):
         out.mkdir(parents=True, exist_ok=True)
         out /= report_name(format or "html")
-    results.save(out, report_format(out, format, sources, force), force=True)
+    shown.save(out, report_format(out, format, sources, force), force=True)
     say(str(out))

@@ -1,7 +1,8 @@
 """`bench inspect`."""
 
+from ...common.figures import number
 from ...instances.loading import inspect as inspect_file
-from ..reports.tables import Table, number
+from ..reports.table import Table
 from . import flags
 from .output import say, say_json, say_table
 from .reading import Reading, with_reading_flags

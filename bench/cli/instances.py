@@ -5,13 +5,14 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
+from ...common.figures import number
 from ...instances.bundled import bundled_files
 from ...instances.catalogue import catalogue
 from ...instances.download import SOURCE, download, is_cached
 from ...instances.generators import Kind, generate
 from ...instances.loading import load, save
 from ...instances.plain import plain_text
-from ..reports.tables import Table, number
+from ..reports.table import Table
 from . import flags
 from .output import say, say_json, say_table
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..reports.tables import Table, printable
+from ..reports.table import Table, as_text, printable
 
 
 def say(line: str = "") -> None:
@@ -39,17 +39,4 @@ def say_json(value: Any) -> None:
 
 
 def say_table(table: Table) -> None:
-    """Columns keep their full width, even past the window's: a cut figure would mislead."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table as RichTable
-    from rich.text import Text
-
-    shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for column, title in enumerate(table.header):
-        shown.add_column(
-            Text(printable(title)), justify="left" if column in table.words else "right"
-        )
-    for row in table.rows:
-        shown.add_row(*(Text(printable(cell)) for cell in row))
-    Console(width=10_000).print(shown)
+    print(as_text(table, in_bold=sys.stdout.isatty()), end="", flush=True)

@@ -6,10 +6,12 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from ...common.figures import bound_text, percent
 from ...common.kernels.folders import writable_kernel_folder
 from ...common.kernels.timing import watch_compilation
-from ...common.result import Observer, Progress, Result, percent, relative_gap
-from ..reports.tables import bound_text, cost_text, printable
+from ...common.result import Observer, Progress, Result, relative_gap
+from ..reports.table import printable
+from ..reports.tables import cost_text
 from ..running.runner import Job, run
 from .output import warn
 

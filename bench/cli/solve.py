@@ -6,11 +6,12 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from ...common.result import Result, percent, relative_gap
+from ...common.figures import bound_text, number, percent
+from ...common.result import Result, relative_gap
 from ...exact.verifier import RejectedError
 from ...instances.loading import load
 from .. import api
-from ..reports.tables import bound_text, layout_table, number, summary
+from ..reports.tables import layout_table, summary
 from ..running.long_runs import CHECKPOINT_SECONDS
 from . import flags
 from .output import say, say_json, say_table, warn

@@ -60,7 +60,9 @@ def ablate(
     seed: flags.Seed = 0,
     converge: flags.Converge = False,
     settings: flags.Settings = None,
-    out: Annotated[Path, Option(metavar="DIR", help="Where the plot goes.")] = Path(),
+    out: Annotated[
+        Path, Option(metavar="DIR", help="Where the figure goes, as PNG, SVG and PDF.")
+    ] = Path(),
     force: flags.Force = False,
     json: flags.Json = False,
 ) -> None:
@@ -70,8 +72,10 @@ def ablate(
     study = words.pop(0) if named else None
     study = None if study == "vary" else study
     make_folder(out, "The plot goes into it, as ablate-STUDY.png.", force)
-    path = out / f"ablate-{study if study in STUDIES else 'vary'}.png"
-    picture_format(path, words, force)
+    stem = f"ablate-{study if study in STUDIES else 'vary'}"
+    paths = [out / f"{stem}.{kind}" for kind in ("png", "svg", "pdf")]
+    for path in paths:
+        picture_format(path, words, force)
     outcome = ablation.ablate(
         study,
         words or None,
@@ -93,9 +97,9 @@ def ablate(
         say()
         say_table(outcome.table())
         say()
-        for line in outcome.conclusions:
+        for line in (f"{outcome.finding}.", *outcome.conclusions, outcome.study.leaves_out):
             say(line)
-    if outcome.groups:
+    for path in paths if outcome.groups else ():
         outcome.plot(path, force=True)
         if not json:
             say(f"plot: {path}")

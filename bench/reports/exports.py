@@ -1,28 +1,14 @@
-"""CSV, Markdown and LaTeX. In each, a name stays text."""
+"""Results as flat records and as CSV, in which a name stays text."""
 
 import csv
 import io
-import re
 from collections.abc import Sequence
 from typing import Any
 
 from ...common.options import as_text
 from ...common.result import Result
 from ...common.rules.rule import row_text
-from .tables import Table, printable
-
-_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "–": "--",
-}
+from .table import printable
 
 
 def records(results: Sequence[Result]) -> list[dict[str, Any]]:
@@ -49,8 +35,7 @@ def records(results: Sequence[Result]) -> list[dict[str, Any]]:
     ]
 
 
-def as_csv(results: Sequence[Result]) -> str:
-    rows = records(results)
+def as_csv(rows: Sequence[dict[str, Any]]) -> str:
     return csv_text([*map(list, rows[:1]), *(list(row.values()) for row in rows)])
 
 
@@ -70,29 +55,3 @@ def csv_text(rows: Sequence[Sequence[Any]]) -> str:
     buffer = io.StringIO()
     csv.writer(buffer, lineterminator="\n").writerows(map(inert, row) for row in rows)
     return buffer.getvalue()
-
-
-def as_markdown(table: Table) -> str:
-    def line(cells: Sequence[str]) -> str:
-        escaped = (re.sub(r"([\\`*_\[\]|$~#])", r"\\\1", printable(cell)) for cell in cells)
-        entities = (cell.replace("&", "&amp;").replace("<", "&lt;") for cell in escaped)
-        return f"| {' | '.join(entities)} |\n"
-
-    rule = [":--" if column in table.words else "--:" for column in range(len(table.header))]
-    return "".join(map(line, [table.header, rule, *table.rows]))
-
-
-def as_latex(table: Table) -> str:
-    """A tabular that needs no package."""
-
-    def line(cells: Sequence[str]) -> str:
-        escaped = ("".join(_LATEX.get(letter, letter) for letter in printable(c)) for c in cells)
-        return " & ".join(escaped) + " \\\\\n"
-
-    columns = "".join("l" if column in table.words else "r" for column in range(len(table.header)))
-    parts = [
-        f"\\begin{{tabular}}{{{columns}}}\n",
-        line(table.header),
-        "".join(map(line, table.rows)),
-    ]
-    return "\\hline\n".join([*parts, "\\end{tabular}\n"])

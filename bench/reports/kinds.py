@@ -9,7 +9,6 @@ from ...common.errors import InputError
 from ...common.outputs import Kind, check_output
 
 ReportFormat = Literal["html", "csv", "markdown", "latex"]
-Measure = Literal["bound", "alpha", "layout"]  # What a study's plot shows.
 
 _SUFFIXES: dict[str, ReportFormat] = {
     ".html": "html",
@@ -21,10 +20,13 @@ _SUFFIXES: dict[str, ReportFormat] = {
 # A table with other text around it is the user's document.
 _REPORTS: dict[ReportFormat, bytes] = {
     "html": rb"(?s)\s*<!doctype html>.{0,500}<title>Single row layouts and their bounds</title>",
-    "csv": rb"(\xef\xbb\xbf)?instance,n,method,raw_bound,",
-    "markdown": rb"\| instance \| n \| method \|.*\n(\|.*\n?)*+\s*\Z",
+    "csv": rb"(\xef\xbb\xbf)?(instance,n,(method,raw_bound|cost)|family,n,instances),",
+    "markdown": rb"(\| (instance|family) \| n \| (method|cost|instances) \|.*\n"
+    rb"(\|.*\n?)*+(\n> .*)?\s*)++\Z",
     "latex": rb"\\begin\{tabular\}\S*\s+\\hline\s+instance & n & method &"
-    rb"(.*\\\\\s+|\\hline\s+)*+\\end\{tabular\}\s*\Z",
+    rb"(.*\\\\\s+|\\hline\s+)*+\\end\{tabular\}\s*\Z"
+    rb"|(% Written by bench report.*\s+(%.*\s+)*+\\begin\{tabular\}\S*\s+"
+    rb"(.*\\\\\s+|\\\w+rule.*\s+)*+\\end\{tabular\}\s*)++\Z",
 }
 PLAN_MARK = b"srflp plan"
 _PLANS = {

@@ -1,56 +1,87 @@
-"""One HTML page that holds all it needs."""
+"""One HTML page that holds all it needs. Plotly draws its charts, from the data below."""
 
-from base64 import b64encode
+import math
 from collections.abc import Sequence
 from typing import Any
 
-from ...common.result import Result
-from .statistics import SHIFT_SECONDS, by_series, told_apart
-from .tables import Table, bound_text, methods_table, remarks, results_table
-from .templates import template
+from ...common.figures import percent
+from ...common.result import Result, relative_gap
+from .by_instance import ByInstance, Row
+from .statistics import SHIFT_SECONDS, grouped, told_apart
+from .table import Table, printable
+from .tables import lower_text, methods_table, remarks, results_table, short_cost
+from .templates import asset, template
+
+_MOST_POINTS = 60  # Of a run's curve.
 
 
 def as_page(results: Sequence[Result]) -> str:
-    from .plots.curves import performance_profile, time_against_size
+    from plotly.offline import get_plotlyjs
 
     results = told_apart(results)
-    instances: dict[tuple[str, str], list[Result]] = {}
-    for result in results:
-        instances.setdefault((result.instance, result.fingerprint), []).append(result)
-    published = [result.published for result in results if result.published]
-    return template("page.html").render(
+    by_instance = ByInstance(results, "both", any(result.published for result in results))
+    numbers = {
+        (row.best.instance, row.best.fingerprint): at for at, row in enumerate(by_instance.rows)
+    }
+    runs = [
+        (numbers[r.instance, r.fingerprint], by_instance.methods.index(r.method))
+        for r, *_ in grouped(results)
+    ]
+    data = {
+        "methods": list(map(printable, by_instance.methods)),
+        "instances": [_instance(row, by_instance.methods) for row in by_instance.rows],
+        "runs": runs,  # The instance and method of each row in the table of runs.
+    }
+    page = template("page.html").render(
+        data=data,
+        by_instance=by_instance.table(),
+        families=by_instance.families(),
         runs=results_table(results, thesis=True),
         remarks=remarks(results, layouts=False),
         methods=methods_table(results),
         shift=SHIFT_SECONDS,
-        profile=_image(performance_profile(by_series(results))),
-        sizes=_image(time_against_size(by_series(results))),
-        instances=[_section(own) for own in instances.values()],
-        sources=sorted({entry["source"] for entry in published}),
         machines=sorted({_machine(result) for result in results if result.machine}),
+        library=get_plotlyjs().replace("</script", r"<\/script"),
+        script=asset("page.js"),
     )
+    return str(page)
 
 
 def as_html_table(table: Table) -> str:
-    return str(template("page.html").make_module({"fragment": True}).show(table))
+    return str(template("table.html").module.show(table))
 
 
-def _section(results: Sequence[Result]) -> dict[str, Any]:
-    from .plots.curves import gap_against_time
-    from .plots.layout import draw_layout
-
-    best = min(results, key=lambda result: (result.upper_bound, -result.lower_bound))
+def _instance(row: Row, methods: list[str]) -> dict[str, Any]:
+    best, place = row.best, {f: at for at, f in enumerate(row.best.order)}
     return {
-        "best": best,
-        "bound": bound_text(max(result.lower_bound for result in results), 12),
-        "gaps": _image(gap_against_time(results)),
-        "layout": _image(draw_layout(best, "svg")) if best.lengths else None,
+        "name": printable(best.instance),
+        "n": best.n,
+        "cost": short_cost(best.upper_bound),
+        "isOptimal": any(run.status == "optimal" for run in row.runs.values()),
+        "labels": list(map(printable, best.labels)),
+        "centres": best.positions,
+        "lengths": best.lengths,
+        "flows": [(place[i], place[j], flow) for i, j, flow in best.heaviest_flows],
+        "runs": [_run(row, method) if method in row.bounded else None for method in methods],
     }
 
 
-def _image(svg: bytes) -> str:
-    """As an image, an SVG can neither run a script nor clash with another's ids."""
-    return "data:image/svg+xml;base64," + b64encode(svg).decode()
+def _run(row: Row, method: str) -> dict[str, Any]:
+    """A curve ends at the gap and the time that the tables show."""
+    run, cost, gap = row.runs[method], row.best.upper_bound, row.gap(method)
+    curve, last = [], math.inf
+    for point in run.history:
+        own = relative_gap(point["raw_bound"], cost)
+        if own is not None and (gap or 0) < own < last and point["seconds"] < run.seconds:
+            curve.append((float(f"{point['seconds']:.3g}"), float(f"{100 * (last := own):.4g}")))
+    return {
+        "gap": None if gap is None else 100 * gap,
+        "seconds": run.seconds,
+        "status": run.status,
+        "text": f"bound {lower_text(run, short=True)}, gap {percent(gap)}, {run.seconds:.2f} s",
+        "solver": printable(run.solver or ""),
+        "curve": curve[:: len(curve) // _MOST_POINTS + 1],
+    }
 
 
 def _machine(result: Result) -> str:

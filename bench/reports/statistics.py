@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -15,26 +16,53 @@ Runs = list[Result]  # One method, solver and set of options on one instance, ov
 SHIFT_SECONDS = 1.0
 
 
-def grouped(results: Iterable[Result]) -> list[Runs]:
+def grouped(results: Iterable[Result], by_solver: bool = True) -> list[Runs]:
     groups: dict[tuple[str, ...], Runs] = {}
     for result in results:
-        key = (result.instance, result.fingerprint, series(result), json.dumps(_settings(result)))
-        groups.setdefault(key, []).append(result)
+        name = series(result) if by_solver else result.method
+        key = (result.instance, result.fingerprint, name)
+        groups.setdefault((*key, json.dumps(_settings(result)) * by_solver), []).append(result)
     return list(groups.values())
 
 
 def told_apart(results: Sequence[Result]) -> list[Result]:
-    """Where one method ran with several settings, add those that differ to its name."""
-    seen: dict[tuple[str, str], set[str]] = {}
+    """Where a method ran on one instance with several settings, add those to its name."""
+    seen: dict[tuple[str, str, str], set[str]] = {}
     for result in results:
-        for key, value in _settings(result).items():
-            seen.setdefault((result.method, key), set()).add(value)
+        for key, value in (_settings(result) | {"solver": result.solver or ""}).items():
+            seen.setdefault((result.method, key, result.fingerprint), set()).add(value)
+    telling = {(method, key) for (method, key, _), values in seen.items() if len(values - {""}) > 1}
 
     def name(result: Result) -> str:
-        own = [f"{k}={v}" for k, v in _settings(result).items() if len(seen[result.method, k]) > 1]
+        own = [
+            f"{k}={v}"
+            for k, v in _settings(result).items()
+            if (result.method, k) in telling and k != "solver"
+        ]
+        if not own and (result.method, "solver") in telling:
+            own = [f"solver={result.solver}"]
         return f"{result.method} ({', '.join(own)})" if own else result.method
 
     return [replace(result, method=name(result)) for result in results]
+
+
+def mixed_settings(results: Sequence[Result]) -> list[str]:
+    """A line for each setting that differs between instances, and so splits no method."""
+    seen: dict[tuple[str, str], dict[str, None]] = {}
+    for result in told_apart(results):
+        for key, value in _settings(result).items():
+            seen.setdefault((result.method, key), {})[value] = None
+    methods: dict[str, list[str]] = {}
+    for (method, key), values in seen.items():
+        if len(values) > 1:
+            methods.setdefault(f"{key} {' or '.join(sorted(values, key=naturally))}", []).append(
+                method
+            )
+    return [f"{', '.join(own)} ran with {what}, by instance" for what, own in methods.items()]
+
+
+def naturally(name: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold())
 
 
 def series(result: Result) -> str:

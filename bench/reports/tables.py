@@ -1,62 +1,47 @@
 """Results as rows of text, for every kind of table."""
 
 import math
-import re
 from collections.abc import Sequence
-from decimal import ROUND_FLOOR, Context, Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
-from ...common.result import Result, percent, relative_gap
+from ...common.figures import bound_text, number, percent, rounded_bound, rounded_cost
+from ...common.result import Result
 from ...common.rules.rule import row_text
 from .statistics import (
     Runs,
     by_series,
     grouped,
+    mixed_settings,
     shifted_geometric_mean,
     solved_seconds,
     stops,
     typical,
 )
+from .table import Table
 
 _WORDS = ("instance", "method", "solver", "stop", "layout")
-
-
-class Table(NamedTuple):
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    words: Sequence[int] = (0,)  # The columns that hold words, and so align left.
-
-
-def printable(text: str) -> str:
-    """Without control characters, which a terminal would obey and XML does not allow."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]", " ", text)
-
-
-def number(value: float) -> str:
-    return f"{value:.13g}"
 
 
 def cost_text(value: float) -> str:
     return number(value) if math.isfinite(value) else "none found"
 
 
-def bound_text(value: float, digits: int = 8) -> str:
-    """Rounded down, so that the printed figure is still a bound."""
-    if value > 0:
-        digits = min(max(digits, math.floor(math.log10(value)) + 3), 13)
-    return number(float(Context(digits, ROUND_FLOOR).plus(Decimal(repr(value)))))
+def short_cost(value: float) -> str:
+    return cost_text(rounded_cost(value))
 
 
-def lower_text(result: Result) -> str:
-    exact = result.lower_bound == result.upper_bound
-    return number(result.upper_bound) if exact else bound_text(result.lower_bound, 12)
+def lower_text(result: Result, short: bool = False) -> str:
+    lower = result.lower_bound
+    if short:
+        return number(rounded_bound(lower, lower))
+    return number(lower) if lower == result.upper_bound else bound_text(lower, 12)
 
 
-def gap_text(result: Result, bound: float | None = None) -> str:
+def gap_text(result: Result) -> str:
     """The gap of the bound that every run starts from says nothing about a method."""
     if not result.own_bound:
         return "-" if result.status in ("skipped", "infeasible") else "no bound of its own"
-    return percent(result.gap if bound is None else relative_gap(bound, result.upper_bound))
+    return percent(result.gap)
 
 
 def published_text(result: Result) -> str:
@@ -84,8 +69,8 @@ def _cells(runs: Runs) -> dict[str, str]:
         "n": str(result.n),
         "method": result.method,
         "solver": result.solver or "-",
-        "bound": lower_text(result) if result.own_bound else "-",
-        "cost": cost_text(result.upper_bound),
+        "bound": lower_text(result, short=True) if result.own_bound else "-",
+        "cost": short_cost(result.upper_bound),
         "gap": gap_text(result),
         "seconds": f"{result.seconds:.2f}",
         "stop": stops(runs),
@@ -99,7 +84,7 @@ def _cells(runs: Runs) -> dict[str, str]:
 
 
 def methods_table(results: Sequence[Result]) -> Table:
-    """A row for each method and solver. The means cover the instances that all methods ran on."""
+    """A row for each method and solver. Its mean covers those that all methods ran on, if any."""
     ran: dict[str, set[str]] = {}
     for result in results:
         if result.status not in ("skipped", "failed"):
@@ -109,20 +94,34 @@ def methods_table(results: Sequence[Result]) -> Table:
     for groups in by_series(results).values():
         own = [r for r in map(typical, groups) if r.status not in ("skipped", "failed")]
         times = [result.seconds for result in own if result.fingerprint in common]
+        times = times or [result.seconds for result in own]
         proved = sum(solved_seconds(runs) < math.inf for runs in groups)
         mean = f"{shifted_geometric_mean(times):.2f}" if times else "-"
         worst = max(own, key=lambda r: (not r.own_bound, r.gap or 0), default=None)
         names = [groups[0][0].method, groups[0][0].solver or "-"]
         rows.append(
-            [*names, str(len(groups)), str(proved), mean, gap_text(worst) if worst else "-"]
+            [
+                *names,
+                str(len(groups)),
+                str(proved),
+                mean,
+                str(len(times)),
+                gap_text(worst) if worst else "-",
+            ]
         )
-    figures = ["instances", "proved", "seconds, shifted geometric mean", "largest gap"]
+    figures = [
+        "instances",
+        "proved",
+        "seconds, shifted geometric mean",
+        "in the mean",
+        "largest gap",
+    ]
     return Table(["method", "solver", *figures], rows, (0, 1))
 
 
 def remarks(results: Sequence[Result], *, layouts: bool = True) -> list[str]:
     """What a table's cells leave unsaid."""
-    lines, best = [], {}
+    lines, best = mixed_settings(results), {}
     for result in results:
         lines += [f"{result.instance}: {note}" for note in (result.read_as, *result.notes) if note]
         if result.status in ("skipped", "failed") or result.tolerance or not result.order:

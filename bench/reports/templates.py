@@ -3,7 +3,7 @@
 from importlib.resources import files
 from typing import Any
 
-from .tables import printable
+from .table import printable
 
 
 def asset(name: str) -> str:
@@ -11,9 +11,11 @@ def asset(name: str) -> str:
 
 
 def template(name: str) -> Any:
-    from jinja2 import Environment
+    from jinja2 import Environment, FunctionLoader
 
-    environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment = Environment(
+        loader=FunctionLoader(asset), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
     environment.filters["printable"] = printable
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    return environment.from_string(asset(name))
+    return environment.get_template(name)

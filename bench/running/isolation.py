@@ -82,7 +82,7 @@ _idle: list[_Worker] = []
 
 
 @atexit.register
-def _dismiss_workers() -> None:
+def dismiss_workers() -> None:
     while (worker := _idle_worker()) is not None:
         worker.kill()
         worker.process.wait()

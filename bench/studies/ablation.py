@@ -1,16 +1,26 @@
-"""Running a study, and saying what it showed."""
+"""Running a study, and showing what it found."""
 
+from base64 import b64encode
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from html import escape
 from pathlib import Path
 from typing import Any
 
 from ...common.errors import InputError, unknown
-from ...common.result import Result, percent, relative_gap
+from ...common.figures import number
+from ...common.files import write_atomically
+from ...common.limits import Limits
+from ...common.result import Result, relative_gap
+from ...instances.generators import generate
 from ..api import Options, Source, check_options_apply, gather, make_limits, plan
 from ..reports.kinds import picture_format
-from ..reports.tables import Table, bound_text, gap_text, number
-from ..running.runner import Runner, catching_interrupts, run
+from ..reports.slides import Bar, Line, Panel, Slide
+from ..reports.table import Table, as_text
+from ..reports.tables import short_cost
+from ..running.runner import Job, Runner, catching_interrupts, run
+from . import findings, growth
+from .measures import AXES, Group, Measure, best_cost, ending, is_finished, score, shown_bound
 from .variants import STUDIES, Study, varying
 
 
@@ -30,40 +40,152 @@ class Ablation:
         return [result for group in self.groups for result in group.values()]
 
     @property
-    def conclusions(self) -> list[str]:
-        conclude = _about_layouts if self.study.measure == "layout" else _about_bounds
-        return [
-            f"{next(iter(group.values())).instance} {start}".strip() + f": {conclude(rivals)}"
-            for group in self.groups
+    def finding(self) -> str:
+        """The figure's title."""
+        if not self.groups:
+            return "Nothing ran"
+        if self.study.figure == "growth":
+            return growth.headline(self.groups)
+        contests = (
+            [own for group in self.groups if (own := _rivals(group, start))]
             for start in self.study.contests
-            if (rivals := {label: r for label, r in group.items() if label.startswith(start)})
+        )
+        return ". ".join(findings.headline(self._measure, groups) for groups in contests if groups)
+
+    @property
+    def conclusions(self) -> list[str]:
+        if self.study.figure == "growth":
+            return growth.conclusions(self.groups)
+        return [
+            f"{title}: {findings.conclusion(self._measure, own)}" for title, own in self._contests()
         ]
 
     def table(self) -> Table:
         work = "nodes" if all("nodes" in r.counters for r in self.results) else "evaluations"
-        header = ["instance", "variant", "solver", "raw bound", "cost", "gap", work, "seconds"]
-        return Table([*header, "stop"], list(self._rows(work)), (0, 1, 2, 8))
+        rows = [_cells(label, group, work) for group in self.groups for label in group]
+        header = [
+            "instance",
+            "variant",
+            "solver",
+            "raw bound",
+            "cost",
+            "gap",
+            work,
+            "seconds",
+            "stop",
+        ]
+        header += ["n", "MB"] * (self.study.figure == "growth")
+        header += ["above the best"] * (self._measure == "cost")
+        return Table(header, [[row[title] for title in header] for row in rows], (0, 1, 2, 8))
+
+    def slide(self) -> Slide:
+        """What the figure shows, as data."""
+        if self.study.figure == "growth":
+            panels = growth.panels(self.groups)
+        else:
+            panels = [self._panel(*contest) for contest in self._contests()]
+        cut = any(not own.is_finished for panel in panels for own in panel.bars or panel.lines)
+        mark = "Hatched bars" if self.study.figure == "bars" else "Hollow ends"
+        footnote = f"{mark} are unfinished runs. " * cut + self.study.leaves_out
+        return Slide(self.finding, self.study.question, panels, footnote)
 
     def plot(self, path: str | Path, *, force: bool = False) -> None:
-        picture_format(Path(path), force=force)
-        from ..reports.plots.studies import plot_study
+        """As PNG, SVG or PDF, by the name's ending."""
+        write_atomically(Path(path), self._drawn(picture_format(Path(path), force=force)))
 
-        plot_study(self.groups, self.study.measure, Path(path))
+    def __repr__(self) -> str:
+        closing = [f"{self.finding}.", *self.conclusions, self.study.leaves_out]
+        return "\n".join([self.about, "", as_text(self.table()), *closing])
 
-    def _rows(self, work: str) -> Iterator[list[str]]:
+    def _repr_html_(self) -> str:
+        from ..reports.page import as_html_table
+
+        source = b64encode(self._drawn("png")).decode()
+        picture = f'<img alt="{escape(self.finding)}" src="data:image/png;base64,{source}">'
+        return picture + as_html_table(self.table()._replace(notes=self.conclusions))
+
+    @property
+    def _measure(self) -> Measure:
+        """Where the study leaves it open: the time, unless the bounds tell the variants apart."""
+        if self.study.measure is not None:
+            return self.study.measure
+        bounds = [
+            [r.lower_bound for r in group.values() if is_finished(r)] for group in self.groups
+        ]
+        return (
+            "seconds" if all(own and min(own) >= max(own) * (1 - 1e-6) for own in bounds) else "gap"
+        )
+
+    def _drawn(self, kind: str) -> bytes:
+        from ..reports.plots.studies import draw_slide
+
+        if not self.groups:
+            raise InputError("the study was stopped before any run, so there is nothing to draw")
+        return draw_slide(self.slide(), kind)
+
+    def _contests(self) -> Iterator[tuple[str, Group]]:
         for group in self.groups:
-            for label, result in group.items():
-                yield [
-                    result.instance,
-                    label,
-                    result.solver or "-",
-                    bound_text(result.raw_bound),
-                    number(result.upper_bound),
-                    gap_text(result, result.raw_bound),
-                    str(result.counters.get(work, "")),
-                    f"{result.seconds:.2f}",
-                    result.status,
-                ]
+            for start in self.study.contests:
+                if rivals := _rivals(group, start):
+                    yield f"{next(iter(group.values())).instance} {start}".strip(), rivals
+
+    def _panel(self, title: str, group: Group) -> Panel:
+        measure, title = self._measure, f"{title}, n = {next(iter(group.values())).n}"
+        if self.study.figure == "curves":
+            lines = tuple(_curve(label, group, measure) for label in group)
+            return Panel(title, AXES[measure], lines=lines, y_label=AXES["gap"])
+        best, bars = findings.winners(measure, group), []
+        for label, result in group.items():
+            value, text, finished = score(measure, result, group)
+            text = (
+                text
+                if finished
+                else ending(result)
+                if value is None
+                else f"{text}, {ending(result)}"
+            )
+            bars.append(Bar(label, value or 0, text, finished, label in best))
+        return Panel(title, AXES[measure], tuple(bars))
+
+
+def _rivals(group: Group, start: str) -> Group:
+    return {label: result for label, result in group.items() if label.startswith(start)}
+
+
+def _cells(label: str, group: Group, work: Any) -> dict[str, str]:
+    result = group[label]
+    return {
+        "instance": result.instance,
+        "variant": label,
+        "solver": result.solver or "-",
+        "raw bound": number(shown_bound(result)),
+        "cost": short_cost(result.upper_bound),
+        "gap": score("gap", result, group).text,
+        work: score(work, result, group).text,
+        "seconds": f"{result.seconds:.2f}",
+        "stop": result.status,
+        "n": str(result.n),
+        "MB": f"{growth.MEMORY.of(result):.1f}",
+        "above the best": score("cost", result, group).text,
+    }
+
+
+def _curve(label: str, group: Group, work: Measure) -> Line:
+    """It ends at the table's work and gap."""
+    result = group[label]
+    gap, end = score("gap", result, group), score(work, result, group)
+    if gap.value is None or not end.value:
+        return Line(label, [], ending(result), False)
+    gaps = {
+        p[work]: relative_gap(p["raw_bound"], best_cost(group))
+        for p in result.history
+        if p.get(work)
+    }
+    points = [
+        (x, max(100 * y, gap.value)) for x, y in gaps.items() if y is not None and x < end.value
+    ]
+    text = f"{end.text}, {'proved' if result.status == 'optimal' else f'gap {gap.text}'}"
+    return Line(label, [*points, (end.value, gap.value)], text, gap.is_finished)
 
 
 def ablate(
@@ -89,46 +211,40 @@ def ablate(
     limits = make_limits(
         **settings | {"converge": chosen.converge or bool(settings.get("converge"))}
     )
+    usual = (generate(own) if isinstance(own, int) else own for own in chosen.instances)
     planned = [
         {
-            label: plan([instance], [method], {method: {**options.get(method, {}), **own}}, limits)[
-                0
-            ]
+            label: job
             for label, (method, own) in chosen.variants.items()
+            for job in plan(
+                [instance], [method], {method: {**options.get(method, {}), **own}}, limits
+            )
         }
-        for instance in gather(chosen.instances if instances is None else instances)
+        for instance in gather(usual if instances is None else instances)
     ]
     with catching_interrupts(limits.interrupt):
-        groups = [
-            {label: runner(job) for label, job in jobs.items() if not limits.interrupt.is_set()}
-            for jobs in planned
-        ]
+        if chosen.figure == "growth":
+            groups = _run_growing(planned, runner, limits)
+        else:
+            groups = [
+                {label: runner(job) for label, job in jobs.items() if not limits.interrupt.is_set()}
+                for jobs in planned
+            ]
     return Ablation(chosen, [group for group in groups if group])
 
 
-def _about_bounds(group: dict[str, Result]) -> str:
-    ran = {k: r for k, r in group.items() if r.status not in ("skipped", "failed")}
-    if not ran:
-        return "no variant ran to its end."
-    top = max(result.lower_bound for result in ran.values())
-    tied = {k: r.seconds for k, r in ran.items() if r.lower_bound >= top * (1 - 1e-6)}
-    first, last = min(tied, key=tied.__getitem__), max(tied, key=tied.__getitem__)
-    what = "prove the optimum" if ran[first].status == "optimal" else "reach the best bound"
-    text = f"{len(tied)} of {len(group)} {what}, {bound_text(top)}; "
-    text += f"the fastest is '{first}' at {tied[first]:.2f} s"
-    if last != first:
-        text += f", the slowest '{last}' at {tied[last]:.2f} s"
-    if len(tied) < len(ran):
-        weakest = min(ran, key=lambda label: ran[label].raw_bound)
-        text += f". The weakest bound is {bound_text(ran[weakest].raw_bound)}, from '{weakest}'"
-    return text + "."
+def _run_growing(planned: list[dict[str, Job]], runner: Runner, limits: Limits) -> list[Group]:
+    """Each variant goes from size to size, until it runs out of time or memory."""
+    from ..running.memory import weighing
 
-
-def _about_layouts(group: dict[str, Result]) -> str:
-    costs = {label: result.upper_bound for label, result in group.items()}
-    best, worst = min(costs.values()), max(costs, key=costs.__getitem__)
-    if costs[worst] == best:
-        return f"every variant finds a layout of cost {number(best)}."
-    winners = ", ".join(f"'{label}'" for label, cost in costs.items() if cost == best)
-    excess = percent(relative_gap(best, costs[worst]))
-    return f"the best layout, {number(best)}, comes from {winners}; '{worst}' is {excess} above it."
+    planned = sorted(planned, key=lambda jobs: next(iter(jobs.values())).instance.n)
+    groups: list[Group] = [{} for _ in planned]
+    for label in planned[0] if planned else ():
+        with weighing(runner) as weighed:
+            for jobs, group in zip(planned, groups, strict=True):
+                if limits.interrupt.is_set():
+                    break
+                group[label] = weighed(jobs[label])
+                if group[label].status in ("time_limit", "skipped", "failed"):
+                    break
+    return groups

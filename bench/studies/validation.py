@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...common.errors import InputError
+from ...common.figures import bound_text
 from ...common.instance import Instance
 from ...common.limits import Limits
 from ...common.method import Method
 from ...common.result import Result
 from ...instances.generators import generate
 from ..api import Options, Source, gather, make_limits, plan
-from ..reports.tables import Table, bound_text
+from ..reports.table import Table
 from ..running.runner import Job, Runner, catching_interrupts, run
 
 AGREEMENT = 1e-5

@@ -1,22 +1,27 @@
 """The studies of `bench ablate`. Each variant is a method of the registry with options."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ...common.errors import InputError
 from ...common.options import split_setting
 from ...penalty.presets import BV
-from ..reports.kinds import Measure
+from .measures import Measure
 
 Variant = tuple[str, dict[str, Any]]
 
+_ONE_RUN = "Each figure is one run with one seed, and times can differ by a third when repeated."
+
 
 class Study(NamedTuple):
+    question: str
     about: str
     variants: dict[str, Variant]
-    instances: tuple[str, ...]
+    instances: tuple[str | int, ...]  # Names, or sizes to generate.
     seconds: float  # For each run.
+    measure: Measure | None  # None leaves it to the results.
+    leaves_out: str
     converge: bool = False
-    measure: Measure = "bound"
+    figure: Literal["bars", "curves", "growth"] = "bars"
     contests: tuple[str, ...] = ("",)  # Variants whose labels start alike are compared.
 
 
@@ -27,7 +32,8 @@ def varying(setting: str) -> Study:
         raise InputError(f"expected METHOD.OPTION=A,B,C, not '{setting}'")
     variants = {f"{option}={v.strip()}": (method, {option: v.strip()}) for v in values.split(",")}
     about = f"The option {option} of {method} is varied; `bench methods {method}` describes it."
-    return Study(about, variants, ("grid9", "random15"), min(100 / (2 * len(variants)), 20))
+    question, seconds = f"What does {method}'s option {option} change?", min(50 / len(variants), 20)
+    return Study(question, about, variants, ("grid9", "random15"), seconds, None, _ONE_RUN)
 
 
 def _tuning() -> dict[str, Variant]:
@@ -56,6 +62,7 @@ _RELAXED = {"integer": False}
 
 STUDIES = {
     "relaxations": Study(
+        "Which relaxation is stronger?",
         "Each relaxation is solved to its value, from Love and Wong's (§2.1) to SDP4 (§5.1).",
         {
             "love-wong": ("love-wong", _RELAXED),
@@ -65,9 +72,13 @@ STUDIES = {
         },
         ("gap6", "ladder7"),
         seconds=10,
+        measure="gap",
+        leaves_out="Time is left out. The gap is (cost − bound) / bound, before the bound is "
+        "rounded up to a possible cost.",
         converge=True,
     ),
     "cuts": Study(
+        "What does each family of cuts buy?",
         "The penalty method solves SDP1 with each family of cuts (§3.2.2 and §5.1).",
         {
             "none": ("penalty", {"relaxation": "sdp1"}),
@@ -77,10 +88,15 @@ STUDIES = {
             "general": ("penalty", {"cuts": "pentagonal+hexagonal+heptagonal"}),
         },
         ("ladder7", "grid18"),
-        seconds=8,
+        seconds=15,
+        measure="gap",
+        leaves_out="Time is left out. Each family is added to the triangles, and general cuts to "
+        "the starlike ones. The gap is before the bound is rounded up to a possible "
+        "cost.",
         converge=True,
     ),
     "alpha": Study(
+        "How should the penalty α change during a run?",
         "The penalty α is held fixed, halved as in §5.3, or tuned (§4.2.2 and Figure 6.1).",
         {
             **{
@@ -96,15 +112,23 @@ STUDIES = {
         },
         ("random15",),
         seconds=15,
-        measure="alpha",
+        measure="evaluations",
+        leaves_out="A fixed α gets 30 rounds. A gap below one step of the cost is a proof. The "
+        "tuned variant differs from the others in more than α.",
+        figure="curves",
     ),
     "memory": Study(
+        "How many corrections should L-BFGS-B keep?",
         "The number m of corrections that L-BFGS-B keeps is varied (§5.3).",
         {f"m={m}": ("penalty", {"corrections": m}) for m in (1, 3, 10, 20, 42, 80)},
         ("grid18", "unit25"),
         seconds=8,
+        measure="evaluations",
+        leaves_out="Each count is one run with one seed. A larger m also makes each step dearer, "
+        "which only the table shows.",
     ),
     "symmetry": Study(
+        "Does it matter how the mirror symmetry is broken?",
         "The variable that is fixed against the mirror symmetry is varied (§5.3). Substituted, it "
         "only names a row of the same matrix; fixed by an equation, it adds a row (§5.4.1).",
         {
@@ -114,8 +138,11 @@ STUDIES = {
         },
         ("grid18",),
         seconds=12,
+        measure="evaluations",
+        leaves_out="Each count is one run with one seed. The fixed pair does not change the bound.",
     ),
     "heuristics": Study(
+        "Which heuristic finds the best layouts?",
         "Each layout heuristic of §5.2 gets the matrices of the penalty method's first two rounds.",
         {
             label: ("penalty", {"heuristics": heuristics, "rounds": 2})
@@ -130,9 +157,12 @@ STUDIES = {
         },
         ("unit25", "grid30", "random40"),
         seconds=6,
-        measure="layout",
+        measure="cost",
+        leaves_out="Each figure is one run with one seed, against the best of these layouts, "
+        "which need not be optimal.",
     ),
     "solvers": Study(
+        "Which solver reaches a relaxation's value first?",
         "Four solvers work on SDP1 (§3.3 and §4.3), and three on the betweenness LP (§2.4).",
         {
             "SDP1, interior point": ("sdp1", {"solver": "qics"}),
@@ -145,24 +175,52 @@ STUDIES = {
         },
         ("unit12",),
         seconds=15,
+        measure="seconds",
+        leaves_out=f"{_ONE_RUN} The order changes with n, as the study scaling shows.",
         converge=True,
         contests=("SDP1", "BTW"),
     ),
+    "scaling": Study(
+        "How do time and memory grow with the number of facilities?",
+        "Each solver takes ever larger random instances to its relaxation's value (§3.3).",
+        {
+            "barrier": ("btw", {"algorithm": "barrier"}),
+            "interior point": ("sdp1", {"solver": "qics"}),
+            "bundle": ("bundle", {"relaxation": "sdp1"}),
+            "penalty": ("penalty", {"relaxation": "sdp1"}),
+            "stars": ("btw", {"algorithm": "stars"}),
+        },
+        (8, 10, 12, 15, 18, 21, 25, 30, 36, 43, 52, 62, 75),
+        seconds=15,
+        measure="seconds",
+        leaves_out="The barrier and the stars solve BTW, and the others SDP1. Exponents are "
+        "fitted to the four largest finished sizes, one instance each, and are not "
+        "asymptotic.",
+        converge=True,
+        figure="growth",
+    ),
     "tuning": Study(
+        "What does each change to the thesis's method buy?",
         "From the thesis's balanced version (§5.3) to `penalty`, one change at a time, and then "
         "the star bound.",
         _tuning(),
         ("random20",),
         seconds=9,
+        measure="seconds",
+        leaves_out=f"{_ONE_RUN} Each step keeps those above it; star is another bound.",
     ),
     "branching": Study(
+        "Which branching rule needs the smallest tree?",
         "The branching rules of §5.4.2 meet the three-way split of a triple. The star bound gets "
         "no cuts but triangles, so that small instances need a tree.",
         {
             rule: ("tree", {"branching": rule, "largest_clique": 3})
             for rule in ("triple", "least-fractional", "most-fractional", "r1", "r2")
         },
-        ("grid18", "grid30"),
-        seconds=10,
+        ("grid18", 30),
+        seconds=20,
+        measure="nodes",
+        leaves_out="Each count is one run with one seed, on a weakened bound. The full bound "
+        "needs no tree at these sizes.",
     ),
 }

@@ -1,6 +1,6 @@
 import pytest
 
-from srflp.bench.reports.tables import bound_text
+from srflp.common.figures import bound_text
 from tests.helpers import SHARED, needs_shared
 
 KEYS = {"format", "instance", "n", "method", "raw_bound", "lower_bound", "upper_bound", "order"}

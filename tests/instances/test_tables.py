@@ -79,7 +79,7 @@ def test_lengths_from_a_second_file(write, data):
         (workbook(Plan=[["", "A", "B", "Length"], ["A", 0, "=1+1", 1], ["B", 0, 0, 1]]), "C2: the formula"),
         (workbook(May=ROWS, June=ROWS), "choose with --sheet"),
         (workbook(May=ROWS)[:-100], "damaged"),
-        ('{"format": 2, "lengths": [1], "flows": [[0]]}', "format is 2"),
+        ('{"format": 9, "lengths": [1], "flows": [[0]]}', "format is 9"),
         ('{"lengths": [1],', "not valid JSON"),
         ("%%MatrixMarket matrix coordinate real general\n1000000000 1000000000 1\n1 2 1\n", "limit"),
         ("%%MatrixMarket matrix coordinate real general\n9 9 9999999999\n1 2 1\n", "cut off"),

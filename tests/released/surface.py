@@ -44,7 +44,12 @@ def python_names():
         yield name, parameters(value := getattr(srflp, name))
         if inspect.isclass(value):
             fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
-            members = {*vars(value), *dir(samples.get(name)), *(field.name for field in fields)}
+            own = (base for base in value.__mro__ if base.__module__.startswith("srflp"))
+            members = {
+                *(member for base in own for member in vars(base)),
+                *dir(samples.get(name)),
+                *(field.name for field in fields),
+            }
             for member in sorted(members):
                 if not member.startswith("_"):
                     yield f"{name}.{member}", parameters(getattr(value, member, None))

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from ....common.figures import number
 from ....common.instance import Instance
 from ....common.result import Result
 from ....common.rules.rule import Rule
-from ..tables import lower_text, number, printable
+from ..table import printable
+from ..tables import lower_text
 from ..templates import asset, template
 
 

@@ -10,7 +10,8 @@ from ....common.instance import Instance
 from ....common.result import Result
 from ..exports import csv_text, for_excel
 from ..kinds import PLAN_MARK
-from ..tables import printable, summary
+from ..table import printable
+from ..tables import summary
 
 Rows = list[list[Any]]  # The first is the header.
 

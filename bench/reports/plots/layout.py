@@ -8,8 +8,9 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
+from ....common.figures import number
 from ....common.result import Result
-from ..tables import number, printable
+from ..table import printable
 from .style import drawing, render
 
 _INCHES_PER_LETTER = 0.075

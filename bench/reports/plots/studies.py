@@ -1,75 +1,140 @@
-"""The figure of a study: a row of two panels for each instance."""
+"""A study's figure, at a slide's size and legible from the back of a room."""
 
-from collections.abc import Sequence
-from pathlib import Path
+import textwrap
+from itertools import cycle
 from typing import Any
 
-import matplotlib
+import numpy as np
+from scipy.optimize import isotonic_regression
 
-from ....common.result import Result
-from ..kinds import Measure
-from ..tables import printable
-from .curves import draw_gap_curve, gap_percent, label_gap_axes
-from .style import colour, drawing, legend, log_axis, save
+from ..slides import Panel, Slide
+from ..table import printable
+from .style import COLOURS, DASHES, MARKERS, drawing, log_axis, render
 
-
-def plot_study(groups: Sequence[dict[str, Result]], measure: Measure, path: Path) -> None:
-    """Each group holds one instance's results by their variant's label."""
-    first = groups[0]
-    if len({result.method for result in first.values()}) == len(first):
-        colours = {label: colour(result.method) for label, result in first.items()}
-    else:
-        palette = matplotlib.colormaps["tab20" if len(first) > 10 else "tab10"]
-        colours = {
-            label: matplotlib.colors.to_hex(palette(i % 20)) for i, label in enumerate(first)
-        }
-    with drawing(11, max(3.3, 0.27 * len(first)) * len(groups)) as figure:
-        panels = figure.subplots(len(groups), 2, squeeze=False)
-        for (left, right), results in zip(panels, groups, strict=True):
-            best = min(result.upper_bound for result in results.values())
-            left.set_title(printable(next(iter(results.values())).instance), loc="left")
-            if measure == "alpha":
-                _against_alpha(left, right, results, best, colours)
-                continue
-            _bars(right, {label: r.seconds for label, r in results.items()}, colours, "seconds")
-            if measure == "layout":
-                excess = {
-                    k: 100 * (r.upper_bound / best - 1) if best else 0 for k, r in results.items()
-                }
-                _bars(left, excess, colours, "cost above the best, %")
-                continue
-            for label, result in results.items():
-                draw_gap_curve(left, result, best, colours[label])
-            label_gap_axes(left)
-        legend(figure, colours)
-        save(figure, path)
+_WIDTH, _HEIGHT = 13.33, 7.5
+_BEST, _REST = COLOURS[0], "#b9c2cb"  # They differ in lightness too, for grey print.
+_GREY = "#4a5560"
 
 
-def _bars(axes: Any, values: dict[str, float], colours: dict[str, str], title: str) -> None:
-    labels = [printable(label) for label in values]
-    bars = axes.barh(labels, list(values.values()), color=[colours[label] for label in values])
-    axes.bar_label(bars, fmt="%.3g", padding=2)
-    axes.invert_yaxis()
-    axes.set(xlabel=title)
-    axes.margins(x=0.12)
+def draw_slide(slide: Slide, kind: str) -> bytes:
+    panels = slide.panels
+    columns = min(len(panels), 3 if panels[0].bars else 2)
+    rows = -(-len(panels) // columns)
+    texts = [slide.title, *(panel.title for panel in panels)]
+    with drawing(_WIDTH, _HEIGHT + 4.5 * (rows - 1), map(printable, texts), size=16) as figure:
+        top, bottom = _write_around(figure, slide)
+        figure.get_layout_engine().set(rect=(0.015, bottom, 0.97, top - bottom), wspace=0.04)  # type: ignore[union-attr, call-arg]
+        grid = figure.subplots(rows, columns, squeeze=False).ravel()
+        for at, (axes, panel) in enumerate(zip(grid, panels, strict=False)):
+            axes.set_title(printable(panel.title), loc="left", fontweight="bold", fontsize=16)
+            axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
+            if panel.bars:
+                same = at % columns and [b.label for b in panel.bars] == [
+                    b.label for b in panels[at - 1].bars
+                ]
+                _draw_bars(axes, panel, not same, columns)
+            else:
+                _draw_lines(axes, panel, columns)
+        for axes in grid[len(panels) :]:
+            axes.remove()
+        return render(figure, kind)
 
 
-def _against_alpha(
-    left: Any, right: Any, results: dict[str, Result], best: float, colours: dict[str, str]
-) -> None:
-    """Figure 6.1: the gap, and the evaluations so far, at the last round with each α."""
-    for label, result in results.items():
-        last = list(
-            {point["alpha"]: point for point in result.history if "alpha" in point}.values()
+def _write_around(figure: Any, slide: Slide) -> tuple[float, float]:
+    """Return the top and the bottom of the room that is left."""
+    height = figure.get_figheight()
+    title, foot = (
+        textwrap.wrap(printable(slide.title), 68),
+        textwrap.wrap(printable(slide.footnote), 140),
+    )
+    below_title = 0.55 + 0.37 * len(title)
+    figure.text(0.02, 1 - 0.15 / height, printable(slide.question), va="top", color=_GREY)
+    figure.text(0.02, 1 - 0.5 / height, "\n".join(title), va="top", fontsize=22, fontweight="bold")
+    figure.text(0.02, 0.12 / height, "\n".join(foot), va="bottom", fontsize=12, color=_GREY)
+    return 1 - (below_title + 0.1) / height, (0.2 + 0.21 * len(foot)) / height
+
+
+def _draw_bars(axes: Any, panel: Panel, with_labels: bool, columns: int) -> None:
+    bars = panel.bars
+    drawn = axes.barh(range(len(bars)), [bar.value for bar in bars], 0.68)
+    labels = axes.bar_label(drawn, [bar.text for bar in bars], padding=5, fontsize=15)
+    for bar, patch, label in zip(bars, drawn, labels, strict=True):
+        patch.set(facecolor=_BEST if bar.is_best else _REST)
+        if bar.is_best:
+            label.set(color=_BEST, fontweight="bold")
+        if not bar.is_finished:
+            patch.set(facecolor="white", edgecolor=_GREY, hatch="//")
+        label.set_in_layout(False)
+    # Leave each bar the room that its text takes.
+    letters = (_WIDTH - 0.12 * max(len(bar.label) for bar in bars) - 1) / columns / 0.135
+    ends = [bar.value / max(1 - len(bar.text) / letters, 0.2) for bar in bars]
+    axes.set(xlim=(0, max(ends) or 1), ylim=(len(bars) - 0.4, -0.6))
+    axes.set_yticks(range(len(bars)), [printable(bar.label) * with_labels for bar in bars])
+    axes.tick_params(axis="y", length=0)
+    axes.locator_params(axis="x", nbins=5)
+    axes.grid(visible=False)
+
+
+def _draw_lines(axes: Any, panel: Panel, columns: int) -> None:
+    styles = zip(cycle(COLOURS), cycle(DASHES), cycle(MARKERS))
+    lines = [(line, style) for line, style in zip(panel.lines, styles, strict=False) if line.points]
+    if not lines:
+        axes.text(
+            0.5, 0.5, "no run was long enough to measure", ha="center", transform=axes.transAxes
         )
-        last.sort(key=lambda point: point["seconds"])
-        alphas = [point["alpha"] for point in last]
-        gaps = [gap_percent(point["raw_bound"], best) for point in last]
-        left.plot(alphas, gaps, "o-", color=colours[label])
-        right.plot(alphas, [point["evaluations"] for point in last], "o-", color=colours[label])
-    for axes, title in ((left, "bound below the best cost, %"), (right, "evaluations")):
-        if any(len(line.get_xdata()) for line in axes.lines):
-            log_axis(axes.xaxis)
-            log_axis(axes.yaxis)
-        axes.invert_xaxis()
-        axes.set(xlabel="α", ylabel=title)
+        return
+    for line, (colour, dashes, marker) in lines:
+        x, y = zip(*line.points, strict=True)
+        axes.plot(x, y, color=colour, linestyle=dashes, linewidth=3)
+        face = colour if line.is_finished else "white"
+        axes.plot(
+            x[-1],
+            y[-1],
+            marker,
+            color=colour,
+            markerfacecolor=face,
+            markersize=12,
+            markeredgewidth=2.5,
+            clip_on=False,
+            zorder=3,
+        )
+    log_axis(axes.xaxis)
+    heights = [y for line, _ in lines for _, y in line.points]
+    if min(heights) > 0:
+        log_axis(axes.yaxis, minor=False)
+    else:  # Linear near zero, where a logarithmic axis has no room for a closed gap.
+        axes.set_yscale("symlog", linthresh=1e-3, linscale=0.6)
+        axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
+        axes.set_ylim(-2e-4, 2 * max(*heights, 1e-3))
+    _label_ends(axes, lines, columns)
+
+
+def _label_ends(axes: Any, lines: list[Any], columns: int) -> None:
+    """In the right margin, moved apart, each with a thread to its line."""
+    axes.get_xlim(), axes.get_ylim()  # Settles the limits.
+    to_axes = axes.transScale + axes.transLimits
+    lines = sorted(lines, key=lambda pair: pair[0].points[-1][::-1])
+    pitch = min(0.08 if columns == 1 else 0.15, 1 / len(lines))
+    steps = pitch * np.arange(len(lines))
+    heights = np.array([to_axes.transform(line.points[-1])[1] for line, _ in lines])
+    places = np.clip(isotonic_regression(heights - steps).x, 0.04, 0.98 - steps[-1]) + steps
+    for (line, (colour, _, _)), place in zip(lines, places, strict=True):
+        text = printable(line.label) + (": " if columns == 1 else "\n") + line.text
+        thread = {
+            "arrowstyle": "-",
+            "color": colour,
+            "linewidth": 0.7,
+            "alpha": 0.6,
+            "shrinkB": 7,
+            "relpos": (0, 0.5),
+        }
+        axes.annotate(
+            text,
+            line.points[-1],
+            (1.03, place),
+            textcoords="axes fraction",
+            color=colour,
+            va="center",
+            fontsize=15 if columns == 1 else 14,
+            arrowprops=thread,
+        )

@@ -66,25 +66,56 @@ def test_one_method_with_two_settings_gets_two_rows():
     assert "star (blocks=false)" in srflp.Results(both).to_markdown()
 
 
-def test_the_page_works_offline_in_chromium(browser, results, tmp_path):
+def test_the_page_can_be_explored_offline_in_chromium(browser, results, tmp_path):
+    from selenium.webdriver import ActionChains
+    from selenium.webdriver.support.wait import WebDriverWait
+
     large = srflp.compare([srflp.generate(100)], "heuristic,sdp1", time_limit=0.1)
-    srflp.Results([*results, *large]).save(tmp_path / "report.html")
+    (results + large).save(tmp_path / "report.html")
+    browser.set_window_size(1300, 1000)
+    browser.execute_cdp_cmd(
+        "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)}
+    )
     browser.get((tmp_path / "report.html").as_uri())
-    assert browser.get_log("browser") == []
-    widths = browser.execute_script("return [...document.images].map(i => i.naturalWidth)")
-    assert len(widths) == 2 + 2 * 4
-    assert all(widths)
+    until = WebDriverWait(browser, 60, 0.05).until
+
+    def find(selector):
+        return browser.find_elements("css selector", selector)
+
+    def chart(name, what):
+        return browser.execute_script(f"return document.querySelector('#{name} .chart').{what}")
+
+    def visible(selector):
+        return [cell.text for cell in find(selector) if cell.is_displayed()]
+
+    until(lambda _: find("body[data-ready]"))
+    assert NAMES[0] in find("#order")[0].text
+    assert chart("gaps", "data.map(trace => trace.name)") == ["star", "heuristic", "dp", "sdp1"]
+    heuristic = results[1]
+    point = find("#gaps .scatterlayer .trace:nth-child(2) .point")[0]
+    ActionChains(browser).move_to_element(point).perform()
+    hover = until(lambda _: find("#gaps .hovertext"))[0].get_attribute("textContent")
+    assert "=cmd|<b>_$1$" in hover and f"gap {100 * heuristic.gap:.3f}%" in hover
+    assert chart("progress", "data[1].y.at(-1)") == pytest.approx(100 * heuristic.gap)
+
+    find("#gaps [data-axis]")[0].click()
+    until(lambda _: chart("gaps", "layout.yaxis.type") == "linear")
+    find("#gaps [data-format=svg]")[0].click()
+    until(lambda _: (tmp_path / "gaps.svg").exists())
+
+    heading = find("#by-instance th[tabindex]")[2]
+    for way in (False, True):
+        heading.click()
+        costs = list(map(float, visible("#by-instance td:nth-child(3)")))
+        assert costs == sorted(costs, reverse=way)
+
+    find("#methods input")[0].click()
+    find("#filter")[0].send_keys("random")
+    until(lambda _: chart("gaps", "data.map(trace => trace.x.length)")[:2] == [2, 1])
+    assert len(visible("#by-instance td:first-child")) == 2
+    assert visible("#by-instance th.group")[1:] == ["heuristic", "dp", "sdp1"]
+    assert "star" not in visible("#runs td:nth-child(3)")
+    find("#none")[0].click()
+    until(lambda _: not visible("#by-instance td:first-child"))
+    assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
-    assert NAMES[0] in browser.find_element("tag name", "body").text
-
-    def costs():
-        cells = browser.find_elements("css selector", "table")[0].find_elements(
-            "css selector", "td:nth-child(6)"
-        )
-        return [float(cell.get_attribute("textContent")) for cell in cells]
-
-    heading = browser.find_element("xpath", "//th[.='cost']")
-    heading.click()
-    assert costs() == sorted(costs())
-    heading.click()
-    assert costs() == sorted(costs(), reverse=True)

@@ -95,7 +95,7 @@ DAMAGES = {
     "no checkpoint": lambda data: b"my notes",
     "is damaged": lambda data: data[: len(data) // 2],
     "checksums": lambda data: data.replace(b"<f8", b">f8"),
-    "its format is 2": lambda data: data[:63] + b"\2" + data[64:],
+    "its format is 7": lambda data: data[:63] + b"\7" + data[64:],
 }
 
 

@@ -1,4 +1,5 @@
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 import pytest
 
@@ -41,13 +42,102 @@ def test_validate_exits_1_on_a_failure(bench):
     assert "FAILED" in out
 
 
-@pytest.mark.parametrize("study", STUDIES)
-def test_each_study_prints_a_table_and_saves_a_plot(bench, tmp_path, study):
-    code, out, _ = bench("ablate", study, "gap6", "--time-limit", 0.3, "--out", tmp_path)
-    assert code == 0
-    assert "§" in out.splitlines()[0]
-    assert all(label in out for label in STUDIES[study].variants)
-    assert (tmp_path / f"ablate-{study}.png").read_bytes().startswith(b"\x89PNG")
+def column(ablation, title):
+    table = ablation.table()
+    return [row[table.header.index(title)] for row in table.rows]
+
+
+def as_number(text):
+    return 5e-4 if text.startswith("<") else float(text.rstrip("%"))
+
+
+@pytest.mark.parametrize("study", [name for name in STUDIES if name != "scaling"])
+def test_each_figure_and_conclusion_agrees_with_its_table(study, tmp_path):
+    ablation = srflp.ablate(study, "gap6", time_limit=0.3)
+    ablation.plot(tmp_path / "figure.png")
+    measure, slide = STUDIES[study].measure, ablation.slide()
+    cells = column(ablation, "above the best" if measure == "cost" else measure)
+    drawn = [own for panel in slide.panels for own in (*panel.bars, *panel.lines)]
+    assert (
+        [own.label for own in drawn] == column(ablation, "variant") == list(STUDIES[study].variants)
+    )
+    rows = zip(drawn, cells, column(ablation, "gap"), column(ablation, "stop"), strict=True)
+    for own, cell, gap, stop in rows:
+        assert own.is_finished == (stop in ("optimal", "converged")) or measure == "cost"
+        if cell != "-" and study == "alpha":
+            assert own.points[-1] == (as_number(cell), as_number(gap))
+        elif cell != "-":
+            assert (own.value, own.text[: len(cell)]) == (as_number(cell), cell)
+        if not own.is_finished:
+            assert re.search(
+                f"(Left out|Cut short).*{re.escape(own.label)}", " ".join(ablation.conclusions)
+            )
+    times = dict(
+        zip(
+            column(ablation, "variant"),
+            column(ablation, measure if measure in ("nodes", "evaluations") else "seconds"),
+            strict=True,
+        )
+    )
+    for label, figure in re.findall(
+        r"'([^']+)' (?:at|takes) ([\d.]*\d)", " ".join(ablation.conclusions)
+    ):
+        assert times[label] == figure
+    if study == "relaxations":
+        assert dict(zip(times, cells, strict=True))["sdp2"] == "0.569%"
+        assert slide.title.startswith("Only 'sdp4' closes the gap on gap6")
+
+
+def made_up(study, *groups):
+    base = srflp.solve("gap6")
+    return srflp.Ablation(
+        STUDIES[study], [{k: replace(base, **own) for k, own in group.items()} for group in groups]
+    )
+
+
+def test_a_run_that_timed_out_is_never_the_slowest_or_the_fastest():
+    late = {"status": "time_limit", "lower_bound": 50.0, "raw_bound": 50.0}
+    ablation = made_up(
+        "tuning",
+        {
+            "a": {"seconds": 9, **late},
+            "b": {"seconds": 5.8},
+            "c": {"seconds": 2},
+            "d": {"seconds": 1, **late},
+        },
+    )
+    assert (
+        ablation.finding == "'c' needs the least time, and 'b' 2.9 times as much; 2 did not finish"
+    )
+    assert ablation.conclusions[0].endswith(
+        "Left out, as unfinished: 'a' (time limit), 'd' (time limit)."
+    )
+    assert [bar.is_best for bar in ablation.slide().panels[0].bars] == [False, False, True, False]
+    alike = made_up("tuning", {"a": {"seconds": 1.1}, "b": {"seconds": 1}})
+    assert "within 30% of each other" in alike.finding
+
+
+def test_exponents_are_fitted_to_the_finished_runs():
+    runs = [
+        {"n": n, "seconds": n**3 / 1000, "counters": {"peak_mb": n**2}} for n in (10, 20, 30, 40)
+    ]
+    runs.append({"n": 50, "seconds": 70, "status": "time_limit"})
+    ablation = made_up("scaling", *({"a": run} for run in runs))
+    assert ablation.conclusions == [
+        "a: time ∝ n³·⁰, memory ∝ n²·⁰; it finishes up to n = 40. Left out, as unfinished: n = "
+        "50 (time limit)."
+    ]
+    (line,) = ablation.slide().panels[0].lines
+    assert (line.points[-1], line.is_finished) == ((50, 70), False)
+
+
+def test_memory_is_measured_in_a_process_of_its_own(monkeypatch, tmp_path):
+    variants = {"subsets": ("dp", {})}
+    monkeypatch.setitem(STUDIES, "scaling", STUDIES["scaling"]._replace(variants=variants))
+    ablation = srflp.ablate("scaling", ["random15", srflp.generate(23)])
+    small, large = (result.counters["peak_mb"] for result in ablation.results)
+    assert large - small > 8 * 2**23 / 1e6  # Half of its table.
+    ablation.plot(tmp_path / "figure.svg")
 
 
 def test_tuning_ends_at_the_default():
@@ -60,6 +150,11 @@ def test_any_option_can_be_varied(bench, tmp_path):
     assert [(row["variant"], row["lower_bound"]) for row in outcome.objects] == [
         ("integer=no", 52),
         ("integer=yes", 53),
+    ]
+    assert sorted(path.suffix for path in tmp_path.glob("ablate-vary.*")) == [
+        ".pdf",
+        ".png",
+        ".svg",
     ]
     (conclusion,) = srflp.ablate(instances="gap6", vary="btw.integer=no,yes").conclusions
     assert "1 of 2 prove the optimum, 53; the fastest is 'integer=yes'" in conclusion

@@ -1,0 +1,82 @@
+"""Measuring a run's memory, which takes a process that nothing else has used."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cache
+
+from ...common.instance import Instance
+from ...common.limits import Limits
+from ...common.method import Method
+from ...common.result import Observer, Progress, Result
+from ...common.tracker import Tracker
+from ...instances.loading import load
+from .isolation import dismiss_workers
+from .runner import Job, Runner
+
+_SAMPLING_SECONDS = 0.005
+
+
+@contextmanager
+def weighing(runner: Runner) -> Iterator[Runner]:
+    """A runner that adds the counter `peak_mb`. Give it one method, on growing instances."""
+
+    def run(job: Job) -> Result:
+        result = runner(
+            job._replace(method=_Weighed(job.method.chosen(job.instance.n, job.limits)))
+        )
+        return replace(result, options=job.options, ignored_rules=job.method.ignores(job.instance))
+
+    dismiss_workers()
+    try:
+        yield run
+    finally:
+        dismiss_workers()
+
+
+@dataclass(frozen=True)
+class _Weighed(Method):
+    method: Method
+
+    def solver_name(self) -> str:
+        return self.method.solver_name()
+
+    def load_libraries(self) -> None:
+        _resting_bytes(self.method)
+
+    def run(self, tracker: Tracker) -> None:
+        raise NotImplementedError("it only lends its `solve`")
+
+    def solve(
+        self, instance: Instance, limits: Limits | None = None, observer: Observer | None = None
+    ) -> Result:
+        resting, ended, counter = _resting_bytes(self.method), threading.Event(), {"peak_mb": 0.0}
+
+        def sample() -> None:
+            while not ended.wait(_SAMPLING_SECONDS):
+                counter["peak_mb"] = max(counter["peak_mb"], (_bytes() - resting) / 1e6)
+
+        def relay(progress: Progress) -> None:
+            if observer is not None:
+                observer(progress._replace(counters=progress.counters | counter))
+
+        threading.Thread(target=sample, daemon=True).start()
+        try:
+            result = self.method.solve(instance, limits, relay)
+        finally:
+            ended.set()
+        return replace(result, counters=result.counters | counter)
+
+
+@cache
+def _resting_bytes(method: Method) -> int:
+    """With its libraries and kernels loaded, by a run on a tiny instance."""
+    method.solve(load("gap6"), Limits(time_limit=0.5, converge=True))
+    return _bytes()
+
+
+def _bytes() -> int:
+    import psutil
+
+    return int(psutil.Process().memory_info().rss)

@@ -1,0 +1,65 @@
+"""What a study can ask about. The table, the figure and the conclusion all read it from here."""
+
+from typing import Literal, NamedTuple
+
+from ...common.figures import percent, rounded_bound
+from ...common.result import Result, relative_gap
+
+Measure = Literal["gap", "cost", "seconds", "evaluations", "nodes"]
+Group = dict[str, Result]  # One instance's results, by their variant's label.
+
+AXES: dict[Measure, str] = {
+    "gap": "gap, %",
+    "cost": "cost above the best, %",
+    "seconds": "seconds",
+    "evaluations": "evaluations of the dual",
+    "nodes": "nodes of the tree",
+}
+
+
+class Score(NamedTuple):
+    """Less is better. The value is the figure that the text shows."""
+
+    value: float | None
+    text: str
+    is_finished: bool
+
+
+def shown_bound(result: Result) -> float:
+    return rounded_bound(result.raw_bound, result.lower_bound)
+
+
+def best_cost(group: Group) -> float:
+    return min(result.upper_bound for result in group.values())
+
+
+def is_finished(result: Result) -> bool:
+    return result.status in ("optimal", "converged")
+
+
+def score(measure: Measure, result: Result, group: Group) -> Score:
+    if result.status in ("skipped", "failed"):
+        return Score(None, "-", False)
+    if measure == "seconds":
+        return Score(round(result.seconds, 2), f"{result.seconds:.2f} s", is_finished(result))
+    if measure in ("evaluations", "nodes"):
+        count = result.counters.get(measure)
+        return Score(count, "-" if count is None else f"{count:.0f}", is_finished(result))
+    if measure == "cost":  # Such a study stops its runs on purpose.
+        share = relative_gap(best_cost(group), result.upper_bound)
+        return _as_share(share, result.status not in ("time_limit", "interrupted"))
+    # Against the best layout of all variants, so that it measures the bound alone.
+    gap = relative_gap(shown_bound(result), best_cost(group)) if result.own_bound else None
+    is_closed = result.status == "optimal" and gap is not None and gap < 1e-8
+    return _as_share(0.0 if is_closed else gap, is_finished(result))
+
+
+def _as_share(share: float | None, finished: bool) -> Score:
+    value = (
+        None if share is None else round(100 * share, 3) if share >= 1e-5 else 5e-4 * (share > 0)
+    )
+    return Score(value, percent(share), finished)
+
+
+def ending(result: Result) -> str:
+    return result.status.replace("_", " ")

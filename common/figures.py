@@ -1,0 +1,39 @@
+"""Numbers as a reader sees them. JSON and CSV keep every digit."""
+
+import math
+from decimal import ROUND_FLOOR, Context, Decimal
+
+_DIGITS = 7  # More where the whole part needs them.
+
+
+def number(value: float) -> str:
+    return f"{value:.13g}"
+
+
+def bound_text(value: float, digits: int = 8) -> str:
+    """Rounded down, so that the printed figure is still a bound."""
+    return number(float(Context(_enough(value, digits), ROUND_FLOOR).plus(Decimal(repr(value)))))
+
+
+def rounded_cost(value: float) -> float:
+    """A decimal of up to 11 digits stays whole."""
+    if math.isclose(value, short := float(f"{value:.11g}"), rel_tol=1e-14):
+        return short
+    return float(f"{value:.{_enough(value, _DIGITS)}g}")
+
+
+def rounded_bound(value: float, proved: float) -> float:
+    """The nearest short figure, but never one past what is `proved`."""
+    nearest = rounded_cost(value)
+    return nearest if nearest <= proved * (1 + 1e-15) else float(bound_text(value, _DIGITS))
+
+
+def percent(gap: float | None) -> str:
+    if gap is None:
+        return "-"
+    return f"{100 * gap:.3f}%" if gap >= 1e-5 else "<0.001%" if gap else "0%"
+
+
+def _enough(value: float, digits: int) -> int:
+    has_size = 0 < value < math.inf
+    return min(max(digits, math.floor(math.log10(value)) + 3), 13) if has_size else digits
