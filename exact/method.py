@@ -16,6 +16,7 @@ from .verifier import LARGEST_FOR_SUBSETS
 
 _ROUNDS_BEFORE_SUBSETS = 60
 _NODES_BEFORE_SUBSETS = 100
+_SETS_PER_NODE = 2**18  # They take less time than a node, and the tree has a certificate.
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ class Exact(Tree):
             brief = replace(self, rounds=self.rounds or _ROUNDS_BEFORE_SUBSETS)
             brief.supported(self.support).search(tracker, most_nodes=1)
         else:
-            self.search(tracker, _NODES_BEFORE_SUBSETS if subsets_fit else math.inf)
+            most = _NODES_BEFORE_SUBSETS + 2**n / _SETS_PER_NODE if subsets_fit else math.inf
+            self.search(tracker, most)
         if subsets_fit and not tracker.done:
             tracker.solver = f"{tracker.solver}+{SubsetProgramme().solver_name()}"
             solve_by_subsets(tracker)

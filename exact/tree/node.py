@@ -146,7 +146,8 @@ def _split(task: Task, tracker: Tracker, relaxation: Relaxation, outcome: Outcom
         fixings = task.fixings.given(facts)
     split: Split | Symmetry = Split("first", [0])  # One child, for a node with nothing to decide.
     if fixings is not None and fixings.only_layout() is None:
-        split = choose(options.branching, point, fixings, _best_layout(tracker, fixings, point))
+        layout = _best_layout(tracker, fixings, point)
+        split = choose(options.branching, point, task.instance.widths, fixings, layout)
         if task.is_root and options.symmetry:
             symmetry = Symmetry.of(task.instance, point.distances)
             # A middle is the same in the mirror image, so triples never tell the two apart.

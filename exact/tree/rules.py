@@ -10,6 +10,8 @@ from ..fixings import Fixings
 from .options import Rule
 from .splits import Split
 
+_LEAST_DOUBT = 0.03
+
 
 class Point(NamedTuple):
     """A relaxation's solution."""
@@ -17,6 +19,7 @@ class Point(NamedTuple):
     distances: Floats  # The length between each two facilities.
     middles: Floats  # Three rows, and a column for each triple: each member's share of the middle.
     order: Floats  # y of (3.8). It is zero until the mirror symmetry is broken.
+    tight_gaps: tuple[tuple[int, int], ...] = ()  # The ends of the rules `apart` that bind.
 
     def guide(self) -> Ints:
         """A layout that resembles it."""
@@ -26,10 +29,12 @@ class Point(NamedTuple):
         return np.argsort(self.distances[one] - self.distances[other], kind="stable")
 
 
-def choose(rule: Rule, point: Point, fixings: Fixings, layout: Ints | None) -> Split:
+def choose(
+    rule: Rule, point: Point, widths: Floats, fixings: Fixings, layout: Ints | None
+) -> Split:
     """`layout` is the best one known that the fixings allow. They leave more than one."""
     if rule == "triple":
-        return _widest_triple(point, fixings)
+        return _across_a_gap(point, widths, fixings) or _widest_triple(point, fixings)
     if rule == "r2":
         return min(_outermost(fixings, "first"), _outermost(fixings, "last"), key=_children)
     i, j = np.triu_indices(fixings.n, 1)
@@ -51,6 +56,26 @@ def _widest_triple(point: Point, fixings: Fixings) -> Split:
     score = (between[i, j] + between[i, k] + between[j, k]) * (1 - point.middles.max(axis=0))
     undecided = fixings.barred(fixings.n).sum(axis=0) < 2
     return Split("middle", triples[np.argmax(np.where(undecided, score, -np.inf))].tolist())
+
+
+def _across_a_gap(point: Point, widths: Floats, fixings: Fixings) -> Split | None:
+    """A rule's two ends, and a facility that may or may not stand between them.
+
+    The relaxation keeps such a rule on average, by mixing layouts with too little room and with
+    too much. A long facility whose side is in doubt tells these apart.
+    """
+    triples, best = subsets(fixings.n, 3), (0.0, [0])
+    undecided = fixings.barred(fixings.n).sum(axis=0) < 2
+    for a, b in point.tight_gaps:
+        is_end = (triples == a) | (triples == b)
+        own = np.flatnonzero((is_end.sum(axis=1) == 2) & undecided)
+        role = is_end[own].argmin(axis=1)
+        k, share = triples[own, role], point.middles[role, own]
+        doubt = np.where(np.minimum(share, 1 - share) > _LEAST_DOUBT, share * (1 - share), 0)
+        score = doubt * widths[k]
+        if len(own):
+            best = max(best, (float(score.max()), triples[own[score.argmax()]].tolist()))
+    return Split("middle", best[1]) if best[0] else None
 
 
 def _outermost(fixings: Fixings, kind: Literal["first", "last"]) -> Split:

@@ -1,5 +1,7 @@
 """The star bound at a node."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...common.arrays import Arrays, Ints
@@ -18,6 +20,10 @@ from .rules import Point
 # calms the bound. So below the root σ starts at a share of the root's, and grows every few rounds.
 _FIRST_STEP, _GROWTH, _GROWING_EVERY, _GROWING_UNTIL = 1 / 2, 1.3, 4, 32
 
+# No cut closes the gap that a binding rule `apart` leaves, so many cheap nodes do best. That was
+# measured at n = 30; far above it, the stars need their large cliques.
+_BRIEF_UP_TO, _BRIEF_ROUNDS, _BRIEF_CLIQUE = 36, 5, 5
+
 
 class StarRelaxation(Relaxation):
     name, window, patience = "star", 16, (300, 80)
@@ -27,6 +33,9 @@ class StarRelaxation(Relaxation):
     ) -> None:
         """`age` is the number of rounds that this node has had."""
         self._tracker, self._age = tracker, age
+        self._is_brief = bool(tracker.instance.rules.gaps) and fixings.n <= _BRIEF_UP_TO
+        if self._is_brief:
+            options = replace(options, largest_clique=min(options.largest_clique, _BRIEF_CLIQUE))
         self.engine = engine = Engine(tracker, options.step, fixings)
         self._below_root = fixings.fix_anything()
         schedule, first_sigma = options.schedule(fixings.n), engine.sigma
@@ -47,7 +56,8 @@ class StarRelaxation(Relaxation):
 
     @property
     def finished(self) -> bool:
-        return self._climb.schedule.finished
+        is_due = self._is_brief and self._age >= _BRIEF_ROUNDS and not self._tracker.proven
+        return self._climb.schedule.finished or (is_due and bool(self._tight_gaps()))
 
     def conclude(self) -> None:
         self._climb.conclude()
@@ -59,7 +69,12 @@ class StarRelaxation(Relaxation):
         n, centre = self._tracker.instance.n, self.engine.stars.centre
         real = subsets(self.engine.n, 3)[:, 2] < n
         order = np.zeros((n, n)) if real.all() else skew(centre[0, ~real], n)
-        return Point(self.engine.distances(), (1 - centre[:, real]) / 2, order)
+        return Point(self.engine.distances(), (1 - centre[:, real]) / 2, order, self._tight_gaps())
+
+    def _tight_gaps(self) -> tuple[tuple[int, int], ...]:
+        gaps, held = self._tracker.instance.rules.gaps, self.engine.rows.multipliers
+        priced = zip(gaps, held[len(held) - len(gaps) :].tolist(), strict=True)
+        return tuple((a, b) for (a, b, _), own in priced if own > 0)
 
     def best_evidence(self) -> StarEvidence | None:
         """That of the node's best bound, if the stars gave it."""

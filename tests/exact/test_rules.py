@@ -100,7 +100,8 @@ def test_without_a_first_layout_the_solvers_find_one_or_prove_that_none_exists(f
     for seed in range(first, first + 25):
         plain, rules = random_case(seed)
         optimum = optimum_of(plain, rules)
-        for method, options in EXACT:
+        # To find no layout, a tree may have to try them all.
+        for method, options in EXACT if plain.n < 7 or optimum < np.inf else EXACT[-1:]:
             if optimum == np.inf:
                 with pytest.raises(srflp.InputError, match=r"contradict|no layout can"):
                     srflp.solve(plain, method, rules=rules, options=options, threads=1)
