@@ -20,7 +20,7 @@ from ..common.sdp.relaxation import ACCURACY
 from ..common.tracker import Tracker
 from ..exact.star.engine import Engine
 from ..exact.star.linear import Pentagons, Triangles, solve_linear
-from ..exact.star.method import StarBound
+from ..exact.star.method import StarBound, full_memory
 from .choice import finishes
 from .highs import Algorithm, HighsLp
 from .hypermetric import hypermetric_cuts, most_violated
@@ -63,7 +63,7 @@ class Betweenness(Method):
 
     def memory(self, n: int) -> float:
         if self.algorithm == "stars":
-            return StarBound().memory(n)
+            return full_memory(n)
         return 2e8 + (1500 * 16 * comb(n, 4) if self.integer else 1e4 * n**3 + 600 * comb(n, 4))
 
     def run(self, tracker: Tracker) -> Ending | None:

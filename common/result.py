@@ -29,7 +29,7 @@ Status = Literal[
 class Ending(NamedTuple):
     """Why a method returned with a gap left, and no limit of the run in its way."""
 
-    status: Literal["converged", "stalled", "stopped"]
+    status: Literal["converged", "stalled", "stopped", "time_limit"]
     message: str
 
 
@@ -57,13 +57,14 @@ Observer = Callable[[Progress], None]
 
 
 class Evidence(Protocol):
-    def to_json(self) -> dict[str, Any]:
-        """The `proof` entry of a certificate."""
+    def to_json(self, spare: float = 0.0) -> dict[str, Any]:
+        """The `proof` entry of a certificate. To save digits, it may prove `spare` less."""
 
 
 class Proof(NamedTuple):
     bound: float
     evidence: Evidence
+    spare: float = 0.0  # What the evidence could lose, and still round up to the bound.
 
 
 @dataclass(frozen=True, repr=False)

@@ -165,11 +165,16 @@ class Tracker:
             limits=self.limits.settings(),
             counters=dict(self.counters),
             history=tuple(self._history),
-            proof=self.proof and self.proof._replace(bound=self.raised(self.proof.bound)),
+            proof=self.proof and self._raised_proof(self.proof),
             solver=self.solver,
             estimate=self.estimate,
             own_bound=self.proven or solved or self.raw_bound > self.instance.neighbour_cost,
         )
+
+    def _raised_proof(self, proof: Proof) -> Proof:
+        claim = self.raised(proof.bound)
+        spare = proof.bound - (claim * (1 + _COST_ROUNDING) - self.instance.cost_step)
+        return Proof(claim, proof.evidence, max(0.9 * spare, 0) if self._has_step else 0.0)
 
     def _keep(self, layout: Ints) -> bool:
         cost = layout_cost(self.instance, layout)

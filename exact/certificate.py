@@ -3,9 +3,11 @@
 import gzip
 import json
 import zlib
-from collections.abc import Iterator
-from contextlib import suppress
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from io import BufferedIOBase
+from itertools import starmap
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,9 +15,11 @@ from ..common.errors import InputError
 from ..common.files import write_atomically
 from ..common.instance import Instance
 from ..common.outputs import Kind
+from ..common.resources import usable_cores
 from ..common.result import Proof, Result
 from . import verifier
 
+_BYTES_FOR_HELPERS, _MOST_HELPERS = 10_000_000, 8
 _GZIP_MARK = b"\x1f\x8b"
 _TREE_START, _TREE_END = b'"proof":{"kind":"tree","nodes":[', b"]}}"
 
@@ -35,20 +39,23 @@ class Recompute(NamedTuple):
 
     kind: str
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self, spare: float = 0.0) -> dict[str, Any]:
         return {"kind": self.kind}
+
+
+def proof_of(instance: Instance, result: Result | None) -> Proof:
+    if instance.n < 3:  # Its neighbours are all its pairs.
+        return Proof(instance.neighbour_cost, Recompute("subsets"))
+    return (result and result.proof) or Proof(instance.neighbour_cost, Recompute("neighbours"))
 
 
 def write_certificate(instance: Instance, result: Result, path: Path) -> float:
     """Return the bound that it claims. That is the result's, if the result has a proof of it."""
-    if instance.n < 3:
-        proof = Proof(result.lower_bound, Recompute("subsets"))
-    else:
-        proof = result.proof or Proof(instance.neighbour_cost, Recompute("neighbours"))
-    content = proof.evidence.to_json()
+    proof = proof_of(instance, result)
+    content = proof.evidence.to_json(proof.spare)
     certificate = {
         "kind": "srflp-certificate",
-        "format": verifier.RULES_FORMAT if instance.rules else verifier.FORMATS[content["kind"]],
+        "format": _format(instance, content["kind"]),
         "fingerprint": instance.fingerprint,
         **({"rules": instance.rules.canonical()} if instance.rules else {}),
         "order": list(result.order),
@@ -59,6 +66,13 @@ def write_certificate(instance: Instance, result: Result, path: Path) -> float:
     pieces = _encoded(certificate)
     write_atomically(path, _zipped(pieces) if path.suffix == ".gz" else pieces)
     return proof.bound
+
+
+def _format(instance: Instance, kind: str) -> int:
+    """The lowest that can hold the proof."""
+    if kind in ("stars", "tree") and instance.n >= verifier.FEWEST_PACKED:
+        return verifier.PACKED_FORMAT
+    return max(verifier.RULES_FORMAT * bool(instance.rules), verifier.FORMATS[kind])
 
 
 def check_certificate(instance: Instance, path: Path) -> verifier.Verdict:
@@ -74,7 +88,8 @@ def check_certificate(instance: Instance, path: Path) -> verifier.Verdict:
                     "set of rules"
                 )
             numbers = instance.widths.tolist(), instance.flows.tolist()
-            return verifier.check(*numbers, certificate, instance.rules.canonical())
+            with _helpers(path) as spread:
+                return verifier.check(*numbers, certificate, instance.rules.canonical(), spread)
     except verifier.RejectedError:
         raise
     except verifier.MalformedError as error:
@@ -82,6 +97,29 @@ def check_certificate(instance: Instance, path: Path) -> verifier.Verdict:
     except (OSError, EOFError, zlib.error, ValueError, RecursionError) as error:
         cause = getattr(error, "strerror", None) or f"it is cut off or no certificate ({error})"
         raise InputError(f"{path}: {cause}") from None
+
+
+@contextmanager
+def _helpers(path: Path) -> Iterator[verifier.Spread]:
+    """Processes for a large tree's leaves. They start with its first."""
+    if (cores := usable_cores()) == 1 or path.stat().st_size < _BYTES_FOR_HELPERS:
+        yield starmap
+        return
+    from loky import ProcessPoolExecutor  # Unlike multiprocessing, it reruns no user's script.
+
+    def spread(function: Callable[..., Any], calls: Iterable[Any]) -> Iterator[Any]:
+        waiting: deque[Any] = deque()
+        for arguments in calls:
+            waiting.append(pool.submit(function, *arguments))
+            if len(waiting) > 2 * cores:
+                yield waiting.popleft().result()
+        yield from (future.result() for future in waiting)
+
+    pool = ProcessPoolExecutor(min(cores, _MOST_HELPERS))
+    try:
+        yield spread
+    finally:
+        pool.shutdown(kill_workers=True)
 
 
 def _encoded(certificate: dict[str, Any]) -> Iterator[bytes]:

@@ -1,5 +1,6 @@
 """The layout search alone, with a bound that costs no more than a sort."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,8 @@ from ..common.method import Method
 from ..common.options import option
 from ..common.tracker import Tracker
 from .certificate import Recompute
+
+LARGEST_FOR_KICKS, _LARGEST_FOR_BOTH = 100, 300
 
 
 @dataclass(frozen=True)
@@ -28,15 +31,35 @@ class Heuristic(Method):
         return True
 
     def run(self, tracker: Tracker) -> str:
-        from ..common.layouts.insertion import iterated_search
-
         offer_neighbour_bound(tracker)
-        iterated_search(tracker, self.effort * full_search_steps(tracker.instance.n))
+        n = tracker.instance.n
+        # Up to there the search ends in seconds, and more time has never found a better layout.
+        uses_time = n > LARGEST_FOR_KICKS and tracker.limits.time_limit and self.effort == 1
+        if uses_time:
+            search(tracker, math.inf, tracker.seconds_left)
+        else:
+            search(tracker, self.effort * full_search_steps(n))
         return "the search has ended; its bound is only a cheap one"
 
 
 def full_search_steps(n: int) -> float:
     return min(100.0 * n**4, 4e9)
+
+
+def search(tracker: Tracker, steps: float, seconds: float = math.inf) -> None:
+    """Kicks and descents on small instances and under rules, and annealing on large ones."""
+    from ..common.layouts.annealing import anneal
+    from ..common.layouts.insertion import iterated_search
+
+    n, ended = tracker.instance.n, tracker.seconds + seconds
+    if n <= LARGEST_FOR_KICKS or tracker.instance.rules:
+        iterated_search(tracker, steps, seconds)
+        return
+    share = 0.25 if n <= _LARGEST_FOR_BOTH else 0.0
+    if share:
+        iterated_search(tracker, share * steps, share * seconds)
+    if not tracker.done:
+        anneal(tracker, (1 - share) * steps, ended - tracker.seconds)
 
 
 def offer_neighbour_bound(tracker: Tracker) -> None:

@@ -8,12 +8,19 @@ from ..common.method import Method
 from ..common.options import option
 from ..common.result import Ending
 from ..common.tracker import Tracker
-from .heuristic import Heuristic
-from .subsets import FEW, FewSubsets, SubsetProgramme, solve_by_subsets
+from .heuristic import LARGEST_FOR_KICKS, full_search_steps, offer_neighbour_bound, search
+from .parts import connected_groups, solve_in_parts
+from .spectral import SpectralBound, offer_spectral_bound
+from .star.lean import opening_seconds
+from .star.method import LARGEST_FOR_PROOFS, StarBound
+from .subsets import FEW, FewSubsets, SubsetProgramme
 from .tree.method import Tree
 from .tree.support import Support
 from .verifier import LARGEST_FOR_SUBSETS
 
+# A poor layout holds a proof back, so a large instance's search comes first: these steps over n³,
+# within this share of the time.
+_SEARCH_STEPS, _SEARCH_SHARE = 400, 0.15
 _ROUNDS_BEFORE_SUBSETS = 60
 _NODES_BEFORE_SUBSETS = 100
 _SETS_PER_NODE = 2**18  # They take less time than a node, and the tree has a certificate.
@@ -30,25 +37,68 @@ class Exact(Tree):
         return self
 
     def memory(self, n: int) -> float:
-        return 0.0  # Where the tree does not fit, the search still runs.
+        return 0.0  # Where the tree does not fit, the search and a lesser bound still run.
 
     def run(self, tracker: Tracker) -> Ending | None:
-        n, limits, ending = tracker.instance.n, tracker.limits, None
-        subsets_fit = self.subsets and SubsetProgramme().fits(n, limits)
-        if not self.bare().fits(n, limits):
-            tracker.solver = Heuristic().solver_name()
-            Heuristic().run(tracker)
-            need = self.bare().memory(n) / 1e9
-            cause = f"only the search ran, as the bound needs about {need:.3g} GB"
-            ending = Ending("converged", cause)
-        elif subsets_fit and n <= LARGEST_FOR_SUBSETS:
+        instance, is_alone = tracker.instance, self.support == Support()
+        if is_alone and not instance.rules and len(groups := connected_groups(instance)) > 1:
+            return solve_in_parts(tracker, groups, self.solve)
+        tree_fits = self.bare().fits(instance.n, tracker.limits)
+        if instance.n > LARGEST_FOR_KICKS or not tree_fits:
+            wants_tree = instance.n <= LARGEST_FOR_PROOFS or instance.rules or not is_alone
+            ending = self._without_a_tree(tracker, goes_on=bool(tree_fits and wants_tree))
+            if tracker.done or (
+                ending is not None and (ending.status == "time_limit" or not tree_fits)
+            ):
+                return self._finished_by_subsets(tracker) or ending
+        self._branch(tracker)
+        return self._finished_by_subsets(tracker)
+
+    def _without_a_tree(self, tracker: Tracker, goes_on: bool) -> Ending | None:
+        """A good layout, and unless a tree `goes_on`, the best bound that time and memory allow."""
+        n, limits = tracker.instance.n, tracker.limits
+        stars = StarBound(self.largest_clique, self.blocks, self.step, self.momentum)
+        has_time = tracker.seconds_left > opening_seconds(n, tracker.team.size)
+        has_stars = stars.fits(n, limits) and has_time
+        offer_neighbour_bound(tracker)
+        if n > LARGEST_FOR_PROOFS or not (goes_on or has_stars):
+            tracker.solver = SpectralBound().solver_name()
+            offer_spectral_bound(tracker)
+        if tracker.done:
+            return None
+        if goes_on or has_stars:
+            search(tracker, min(_SEARCH_STEPS * n**3, 1e10), _SEARCH_SHARE * tracker.seconds_left)
+            tracker.solver = self.solver_name()
+            return None if goes_on or tracker.done else stars.run(tracker)
+        if limits.time_limit and n > LARGEST_FOR_KICKS:
+            search(tracker, math.inf, tracker.seconds_left)
+        else:
+            search(tracker, full_search_steps(n))
+        cause = (
+            f"the stars need about {stars.memory(n) / 1e9:.3g} GB"
+            if has_time
+            else "the stars need more time"
+        )
+        return Ending(
+            "stalled" if has_time else "time_limit", f"{cause}, so the bound is the spectral one"
+        )
+
+    def _branch(self, tracker: Tracker) -> None:
+        n = tracker.instance.n
+        if not self._subsets_fit(tracker):
+            self.search(tracker)
+        elif n <= LARGEST_FOR_SUBSETS:
             # The stars go first even here: their certificate is quick to check at any size.
             brief = replace(self, rounds=self.rounds or _ROUNDS_BEFORE_SUBSETS)
             brief.supported(self.support).search(tracker, most_nodes=1)
         else:
-            most = _NODES_BEFORE_SUBSETS + 2**n / _SETS_PER_NODE if subsets_fit else math.inf
-            self.search(tracker, most)
-        if subsets_fit and not tracker.done:
-            tracker.solver = f"{tracker.solver}+{SubsetProgramme().solver_name()}"
-            solve_by_subsets(tracker)
-        return ending
+            self.search(tracker, _NODES_BEFORE_SUBSETS + 2**n / _SETS_PER_NODE)
+
+    def _subsets_fit(self, tracker: Tracker) -> bool:
+        return self.subsets and SubsetProgramme().fits(tracker.instance.n, tracker.limits)
+
+    def _finished_by_subsets(self, tracker: Tracker) -> Ending | None:
+        if not self._subsets_fit(tracker) or tracker.done:
+            return None
+        tracker.solver = f"{tracker.solver}+{SubsetProgramme().solver_name()}"
+        return SubsetProgramme().run(tracker)

@@ -10,7 +10,10 @@ from ..common.instance import Instance
 
 @cache
 def catalogue() -> dict[str, Any]:
-    """`sources` says where the figures come from, and `instances` holds them by name."""
+    """`sources` says where the figures come from, and `instances` holds them by name.
+
+    One without a `set` is of the classical 149, and `sets` says where the others lie.
+    """
     path = Path(__file__).with_name("catalogue.json")
     return dict(json.loads(path.read_text(encoding="utf-8")))
 
@@ -18,7 +21,7 @@ def catalogue() -> dict[str, Any]:
 def published(instance: Instance) -> dict[str, Any] | None:
     """The best known cost, whether it is proven, and the published bounds and times."""
     for name, entry in catalogue()["instances"].items():
-        if entry["fingerprint"] == instance.fingerprint and "best" in entry:
+        if entry.get("fingerprint") == instance.fingerprint and "best" in entry:
             figures = {key: entry[key] for key in ("best", "proven", "runs") if key in entry}
             return {"name": name, **figures, "source": catalogue()["sources"][entry["source"]]}
     return None

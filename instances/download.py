@@ -1,19 +1,23 @@
-"""Fetching the public collection. It states no licence, so we may not ship it."""
+"""Fetching the public collections. They state no licence, so we may not ship them."""
 
 import hashlib
 from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
 from pathlib import Path
 
-from ..common.errors import InputError, unknown
+from ..common.errors import InputError
 from ..common.files import user_cache, write_atomically
 from .catalogue import catalogue
+from .text import read_bytes
 
 COMMIT = "8ad6162f118799e0d816070dcb0d331dd00e7a2f"
 REPOSITORY = "vcoppe/csrflp-dd"
-SOURCE = f"https://raw.githubusercontent.com/{REPOSITORY}/{COMMIT}"
+_ADDRESS = "https://raw.githubusercontent.com/{}/{}"
+SOURCE = _ADDRESS.format(REPOSITORY, COMMIT)
 
 _FOLDERS = ("data/srflp/", "data/sreflp/", "")
-_MOST_BYTES = 2**22
+CLASSICAL = "classical"
+_MOST_BYTES = 2**25
 _SECONDS = 15
 
 
@@ -26,16 +30,35 @@ def is_cached(name: str) -> bool:
     return path.is_file() and _is_intact(name, path.read_bytes())
 
 
-def download(names: Iterable[str] | None = None, source: str | Path = SOURCE) -> Path:
-    """Put the public instances, or those named, in the cache, and return its folder.
+def members(names: Iterable[str] | None) -> list[str]:
+    """The instances behind names of instances and of sets."""
+    known, found = catalogue()["instances"], list[str]()
+    for name in [names] if isinstance(names, str) else list(names or [CLASSICAL]):
+        own = [
+            each
+            for each, entry in known.items()
+            if name in (each, entry.get("set", CLASSICAL), "all")
+        ]
+        if not own:
+            sets = ", ".join([CLASSICAL, *catalogue()["sets"], "all"])
+            hint = "".join(
+                f" (did you mean '{near}'?)"
+                for near in get_close_matches(name, [*known, *sets.split(", ")], 1)
+            )
+            raise InputError(
+                f"unknown public instance '{name}'{hint}; see `bench instances list`, or name a "
+                f"set: {sets}"
+            )
+        found += own
+    return list(dict.fromkeys(found))
 
-    `source` is a web address or a folder: a copy of the repository, or just the files.
+
+def download(names: Iterable[str] | None = None, source: str | Path = SOURCE) -> Path:
+    """Put the classical set, or the instances and sets named, in the cache. Return its folder.
+
+    `source` is a web address or a folder: a copy of their repository, or just the files.
     """
-    known = catalogue()["instances"]
-    names = [names] if isinstance(names, str) else list(names or known)
-    for name in names:
-        if name not in known:
-            raise unknown("public instance", name, known)
+    names = members(names)
     cache_folder().mkdir(parents=True, exist_ok=True)
     for name in names:
         if not is_cached(name):
@@ -60,19 +83,29 @@ def _copies(name: str, source: str) -> Iterator[bytes]:
     from urllib.error import HTTPError
     from urllib.request import urlopen
 
-    # The instances with equal lengths, whose names end in _t, have a folder of their own.
-    for folder in sorted(_FOLDERS, key=lambda f: ("sreflp" in f) != name.endswith("_t")):
+    entry = catalogue()["instances"][name]
+    if "set" in entry:
+        repository, commit, folder = catalogue()["sets"][entry["set"]].values()
+        source = _ADDRESS.format(repository, commit) if source == SOURCE else source
+        places = [f"{folder}/{entry['file']}", name, name + Path(entry["file"]).suffix]
+    else:
+        # The instances with equal lengths, whose names end in _t, have a folder of their own.
+        folders = sorted(_FOLDERS, key=lambda f: ("sreflp" in f) != name.endswith("_t"))
+        repository, commit, places = REPOSITORY, COMMIT, [folder + name for folder in folders]
+    for place in dict.fromkeys(places):
         if not source.startswith(("http://", "https://")):
-            if (path := Path(source, folder, name)).is_file():
+            if (path := Path(source, place)).is_file():
                 yield path.read_bytes()
+            elif (path := Path(source, f"{place}.gz")).is_file():
+                yield read_bytes(path)
             continue
         try:
-            with urlopen(f"{source.rstrip('/')}/{folder}{name}", timeout=_SECONDS) as reply:
+            with urlopen(f"{source.rstrip('/')}/{place}", timeout=_SECONDS) as reply:
                 yield reply.read(_MOST_BYTES)
         except (OSError, HTTPException) as error:
             if not (isinstance(error, HTTPError) and error.code == 404):
                 raise InputError(
                     f"cannot reach {source} ({getattr(error, 'reason', error)}). Offline, copy "
-                    f"github.com/{REPOSITORY} at commit {COMMIT[:7]} from another machine and run "
+                    f"github.com/{repository} at commit {commit[:7]} from another machine and run "
                     "`bench instances download --from FOLDER`"
                 ) from None

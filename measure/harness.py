@@ -52,8 +52,12 @@ def header(*titles: str) -> None:
 
 
 def published_entries() -> dict[str, dict[str, Any]]:
-    """The catalogue's instances that have a best known cost, by name."""
-    return {name: entry for name, entry in catalogue()["instances"].items() if "best" in entry}
+    """The classical instances that have a best known cost, by name."""
+    return {
+        name: entry
+        for name, entry in catalogue()["instances"].items()
+        if "best" in entry and "set" not in entry
+    }
 
 
 def thesis_seconds(result: dict[str, Any], run: str = "bv") -> float:

@@ -8,7 +8,7 @@ from typer import Argument, Option, Typer
 from ...common.figures import number
 from ...instances.bundled import bundled_files
 from ...instances.catalogue import catalogue
-from ...instances.download import SOURCE, download, is_cached
+from ...instances.download import CLASSICAL, SOURCE, download, is_cached, members
 from ...instances.generators import Kind, generate
 from ...instances.loading import load, save
 from ...instances.plain import plain_text
@@ -23,9 +23,19 @@ app = Typer(help="List, generate and download instances.", rich_markup_mode=None
 def list_instances(json: flags.Json = False) -> None:
     """List the bundled instances, and the public ones with their best known cost."""
     own = sorted((load(path).n, name) for name, path in bundled_files().items())
-    rows = [{"name": name, "n": n, "where": "bundled", "best": None} for n, name in own]
+    rows = [
+        {"name": name, "n": n, "where": "bundled", "best": None, "set": None, "source": None}
+        for n, name in own
+    ]
     rows += [
-        {"name": name, "n": entry["n"], "where": _where(name), "best": entry.get("best")}
+        {
+            "name": name,
+            "n": entry["n"],
+            "where": _where(name),
+            "best": entry.get("best"),
+            "set": entry.get("set", CLASSICAL),
+            "source": entry.get("source"),
+        }
         for name, entry in catalogue()["instances"].items()
     ]
     if json:
@@ -35,7 +45,7 @@ def list_instances(json: flags.Json = False) -> None:
     cells = [
         [number(v) if isinstance(v, float) else str(v or "") for v in r.values()] for r in rows
     ]
-    say_table(Table(["name", "n", "where", "best known"], cells, (0, 2)))
+    say_table(Table(["name", "n", "where", "best known", "set", "source"], cells, (0, 2, 4, 5)))
 
 
 @app.command("generate")
@@ -59,15 +69,17 @@ def generate_instance(
 
 @app.command("download")
 def download_instances(
-    names: Annotated[list[str] | None, Argument(metavar="[NAME]...", show_default=False)] = None,
+    names: Annotated[
+        list[str] | None, Argument(metavar="[NAME or SET]...", show_default=False)
+    ] = None,
     source: Annotated[
         str,
         Option("--from", metavar="ADDRESS|FOLDER", envvar="SRFLP_SOURCE", help="A copy to use."),
     ] = SOURCE,
 ) -> None:
-    """Fetch the public instances, so that their names work in place of files."""
+    """Fetch public instances, by default the classical 149, so that their names work as files."""
     folder = download(names, source)
-    say(f"{len(names or catalogue()['instances'])} instances are in {folder}, checksums verified")
+    say(f"{len(members(names))} instances are in {folder}, checksums verified")
 
 
 def _where(name: str) -> str:

@@ -1,8 +1,9 @@
 """Running a study, and showing what it found."""
 
+import math
 from base64 import b64encode
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -46,11 +47,12 @@ class Ablation:
             return "Nothing ran"
         if self.study.figure == "growth":
             return growth.headline(self.groups)
+        is_brief = len(self.study.contests) > 1
         contests = (
             [own for group in self.groups if (own := _rivals(group, start))]
             for start in self.study.contests
         )
-        return ". ".join(findings.headline(self._measure, groups) for groups in contests if groups)
+        return ". ".join(findings.headline(self._measure, own, is_brief) for own in contests if own)
 
     @property
     def conclusions(self) -> list[str]:
@@ -174,7 +176,7 @@ def _curve(label: str, group: Group, work: Measure) -> Line:
     """It ends at the table's work and gap."""
     result = group[label]
     gap, end = score("gap", result, group), score(work, result, group)
-    if gap.value is None or not end.value:
+    if gap.value is None or math.isinf(gap.value) or not end.value:
         return Line(label, [], ending(result), False)
     gaps = {
         p[work]: relative_gap(p["raw_bound"], best_cost(group))
@@ -230,6 +232,7 @@ def ablate(
                 {label: runner(job) for label, job in jobs.items() if not limits.interrupt.is_set()}
                 for jobs in planned
             ]
+    groups = [{label: replace(r, proof=None) for label, r in group.items()} for group in groups]
     return Ablation(chosen, [group for group in groups if group])
 
 

@@ -1,5 +1,6 @@
 """What a study showed, in sentences that its table bears out."""
 
+import math
 from collections.abc import Sequence
 from statistics import geometric_mean
 
@@ -25,19 +26,21 @@ def winners(measure: Measure, group: Group) -> list[str]:
     values = {
         label: own.value
         for label, own in scores.items()
-        if own.value is not None and (own.is_finished or measure in ("gap", "cost"))
+        if own.value is not None
+        and own.value < math.inf
+        and (own.is_finished or measure in ("gap", "cost"))
     }
     return [label for label, value in values.items() if value == min(values.values())]
 
 
-def headline(measure: Measure, groups: Sequence[Group]) -> str:
+def headline(measure: Measure, groups: Sequence[Group], is_brief: bool = False) -> str:
     """Over all instances."""
     where = {1: f"on {next(iter(groups[0].values())).instance}", 2: "on both instances"}.get(
         len(groups), f"on all {len(groups)} instances"
     )
     best = [label for label in groups[0] if all(label in winners(measure, own) for own in groups)]
     if measure not in ("gap", "cost"):
-        return _about_effort(measure, groups, where)
+        return _about_effort(measure, groups, where, is_brief)
     what = "the strongest bound" if measure == "gap" else "the best layout"
     if not best:
         return f"No variant has {what} {where}"
@@ -53,7 +56,7 @@ def headline(measure: Measure, groups: Sequence[Group]) -> str:
     return f"{who} {verb.format('s' * (len(best) == 1))} {where}"
 
 
-def _about_effort(measure: Measure, groups: Sequence[Group], where: str) -> str:
+def _about_effort(measure: Measure, groups: Sequence[Group], where: str, is_brief: bool) -> str:
     means = {}
     for label in groups[0]:
         scores = [score(measure, own[label], own) for own in groups if label in own]
@@ -78,7 +81,9 @@ def _about_effort(measure: Measure, groups: Sequence[Group], where: str) -> str:
     who = listed(tied) if len(tied) <= 2 else f"{len(tied)} variants"
     average = " on average" * (len(groups) > 1)
     verb, more = "need" + "s" * (len(tied) == 1), "much" if measure == "seconds" else "many"
-    return f"{who} {verb} {least}{average}, and '{last}' {times} times as {more}{rest}"
+    return f"{who} {verb} {least}{average}" + f", and '{last}' {times} times as {more}{rest}" * (
+        not is_brief
+    )
 
 
 def conclusion(measure: Measure, group: Group) -> str:
@@ -104,7 +109,7 @@ def conclusion(measure: Measure, group: Group) -> str:
     first, *rest = sorted(scores, key=lambda label: scores[label].value or 0)
     text = f"{len(tied)} of {len(group)} {what}, {bound}; "
     text += f"{_MOST[effort]} is '{first}' at {scores[first].text}"
-    if rest:
+    if rest and scores[rest[-1]].value != scores[first].value:
         text += f", and '{rest[-1]}' takes {scores[rest[-1]].text}"
     if len(tied) < len(finished):
         weakest = min(finished, key=lambda label: finished[label].raw_bound)

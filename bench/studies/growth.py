@@ -75,9 +75,13 @@ def headline(groups: Sequence[Group]) -> str:
     far, near = (
         [label for label in reach if reach[label] == pick(reach.values())] for pick in (max, min)
     )
-    ends = f"n = {reach[near[0]]}" if reach[near[0]] else "no size"
+    ends = f"n = {reach[near[0]]}"
     farthest = f"{listed(far)} reach{'es' * (len(far) == 1)} n = {reach[far[0]]}"
-    return f"Within the limits, {farthest}, and {listed(near)} {ends}"
+    return (
+        f"Within the limits, {farthest}, and {listed(near)} only {ends}"
+        if reach[near[0]]
+        else f"Within the limits, {farthest}"
+    )
 
 
 def conclusions(groups: Sequence[Group]) -> list[str]:

@@ -1,5 +1,6 @@
 """What a study can ask about. The table, the figure and the conclusion all read it from here."""
 
+import math
 from typing import Literal, NamedTuple
 
 from ...common.figures import percent, rounded_bound
@@ -50,7 +51,9 @@ def score(measure: Measure, result: Result, group: Group) -> Score:
         return _as_share(share, result.status not in ("time_limit", "interrupted"))
     # Against the best layout of all variants, so that it measures the bound alone.
     gap = relative_gap(shown_bound(result), best_cost(group)) if result.own_bound else None
-    is_closed = result.status == "optimal" and gap is not None and gap < 1e-8
+    if gap is None:
+        return Score(math.inf, "bound 0" if result.own_bound else "no bound", is_finished(result))
+    is_closed = result.status == "optimal" and gap < 1e-8
     return _as_share(0.0 if is_closed else gap, is_finished(result))
 
 

@@ -87,8 +87,8 @@ STUDIES = {
             "starlike": ("penalty", {"relaxation": "sdp4"}),
             "general": ("penalty", {"cuts": "pentagonal+hexagonal+heptagonal"}),
         },
-        ("ladder7", "grid18"),
-        seconds=15,
+        ("gap6", "ladder7"),
+        seconds=10,
         measure="gap",
         leaves_out="Time is left out. Each family is added to the triangles, and general cuts to "
         "the starlike ones. The gap is before the bound is rounded up to a possible "
@@ -182,21 +182,21 @@ STUDIES = {
     ),
     "scaling": Study(
         "How do time and memory grow with the number of facilities?",
-        "Each solver takes ever larger random instances to its relaxation's value (§3.3).",
+        "Each solver takes ever larger random instances to a proof or its relaxation's value "
+        "(§3.3).",
         {
             "barrier": ("btw", {"algorithm": "barrier"}),
             "interior point": ("sdp1", {"solver": "qics"}),
-            "bundle": ("bundle", {"relaxation": "sdp1"}),
-            "penalty": ("penalty", {"relaxation": "sdp1"}),
-            "stars": ("btw", {"algorithm": "stars"}),
+            "bundle": ("bundle", {}),
+            "penalty": ("penalty", {}),
+            "stars": ("star", {}),
         },
-        (8, 10, 12, 15, 18, 21, 25, 30, 36, 43, 52, 62, 75),
+        (8, 10, 12, 15, 18, 21, 25, 30, 36, 43, 52, 62, 75, 90),
         seconds=15,
         measure="seconds",
-        leaves_out="The barrier and the stars solve BTW, and the others SDP1. Exponents are "
-        "fitted to the four largest finished sizes, one instance each, and are not "
-        "asymptotic.",
-        converge=True,
+        leaves_out="The bounds differ: the barrier solves BTW and the interior point SDP1, while "
+        "the others add cuts until they have a proof. Exponents are fitted to the "
+        "four largest finished sizes, one instance each, and are not asymptotic.",
         figure="growth",
     ),
     "tuning": Study(
@@ -217,7 +217,7 @@ STUDIES = {
             rule: ("tree", {"branching": rule, "largest_clique": 3})
             for rule in ("triple", "least-fractional", "most-fractional", "r1", "r2")
         },
-        ("grid18", 30),
+        ("grid18",),
         seconds=20,
         measure="nodes",
         leaves_out="Each count is one run with one seed, on a weakened bound. The full bound "

@@ -46,9 +46,19 @@ def _by_lapack(matrix: Floats) -> Floats:
 @inline_kernel
 def factor_in_place(matrix: Floats) -> tuple[Floats, int]:
     """Destroy a `workspace`. Return its factor, padded with zero columns, and the rank."""
+    factor, rank, _ = either_factor(matrix, False)
+    return factor, rank
+
+
+@inline_kernel
+def either_factor(matrix: Floats, may_negate: bool) -> tuple[Floats, int, bool]:
+    """Likewise, but of the negative part if that has the lower rank, which the flag then says."""
     size = len(matrix)
     diagonal, beside = np.zeros(size, np.float32), np.zeros(size, np.float32)
     _tridiagonalise(matrix, diagonal, beside)
+    is_negated = may_negate and 2 * _positive_count(diagonal, beside) > size
+    for i in range(size if is_negated else 0):
+        diagonal[i], beside[i] = -diagonal[i], -beside[i]
     values, rank = _positive_eigenvalues(diagonal, beside)
     factor = _scaled_eigenvectors(diagonal, beside, values, rank)
     width = factor.shape[1]
@@ -62,7 +72,7 @@ def factor_in_place(matrix: Floats) -> tuple[Floats, int]:
             for i in range(row):
                 at = i * width + column
                 store(factor, at, load(factor, at) - spread(matrix[row, i]) * along)
-    return factor, rank
+    return factor, rank, is_negated
 
 
 @fast_kernel
@@ -107,15 +117,22 @@ def _tridiagonalise(matrix: Floats, diagonal: Floats, beside: Floats) -> None:
             v[i], w[i] = u[i], product[i] - np.float32(0.5) * along * u[i]
 
 
+@inline_kernel
+def _positive_count(diagonal: Floats, beside: Floats) -> int:
+    count, pivot = 0, 1.0
+    for i in range(len(diagonal)):
+        pivot = diagonal[i] - np.float64(beside[i]) ** 2 / pivot
+        pivot = pivot if abs(pivot) > 1e-30 else -1e-30
+        count += pivot > 0
+    return count
+
+
 @fast_kernel
 def _positive_eigenvalues(diagonal: Floats, beside: Floats) -> tuple[Floats, int]:
     """Bisection on Sturm counts, one eigenvalue a lane, the largest first."""
     size = len(diagonal)
-    rank, pivot, top = 0, 1.0, 0.0
+    rank, top = _positive_count(diagonal, beside), 0.0
     for i in range(size):
-        pivot = diagonal[i] - np.float64(beside[i]) ** 2 / pivot
-        pivot = pivot if abs(pivot) > 1e-30 else -1e-30
-        rank += pivot > 0
         top = max(top, diagonal[i] + abs(beside[i]) + (abs(beside[i + 1]) if i + 1 < size else 0))
     values = np.zeros((rank + LANES - 1) // LANES * LANES, np.float32)
     for lane in range(len(values)):

@@ -37,13 +37,14 @@ def search_briefly(tracker: Tracker) -> None:
     iterated_search(tracker, min(200 * n**3, 2e7))
 
 
-def iterated_search(tracker: Tracker, steps: float) -> None:
+def iterated_search(tracker: Tracker, steps: float, seconds: float = math.inf) -> None:
     """Kick and descend on each thread, from random layouts, for about `steps` priced places."""
     begin = RuledWalk.for_run if tracker.instance.rules else _Walk
     walks = [begin(tracker) for _ in range(tracker.team.size)]
     # Pricing a layout takes n² steps too, so large instances get longer calls.
     most, offered = max(_STEPS_PER_CALL, 15 * tracker.instance.n**2), math.inf
-    while steps > 0:
+    ended = tracker.seconds + seconds
+    while steps > 0 and tracker.seconds < ended:
         share = min(steps / len(walks), most)
         steps -= share * len(walks) + 1
         costs = tracker.team.each(lambda member: walks[member].advance(share))  # noqa: B023

@@ -5,14 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...common.arrays import Floats
+from ...common.kernels.eigen import positive_factor
 from ...common.kernels.team import Team
 from .state import Stars
 
 FACTOR_BITS = 36  # Factors lie on a grid, so that a certificate holds them exactly.
 
 
-def exact_blocks(stars: Stars, team: Team) -> tuple[Floats, Floats]:
-    """Factors F near the multipliers, and the packed upper triangles of F·Fᵀ."""
+def exact_blocks(stars: Stars, team: Team) -> tuple[Floats, Floats, float]:
+    """Factors F near the multipliers, the packed upper triangles of F·Fᵀ, and their trace."""
     n = len(stars.x)
     factors, packed = np.empty((n, n - 1, n - 1)), np.empty_like(stars.block)
 
@@ -23,7 +24,29 @@ def exact_blocks(stars: Stars, team: Team) -> tuple[Floats, Floats]:
             packed[part] = squared(factor)
 
     team.each(work)
-    return factors, packed
+    return factors, packed, float(np.square(factors).sum())
+
+
+def lean_blocks(stars: Stars, team: Team) -> tuple[list[Floats], Floats, float]:
+    """Likewise, star by star in single precision. Any factor is valid, if its product is exact."""
+    n = len(stars.x)
+    factors, packed = [np.empty(0)] * n, np.empty_like(stars.block)
+    traces, upper = [0.0] * n, ~np.tri(n - 1, dtype=bool)
+
+    def work(member: int) -> None:
+        for r in range(member, n, team.size):
+            matrix = np.diag(stars.diagonal[r].astype(np.float32))
+            matrix[upper] = matrix.T[upper] = stars.block[r]
+            factor = positive_factor(matrix)
+            # Columns of rounding noise would only fill the certificate.
+            sizes = np.square(factor).sum(axis=0)
+            factor = factor[:, sizes > 1e-6 * sizes.max(initial=0)]
+            factors[r] = np.rint(factor * 2.0**FACTOR_BITS) / 2.0**FACTOR_BITS
+            product = (exact := factors[r].astype(np.float64)) @ exact.T
+            packed[r], traces[r] = product[upper], float(np.trace(product))
+
+    team.each(work)
+    return factors, packed, sum(traces)
 
 
 def squared(factors: Floats) -> Floats:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,12 +13,12 @@ from ...common.kernels.sync import together
 from ...common.sdp.cliques.pool import Pool, empty_pool
 from ...common.sdp.cliques.renewal import renew_cliques
 from ...common.sdp.cliques.search import Found
-from ...common.sdp.ordering import middle_costs, roles, subsets
+from ...common.sdp.ordering import roles, subsets
 from ...common.tracker import Tracker
 from ..fixings import Fixings
-from .blocks import exact_blocks, squared, step_blocks
+from .blocks import exact_blocks, lean_blocks, squared, step_blocks
 from .evidence import StarEvidence
-from .pricing import price, rebuild, to_stars
+from .pricing import fill_costs, price, rebuild, to_stars
 from .rule_rows import inner_places, price_rule_rows, rule_rows
 from .schedule import Blocks
 from .state import empty_stars
@@ -28,23 +29,32 @@ Search = Callable[..., None]  # With the arguments of `renew_cliques`.
 
 _ENTRIES_PER_CALL = 4e6  # Keeps a kernel call short, so that limits are seen in time.
 _ADVANCE = 1.2  # The centre moves past the new point; without the blocks' damping that diverges.
+_ALLOWANCE = 1e-5  # Of a lean bound, for its certificate to round in.
 _SWEEPS = 5  # For each move of the centre, without blocks.
 
 
 class Engine:
-    def __init__(self, tracker: Tracker, step: float, fixings: Fixings | None = None) -> None:
+    def __init__(
+        self, tracker: Tracker, step: float, fixings: Fixings | None = None, is_lean: bool = False
+    ) -> None:
         """`step` is the proximal step σ, in units of the costs' root mean square.
 
-        Call `impose` with the same `fixings`, once any earlier state is restored.
+        Call `impose` with the same `fixings`, once any earlier state is restored. A lean
+        engine keeps its arrays in single precision, which costs its bound the last five digits.
         """
-        rules = tracker.instance.rules
+        instance, rules, self._is_lean = tracker.instance, tracker.instance.rules, is_lean
         # The mark at the right end costs a star, and pays only once some order is known.
         with_end = bool(inner_places(rules) or (fixings is not None and fixings.order().any()))
         self._tracker, self._team = tracker, tracker.team
         self.n = n = tracker.instance.n + with_end
-        self.stars, self.pool, self.ties = empty_stars(n), empty_pool(n), no_ties(n)
+        self.stars, self.pool, self.ties = (
+            empty_stars(n, np.float32 if is_lean else np.float64),
+            empty_pool(n),
+            no_ties(n),
+        )
         self.rows = rule_rows(rules, self.stars.row_start)
-        self._cost, self._reduced, self._point = (np.zeros_like(self.stars.x) for _ in range(3))
+        self._cost, self._reduced = np.zeros_like(self.stars.x), np.zeros_like(self.stars.x)
+        self._point = self._reduced  # Each is filled anew where it is needed.
         self._sums = np.zeros((3, n))
         self._work = [workspace(n - 1) for _ in range(self._team.size)]
         # Triples that start with neighbouring facilities share cache lines, so each member takes
@@ -57,17 +67,14 @@ class Engine:
         self._salt = rng.integers(1, 2**58, 2 * n)
         self._turn = 0
 
-        costs = np.ascontiguousarray(middle_costs(tracker.instance).T)
-        mean = costs.mean(axis=0)  # Each triple pays its mean whichever member is in the middle.
-        self._constant = tracker.instance.neighbour_cost + float(mean.sum())
-        costs = (mean - costs) / 2
-        spread = max(math.sqrt(np.mean(costs**2)), 1e-9 * self._constant / costs.size)
+        self._data = np.pad(instance.widths, (0, with_end)), np.pad(instance.flows, (0, with_end))
+        means, squares = fill_costs(*self._data, 1.0, self._cost)
+        # Each triple pays its mean whichever member is in the middle.
+        self._constant, entries = instance.neighbour_cost + means, 3 * math.comb(instance.n, 3)
+        spread = max(math.sqrt(squares / entries), 1e-9 * self._constant / entries)
         self.sigma = step / (spread or 1.0)
-        if with_end:
-            real, costs = costs, np.zeros_like(self.stars.centre)
-            costs[:, subsets(n, 3)[:, 2] < n - 1] = real
-        self._to_stars(costs * self.sigma, self._cost)
-        self.stars.x[:] = 1 / 3 - self._cost
+        fill_costs(*self._data, self.sigma, self._cost)
+        np.subtract(1 / 3, self._cost, out=self.stars.x)
         self._earlier = [array.copy() for array in self._moving()]
 
     def impose(self, fixings: Fixings) -> None:
@@ -107,9 +114,12 @@ class Engine:
 
     def offer_bound(self) -> None:
         """Make the blocks' multipliers semidefinite, and offer the bound with its evidence."""
+        factors: Any
         if self.stars.diagonal.any() or self.stars.block.any():
-            factors, block = exact_blocks(self.stars, self._team)
-            bound = self._price(block, float(np.square(factors).sum()))
+            factors, block, trace = (lean_blocks if self._is_lean else exact_blocks)(
+                self.stars, self._team
+            )
+            bound = self._price(block, trace)
         else:
             factors, bound = np.zeros((self.n, self.n - 1, 0)), self.estimate()
         (counts, members, held, _), (rows, tied) = self.pool, self.ties
@@ -119,6 +129,9 @@ class Engine:
         evidence = StarEvidence(
             self.sigma, factors, counts, members, held.copy(), rows, tied.copy(), ruled
         )
+        if self._is_lean:
+            evidence = evidence._replace(allowance=_ALLOWANCE * abs(bound))
+            bound -= _ALLOWANCE * abs(bound)
         self._tracker.counters["cuts"] = int(counts.sum())
         self._tracker.offer_bound(bound, evidence)
 
@@ -191,7 +204,8 @@ class Engine:
     def rescale(self, factor: float) -> None:
         """Multiply σ. The multipliers are stored scaled by it, and keep their meaning."""
         self.sigma *= factor
-        for array in (self._cost, self.pool.multipliers, self.pool.earlier):
+        fill_costs(*self._data, self.sigma, self._cost)
+        for array in (self.pool.multipliers, self.pool.earlier):
             array *= factor
         for array in (*self._moving()[1:], *self._earlier[1:]):
             array *= factor
@@ -254,5 +268,9 @@ class Engine:
         sides, least, size = self._reduce(block)
         # No sum has more terms than a star has entries and cuts; the blocks' products have n.
         terms = self.n**2 + self.pool.multipliers.shape[1] + 2 * self.n
-        margin = EPSILON * ((terms * size + self.n**2 * trace) / self.sigma + 256 * self._constant)
+        margin = EPSILON * (
+            (terms * size + self.n**2 * trace) / self.sigma + (256 + 4 * self.n) * self._constant
+        )
+        # A cost, a block's entry and a reduced cost are each rounded once when they are stored.
+        margin += 2 * float(np.finfo(self._cost.dtype).eps) * size / self.sigma
         return float(self._constant + (sides + least - trace / 2) / self.sigma - margin)

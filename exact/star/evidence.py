@@ -8,7 +8,9 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints
 from ...common.sdp.cliques.pool import SIZES
+from ..verifier import FEWEST_PACKED
 from .blocks import FACTOR_BITS
+from .packing import PACKED_BITS, packed_star
 from .ties import Ties, as_triangles
 
 
@@ -23,15 +25,23 @@ class StarEvidence(NamedTuple):
     ties: Ints
     tie_multipliers: Floats
     rule_multipliers: Floats | None = None
+    allowance: float | None = None  # What the bound has set aside for a certificate's rounding.
 
-    def to_json(self) -> dict[str, Any]:
-        scale = 1 / (Fraction(float(self.sigma)) * 4**FACTOR_BITS)
-        stars = [
-            {"factor": self._factor(r), "cuts": self._cuts(r)} for r in range(len(self.counts))
-        ]
+    def to_json(self, spare: float = 0.0) -> dict[str, Any]:
+        n = len(self.counts)
+        is_listed = n <= FEWEST_PACKED  # One of the stars may be the mark's.
+        bits = FACTOR_BITS if is_listed else PACKED_BITS
+        scale = 1 / (Fraction(float(self.sigma)) * 4**bits)
+        if is_listed:
+            stars = [{"factor": self._factor(r), "cuts": self._cuts(r)} for r in range(n)]
+        else:
+            share = (spare + float(self.allowance or 0)) * float(self.sigma) / n
+            stars = [
+                packed_star(self.factors[r], list(self.cliques(r)), r, share) for r in range(n)
+            ]
         proof = {"kind": "stars", "scale": [scale.numerator, scale.denominator], "stars": stars}
         if self.rule_multipliers is not None:
-            proof["rules"] = list(map(int, (self.rule_multipliers * 4.0**FACTOR_BITS).tolist()))
+            proof["rules"] = list(map(int, (self.rule_multipliers * 4.0**bits).tolist()))
         return proof
 
     def cliques(self, r: int) -> Iterator[tuple[Ints, Floats]]:

@@ -9,7 +9,14 @@ from ...common.result import Ending
 from ...common.sdp.cliques.pool import SIZES
 from ...common.tracker import Tracker
 from ..heuristic import offer_neighbour_bound
+from .lean import climb_lean, lean_memory
 from .schedule import Schedule
+
+LARGEST_FOR_PROOFS = 200  # Past this the last digits are out of reach, and a lean state is faster.
+
+
+def full_memory(n: int) -> float:
+    return 2e8 + 170.0 * n**3
 
 
 @dataclass(frozen=True)
@@ -32,7 +39,7 @@ class StarBound(Method):
         return "stars"
 
     def memory(self, n: int) -> float:
-        return 2e8 + 170.0 * n**3
+        return min(full_memory(n), lean_memory(n))
 
     def stops_promptly(self, n: int) -> bool:
         return n <= 220
@@ -50,6 +57,11 @@ class StarBound(Method):
         from .linear import Triangles, solve_linear
 
         offer_neighbour_bound(tracker)
+        n, is_ruled = tracker.instance.n, bool(tracker.instance.rules)
+        if full_memory(n) > tracker.limits.memory_bytes() or (
+            n > LARGEST_FOR_PROOFS and not is_ruled
+        ):
+            return climb_lean(tracker, self.step, self.schedule(n))
         if (fixings := Fixings.of(tracker.instance.rules)) is None:
             tracker.offer_bound(tracker.upper_bound)
             return None
@@ -59,7 +71,7 @@ class StarBound(Method):
             engine.restart()
         if self.largest_clique < 5 and not self.blocks:
             return solve_linear(tracker, engine, Triangles())
-        climb = Climb(tracker, engine, self.schedule(tracker.instance.n))
+        climb = Climb(tracker, engine, self.schedule(n))
         while not (tracker.done or climb.schedule.finished):
             climb.round()
         climb.conclude()

@@ -46,16 +46,16 @@ def price(
     that was added up. No arithmetic is reordered here, as bounds rest on it.
     """
     n, row_start, barred = len(cost), stars.row_start, stars.barred
-    tried = 0
+    tried, own = 0, np.empty(cost.shape[1])  # Sums are in double precision, whatever is stored.
     while True:
         r, tried = next_star(gate, member, members, n, tried)
         if r < 0:
             break
-        own, codes = reduced[r], pool.members[r]
+        codes = pool.members[r]
         sides = size = 0.0
         for entry in range(len(own)):
-            own[entry] = cost[r, entry] - block[r, entry]
-            size += abs(cost[r, entry]) + abs(block[r, entry])
+            own[entry] = np.float64(cost[r, entry]) - block[r, entry]
+            size += abs(np.float64(cost[r, entry])) + abs(block[r, entry])
         size += price_ties(own, row_start, ties, r)
         cut = first = 0
         for kind in range(len(SIZES)):
@@ -74,6 +74,8 @@ def price(
                                 1 - 2 * ((code ^ other) & 1)
                             )
                 cut, first = cut + 1, first + k
+        for entry in range(len(own)):
+            reduced[r, entry] = own[entry]
         sums[0, r], sums[2, r] = sides, size
     meet(gate, members)
     for i in range(own_triples[0], own_triples[1]):
@@ -81,7 +83,11 @@ def price(
         for j in range(i + 1, n - 1):
             across, part = row_start[i] + j, 0.0
             for k in range(j + 1, n):
-                a, b, c = reduced[i, entry], reduced[j, across + k - 1 - j], reduced[k, across]
+                a, b, c = (
+                    np.float64(reduced[i, entry]),
+                    reduced[j, across + k - 1 - j],
+                    reduced[k, across],
+                )
                 middle = max(
                     -np.inf if barred[0, t] else a,
                     -np.inf if barred[1, t] else b,
@@ -105,3 +111,25 @@ def rebuild(stars: Stars, reduced: Floats, own_triples: Ints) -> None:
                 for role, (r, entry) in enumerate(((i, own), (j, across + k - 1 - j), (k, across))):
                     x[r, entry] = centre[role, t] + correction[role, t] - reduced[r, entry]
                 t, own = t + 1, own + 1
+
+
+@kernel
+def fill_costs(widths: Floats, flows: Floats, scale: float, cost: Floats) -> tuple[float, float]:
+    """Half of what each middle saves against its triple's mean, times `scale`.
+
+    Return the sum of those means, and that of the unscaled entries' squares.
+    """
+    n, means, squares = len(cost), 0.0, 0.0
+    for r in range(n):
+        entry, star = 0, 0.0
+        for i in range(n):
+            row = 0.0
+            for j in range(i + 1, n):
+                if i != r and j != r:
+                    own = widths[r] * flows[i, j]
+                    value = (widths[i] * flows[r, j] + widths[j] * flows[r, i] - 2 * own) / 6
+                    cost[r, entry], entry = scale * value, entry + 1
+                    row, squares = row + own, squares + value * value
+            star += row
+        means += star / 3
+    return means, squares

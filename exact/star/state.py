@@ -1,6 +1,6 @@
 """The arrays that the star kernels work on."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,19 +20,19 @@ class Stars(NamedTuple):
     diagonal: Floats  # and their diagonals.
 
 
-def empty_stars(n: int) -> Stars:
+def empty_stars(n: int, kind: Any) -> Stars:
     size, rows = n - 1, np.arange(n)
     entries = size * (size - 1) // 2
     row_start = rows * (size - 1) - rows * (rows + 1) // 2 - 1
     first_triple = np.append(0, np.cumsum((size - rows) * (size - rows - 1) // 2))
     triples = (3, int(first_triple[-1]))
     return Stars(
-        x=np.zeros((n, entries)),
+        x=np.zeros((n, entries), kind),
         row_start=row_start,
-        centre=np.full(triples, 1 / 3),
-        correction=np.zeros(triples),
+        centre=np.full(triples, 1 / 3, kind),
+        correction=np.zeros(triples, kind),
         barred=np.zeros(triples, np.uint8),
         first_triple=first_triple,
-        block=np.zeros((n, entries)),
+        block=np.zeros((n, entries), kind),
         diagonal=np.zeros((n, size)),
     )

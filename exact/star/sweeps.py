@@ -13,7 +13,7 @@ from numba.extending import intrinsic
 
 from ...common.arrays import Floats, Ints
 from ...common.kernels.compiled import fast_kernel, inline_kernel
-from ...common.kernels.eigen import factor_in_place
+from ...common.kernels.eigen import either_factor
 from ...common.kernels.lanes import LANES, load, spread, store
 from ...common.kernels.sync import meet, next_star
 from ...common.sdp.cliques.pool import Pool
@@ -28,7 +28,7 @@ _FAR = 1e100
 def _clique_step(
     _: Any, size: Any, x: Any, row_start: Any, members: Any, first: Any, held: Any
 ) -> Any:
-    """Hildreth's step on the clique at `members[first:]`, whose multiplier is `held`.
+    """Hildreth's step on the clique at `members[first:]`, from its multiplier `held` to the next.
 
     Written out entry by entry for a literal size, so that the clique stays in registers.
     """
@@ -37,19 +37,21 @@ def _clique_step(
     k = size.literal_value
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        whole, real, fast = ir.IntType(64), ir.DoubleType(), ("fast",)
+        kind, fast = signature.args[1].dtype, ("fast",)
+        whole, real, bits = ir.IntType(64), context.get_value_type(kind), ir.IntType(kind.bitwidth)
         x, row_start, members = (
             context.make_array(signature.args[at])(context, builder, arguments[at]).data
             for at in (1, 2, 3)
         )
-        first, held = arguments[4:]
+        first, held = arguments[4], context.cast(builder, arguments[5], types.float64, kind)
         members = builder.gep(members, [first])
         codes = [
             builder.zext(builder.load(builder.gep(members, [whole(p)])), whole) for p in range(k)
         ]
         numbers = [builder.lshr(code, whole(1)) for code in codes]
-        one = whole(0x3FF0000000000000)
-        signs = [builder.bitcast(builder.or_(builder.shl(c, whole(63)), one), real) for c in codes]
+        one, last = builder.bitcast(real(1), bits), bits(kind.bitwidth - 1)
+        flags = [builder.shl(builder.trunc(code, bits), last) for code in codes]
+        signs = [builder.bitcast(builder.or_(flag, one), real) for flag in flags]
         rows = [builder.gep(x, [builder.load(builder.gep(row_start, [i]))]) for i in numbers[:-1]]
         excess = real((k - 1) / 2)
         for p, row in enumerate(rows):
@@ -68,7 +70,8 @@ def _clique_step(
                     address = builder.gep(row, [numbers[q]])
                     change = builder.fmul(signed, signs[q], flags=fast)
                     builder.store(builder.fadd(builder.load(address), change, flags=fast), address)
-        return step
+        moved = builder.fadd(arguments[5], context.cast(builder, step, kind, types.float64))
+        return builder.select(builder.fcmp_ordered(">", step, least), moved, ir.DoubleType()(0))
 
     return types.float64(size, x, row_start, members, types.intp, types.float64), emit
 
@@ -89,19 +92,19 @@ def _sweep_cliques(
             own = count - 1 - turn if backward else turn
             c, at = np.uint64(cut + own), first + own * size
             if size == 3:
-                held[c] += _clique_step(3, x, row_start, members, at, held[c])
+                held[c] = _clique_step(3, x, row_start, members, at, held[c])
             elif size == 5:
-                held[c] += _clique_step(5, x, row_start, members, at, held[c])
+                held[c] = _clique_step(5, x, row_start, members, at, held[c])
             elif size == 7:
-                held[c] += _clique_step(7, x, row_start, members, at, held[c])
+                held[c] = _clique_step(7, x, row_start, members, at, held[c])
             elif size == 9:
-                held[c] += _clique_step(9, x, row_start, members, at, held[c])
+                held[c] = _clique_step(9, x, row_start, members, at, held[c])
             elif size == 11:
-                held[c] += _clique_step(11, x, row_start, members, at, held[c])
+                held[c] = _clique_step(11, x, row_start, members, at, held[c])
             elif size == 13:
-                held[c] += _clique_step(13, x, row_start, members, at, held[c])
+                held[c] = _clique_step(13, x, row_start, members, at, held[c])
             else:
-                held[c] += _clique_step(15, x, row_start, members, at, held[c])
+                held[c] = _clique_step(15, x, row_start, members, at, held[c])
         cut, first = cut + count, first + count * size
 
 
@@ -115,7 +118,7 @@ def _step_block(x: Floats, block: Floats, diagonal: Floats, work: Floats) -> Non
         for j in range(np.uint64(i + 1), np.uint64(size)):
             work[i, j] = work[j, i] = x[entry] - block[entry]
             entry += np.uint64(1)
-    factor, rank = factor_in_place(work)
+    factor, rank, is_of_z = either_factor(work, True)
     columns = np.zeros((rank, width), np.float32)
     for c in range(rank):
         for i in range(size):
@@ -127,6 +130,13 @@ def _step_block(x: Floats, block: Floats, diagonal: Floats, work: Floats) -> Non
             for c in range(rank):
                 total = total + spread(factor[i, c]) * load(columns, c * width + column)
             store(work, i * width + column, total)
+        if is_of_z:
+            diagonal[i] = work[i, i]
+            for j in range(np.uint64(i + 1), np.uint64(size)):
+                x[entry] += work[i, j] - block[entry]
+                block[entry] = work[i, j]
+                entry += np.uint64(1)
+            continue
         diagonal[i] += work[i, i] - 1
         for j in range(np.uint64(i + 1), np.uint64(size)):
             block[entry] += work[i, j] - x[entry]
@@ -194,7 +204,7 @@ def iterate(
 ) -> None:
     """One iteration for each of `turns`; the odd ones sweep backwards."""
     n = len(stars.x)
-    scratch = np.empty((2, stars.x.shape[1]))
+    scratch = np.empty((2, stars.x.shape[1]), stars.x.dtype)
     for turn in turns:
         tried = 0
         while True:

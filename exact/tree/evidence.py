@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ...common.arrays import Arrays
 from ..star.evidence import StarEvidence
 from .store import ROOT, Node, TreeStore
 
@@ -12,30 +11,28 @@ class TreeEvidence(NamedTuple):
     store: TreeStore
     bound: float
 
-    def to_json(self) -> dict[str, Any]:
-        root = self.store.node(ROOT)
-        if root.own_bound >= self.bound and (proof := self._proof(root)):
+    def to_json(self, spare: float = 0.0) -> dict[str, Any]:
+        root, floor = self.store.node(ROOT), self.bound - spare
+        if root.own_bound >= self.bound and (proof := self._proof(root, root.own_bound - floor)):
             return proof["proof"]
-        return {"kind": "tree", "nodes": self._nodes(root)}
+        return {"kind": "tree", "nodes": self._nodes(root, floor)}
 
-    def _nodes(self, root: Node) -> Iterator[dict[str, Any]]:
+    def _nodes(self, root: Node, floor: float) -> Iterator[dict[str, Any]]:
         """Each path ends at the first node that proves the bound by itself."""
-        waiting = [root]
+        waiting, excluded = [root], self.store.run().excluded
         while waiting:
             node = waiting.pop()
             if node.own_bound >= self.bound or node.split is None:
-                yield self._proof(node)
+                yield self._proof(node, node.own_bound - floor)
             else:
-                yield {"split": node.split} | (self._proof(node) if node.fixes else {})
+                yield {"split": node.split} | (
+                    self._proof(node, excluded - floor) if node.fixes else {}
+                )
                 waiting += reversed(self.store.children(node.id))
 
-    def _proof(self, node: Node) -> dict[str, dict[str, Any]]:
-        arrays = self.store.arrays(node.id, "evidence")
-        return {"proof": _to_json(arrays)} if arrays else {}
+    def _proof(self, node: Node, spare: float) -> dict[str, dict[str, Any]]:
+        from .matrix_evidence import MatrixEvidence  # SciPy is slow to load.
 
-
-def _to_json(fields: Arrays) -> dict[str, Any]:
-    from .matrix_evidence import MatrixEvidence  # SciPy is slow to load.
-
-    kind: Any = StarEvidence if "sigma" in fields else MatrixEvidence
-    return dict(kind(**fields).to_json())
+        fields = self.store.arrays(node.id, "evidence")
+        kind: Any = StarEvidence if "sigma" in fields else MatrixEvidence
+        return {"proof": kind(**fields).to_json(max(0.99 * spare, 0))} if fields else {}

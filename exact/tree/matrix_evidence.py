@@ -23,7 +23,7 @@ class MatrixEvidence(NamedTuple):
     pairs: Ints  # The pair that each row of the factor belongs to, from 1 and signed.
     order: int
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self, spare: float = 0.0) -> dict[str, Any]:
         scale = Fraction(float(self.scale)) / 4**_FACTOR_BITS
         factor: list[list[int]] = [[] for _ in range(int(self.order))]
         for at, (pair, row) in enumerate(zip(self.pairs.tolist(), self.cholesky, strict=True)):

@@ -10,12 +10,12 @@ from threadpoolctl import threadpool_limits
 
 from ...common.arrays import EPSILON, Arrays, Ints
 from ...common.instance import Instance, layout_cost
-from ...common.layouts.insertion import descend, iterated_search
+from ...common.layouts.insertion import descend
 from ...common.limits import Limits
 from ...common.result import Observer, Proof
 from ...common.tracker import Tracker
 from ..fixings import Fixings
-from ..heuristic import full_search_steps
+from ..heuristic import full_search_steps, search
 from .options import TreeOptions
 from .relaxation import Relaxation
 from .rules import Point, choose
@@ -85,7 +85,7 @@ def _bound_and_split(task: Task, tracker: Tracker, outcome: Outcome) -> None:
         if not stalled:
             break
     if stalled and task.is_root:  # A tree costs far more than a thorough search for a layout.
-        iterated_search(tracker, full_search_steps(task.instance.n))
+        search(tracker, full_search_steps(task.instance.n))
     if tracker.proof is not None:
         outcome.bound, outcome.proof = tracker.proof.bound, tracker.proof
     if tracker.prunes(outcome.bound):

@@ -5,7 +5,7 @@ from typing import Literal
 
 from ...common.method import Method
 from ...common.options import option
-from ..star.method import StarBound
+from ..star.method import StarBound, full_memory
 
 Rule = Literal["triple", "least-fractional", "most-fractional", "r1", "r2"]
 
@@ -35,7 +35,7 @@ class TreeOptions(StarBound):
 
     def memory(self, n: int) -> float:
         """One node's, with its copies for the store and the certificate. Others wait on disk."""
-        stars = super().memory(n) + 1e8 + 430.0 * n**3 if self.bound != "penalty" else 0
+        stars = full_memory(n) + 1e8 + 430.0 * n**3 if self.bound != "penalty" else 0
         return stars + (1.5 * self._penalty().memory(n) if self.bound != "star" else 0)
 
     def stops_promptly(self, n: int) -> bool:

@@ -104,7 +104,7 @@ class Search:
         outcome = work(self._task(node), self._limits(node), relay)
         if node.id == ROOT and outcome.proof and not (outcome.split or self._support.checkpoint):
             tracker.counters |= self._totals(outcome.counters)
-            tracker.offer_bound(*outcome.proof)  # The run ends here, so nothing need be stored.
+            tracker.offer_bound(*outcome.proof[:2])  # The run ends here, so nothing need be stored.
             self._store.put(replace(node, bound=outcome.bound))
         else:
             self._record(node, outcome)

@@ -23,6 +23,7 @@ _FIRST_STEP, _GROWTH, _GROWING_EVERY, _GROWING_UNTIL = 1 / 2, 1.3, 4, 32
 # No cut closes the gap that a binding rule `apart` leaves, so many cheap nodes do best. That was
 # measured at n = 30; far above it, the stars need their large cliques.
 _BRIEF_UP_TO, _BRIEF_ROUNDS, _BRIEF_CLIQUE = 36, 5, 5
+_FIXING_MARGIN = 1e-5  # Leaves a certificate room to round its multipliers.
 
 
 class StarRelaxation(Relaxation):
@@ -87,7 +88,7 @@ class StarRelaxation(Relaxation):
             return super().hopeless_middles()
         reduced = np.where(self.engine.stars.barred, -np.inf, self.engine.reduced_costs(evidence))
         bounds = proof.bound + 2 * (reduced.max(axis=0) - reduced) / evidence.sigma
-        hopeless = np.isfinite(bounds) & (bounds >= self._tracker.cutoff)
+        hopeless = np.isfinite(bounds) & (bounds >= self._tracker.cutoff * (1 + _FIXING_MARGIN))
         members = np.array(roles(*subsets(self.engine.n, 3).T)).transpose(0, 2, 1)[hopeless]
         facts = np.column_stack([members, np.ones(len(members), np.int64)])
         return facts, float(bounds[hopeless].min(initial=np.inf))

@@ -20,9 +20,6 @@ class Fixings:
         other.side = [row.copy() for row in self.side]
         return other
 
-    def may_be_middle(self, r: int, i: int, j: int) -> bool:
-        return self.side[r][i] != self.side[r][j]
-
     def put_left(self, left: int, right: int) -> None:
         self.add(right, left, self.end, -1)
 

@@ -1,29 +1,35 @@
 """The bound from the stars' multipliers, less the cost's constant."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import combinations
-from operator import mul
+from math import inf
 from typing import Any, NamedTuple
 
 from .entries import RejectedError, read_scale, whole_numbers
 from .fixings import Fixings
 from .rules import Rules
+from .squares import read_star, summed
+
+# For each r and i, what it costs to have r between i and each later facility; inf if it may not be.
+Choices = list[list[list[Any]]]
 
 
 class Priced(NamedTuple):
     bound: Fraction
-    triples: list[list[tuple[int, int, int, int]]]  # Each choice's cost, middle and two others.
+    choices: Choices
     denominator: int
 
     def dearer_than(self, limit: int) -> Iterator[tuple[Fraction, int, int, int]]:
         """The choices of middle that would raise the bound past `limit`, with that bound."""
         room = (limit - self.bound) * self.denominator // 1
-        for choices in self.triples:
-            least = min(choices)[0]
-            for cost, r, i, j in choices:
-                if cost - least > room:
-                    yield self.bound + Fraction(cost - least, self.denominator), r, i, j
+        for i, j in combinations(range(len(self.choices)), 2):
+            for k, costs in enumerate(zip(*_triples(self.choices, i, j), strict=True), j + 1):
+                least = min(costs)
+                for cost, members in zip(costs, ((i, j, k), (j, i, k), (k, i, j)), strict=True):
+                    if least + room < cost < inf:
+                        yield self.bound + Fraction(cost - least, self.denominator), *members
 
 
 def star_bound(
@@ -38,43 +44,47 @@ def star_bound(
     n, scale = len(proof["stars"]), read_scale(proof, unit)
     if n - rules.n not in (0, 1):
         raise RejectedError("the proof needs one star for each facility")
-    size, flow = [*rules.size, 0], [[*row, 0] for row in flow]  # The mark at the right end.
-    total = 0  # With the two entries i, j and j, i as one, all of these count twice.
-    pulls = []
+    size, flow = [*rules.size, 0], [[*row, 0] for row in flow] + [[0] * n]  # The mark at the end.
+    # With the two entries i, j and j, i as one, all of `total` counts twice.
+    total, of_rules = _from_rules(rules, proof, n)
+    up, down, choices = 2 * scale.numerator, scale.denominator, Choices()
     for r, star in enumerate(proof["stars"]):
-        rows = [whole_numbers(row) for row in star["factor"]]
-        if len(rows) != n or any(rows[r]):
-            raise RejectedError(f"star {r + 1} needs a row for each facility, its own being empty")
-        pull = [[sum(map(mul, rows[i], rows[j])) for j in range(i)] for i in range(n)]
-        total -= sum(sum(map(mul, row, row)) for row in rows)
-        for cut in star["cuts"]:
-            multiplier, *clique = whole_numbers(cut)
-            members = sorted((abs(member) - 1, 1 if member > 0 else -1) for member in clique)
-            distinct = {i for i, _ in members if 0 <= i < n and i != r}
-            if multiplier < 0 or len(clique) % 2 == 0 or len(distinct) != len(clique):
-                raise RejectedError(
-                    f"star {r + 1}: the cut {cut} is invalid; it needs a multiplier of at "
-                    "least 0 and an odd number of different, other facilities"
-                )
-            total += multiplier * (1 - len(clique))
-            for (j, sign_j), (i, sign_i) in combinations(members, 2):
-                pull[i][j] += multiplier * sign_i * sign_j
-        pulls.append(pull)
-    if "rules" in proof:
-        multipliers = whole_numbers(proof["rules"])
-        for multiplier, (terms, side, is_equation) in zip(multipliers, rules.rows(), strict=True):
-            if multiplier < 0 and not is_equation:
-                raise RejectedError("the multiplier of a rule of the kind apart is negative")
-            total += 2 * (multiplier * side // 1 - len(terms))  # Each pull is rounded by under 1.
-            for r, i, j, weight in terms:
-                pulls[r][max(i, j)][min(i, j)] += multiplier * weight // 1
-    up, down, triples = scale.numerator, scale.denominator, []
-    for i, j, k in combinations(range(n), 3):
-        choices = []
-        for r, p, q in ((i, j, k), (j, i, k), (k, i, j)):
-            total -= 2 * pulls[r][q][p]
-            if fixings.may_be_middle(r, p, q):
-                choices.append((down * size[r] * flow[p][q] + 2 * up * pulls[r][q][p], r, p, q))
-        triples.append(choices)
-    least = sum(min(choices)[0] for choices in triples)
-    return Priced(Fraction(least, down) + scale * Fraction(total, 2), triples, down)
+        squares, side, weight = read_star(star, r, n), fixings.side[r], down * size[r]
+        pulls = summed(squares, r)
+        for i, j, pull in of_rules[r]:
+            pulls[i][j - i] += pull
+        total += sum(multiplier for multiplier, _ in squares.cuts) << 2 * squares.shift
+        total -= sum(2 * sum(row) - row[0] for row in pulls)
+        choices.append(
+            [
+                [
+                    weight * own + up * pull if label != side[i] else inf
+                    for own, pull, label in zip(
+                        flow[i][i + 1 :], row[1:], side[i + 1 :], strict=False
+                    )
+                ]
+                for i, row in enumerate(pulls)
+            ]
+        )
+    least = sum(sum(map(min, *_triples(choices, i, j))) for i, j in combinations(range(n), 2))
+    return Priced(Fraction(least, down) + scale * Fraction(total, 2), choices, down)
+
+
+def _triples(choices: Choices, i: int, j: int) -> tuple[list[Any], list[Any], list[Any]]:
+    """For each k past j, the costs of i, of j and of k in the middle."""
+    return choices[i][j], choices[j][i][j - i :], [star[i][j - i - 1] for star in choices[j + 1 :]]
+
+
+def _from_rules(
+    rules: Rules, proof: Any, n: int
+) -> tuple[int, dict[int, list[tuple[int, int, int]]]]:
+    """Twice the rows' sides, and their pulls by star."""
+    total, pulls = 0, defaultdict(list)
+    rows = zip(whole_numbers(proof["rules"]), rules.rows(), strict=True) if "rules" in proof else ()
+    for multiplier, (terms, side, is_equation) in rows:
+        if multiplier < 0 and not is_equation:
+            raise RejectedError("the multiplier of a rule of the kind apart is negative")
+        total += 2 * (multiplier * side // 1 - len(terms))  # Each pull is rounded by under 1.
+        for r, i, j, weight in terms:
+            pulls[r].append((min(i, j), max(i, j), multiplier * weight // 1))
+    return total, pulls

@@ -4,7 +4,7 @@ A certificate names only how a node is split. The children, and what is known in
 worked out here.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from itertools import pairwise
 from math import inf
@@ -16,39 +16,49 @@ from .matrix import matrix_bound
 from .rules import Rules
 from .stars import star_bound
 
+Spread = Callable[..., Iterable[Any]]  # Like `itertools.starmap`, and free to work side by side.
+
 
 def tree_bound(
-    rules: Rules, flow: list[list[int]], nodes: Iterable[Any], unit: Fraction, claim: int
+    rules: Rules,
+    flow: list[list[int]],
+    nodes: Iterable[Any],
+    unit: Fraction,
+    claim: int,
+    spread: Spread,
 ) -> Fraction | float:
     """`nodes` lists each node before its children. No layout is said to be below `claim`."""
-    n = rules.n
     no_multipliers = {"kind": "stars", "scale": [1, 1]}
-    no_multipliers["stars"] = [{"factor": [[]] * n, "cuts": []}] * n
-    waiting = [rules.fixings()]
-    least: Fraction | float = inf
-    for number, node in enumerate(nodes):
-        if not waiting:
-            raise RejectedError("the tree has more nodes than its splits make")
-        fixings = waiting.pop()
-        if "split" not in node:
-            if fixings.possible and not _breaks_a_rule(rules, fixings):
-                proof = node.get("proof", no_multipliers)
-                least = min(least, _leaf_bound(rules, flow, proof, unit, fixings))
-            continue
-        if "proof" in node and fixings.possible:
-            priced = star_bound(rules, flow, node["proof"], unit, fixings)
-            for bound, r, i, j in priced.dearer_than(claim - 1):  # Fixing by reduced costs.
-                least = min(least, bound)
-                fixings.add(r, i, j, 1)
-        if node["split"]["kind"] != "symmetry":
-            waiting += reversed(list(_children(node["split"], fixings)))
-        elif number == 0:
-            waiting.append(_without_symmetry(rules, flow, node["split"], fixings))
-        else:
-            raise RejectedError("only the root may set symmetric layouts aside")
-    if waiting:
-        raise RejectedError("the tree lacks nodes, so its leaves do not cover every layout")
-    return least
+    no_multipliers["stars"] = [{"factor": [[]] * rules.n, "cuts": []}] * rules.n
+    excluded: Fraction | float = inf
+
+    def leaves() -> Iterator[tuple[Any, ...]]:
+        nonlocal excluded
+        waiting = [rules.fixings()]
+        for number, node in enumerate(nodes):
+            if not waiting:
+                raise RejectedError("the tree has more nodes than its splits make")
+            fixings = waiting.pop()
+            if "split" not in node:
+                if fixings.possible and not _breaks_a_rule(rules, fixings):
+                    yield rules, flow, node.get("proof", no_multipliers), unit, fixings
+                continue
+            if "proof" in node and fixings.possible:
+                priced = star_bound(rules, flow, node["proof"], unit, fixings)
+                for bound, r, i, j in priced.dearer_than(claim - 1):  # Fixing by reduced costs.
+                    excluded = min(excluded, bound)
+                    fixings.add(r, i, j, 1)
+            if node["split"]["kind"] != "symmetry":
+                waiting += reversed(list(_children(node["split"], fixings)))
+            elif number == 0:
+                waiting.append(_without_symmetry(rules, flow, node["split"], fixings))
+            else:
+                raise RejectedError("only the root may set symmetric layouts aside")
+        if waiting:
+            raise RejectedError("the tree lacks nodes, so its leaves do not cover every layout")
+
+    least: Fraction | float = min(spread(_leaf_bound, leaves()), default=inf)
+    return min(least, excluded)
 
 
 def _breaks_a_rule(rules: Rules, fixings: Fixings) -> bool:

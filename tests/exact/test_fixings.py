@@ -40,7 +40,7 @@ def test_no_layout_that_fits_the_facts_is_lost(seed):
         return
     assert [ours.allows(layout) for layout in LAYOUTS] == fitting.tolist()
     for r, i, j in permutations(range(N + 1), 3):
-        assert theirs.may_be_middle(r, i, j) == (ours.sides[r, i] != ours.sides[r, j])
+        assert (theirs.side[r][i] != theirs.side[r][j]) == (ours.sides[r, i] != ours.sides[r, j])
     near = ours.layout_near(np.random.default_rng(seed).permutation(N))
     assert near is None or ours.allows(near)
 

@@ -7,7 +7,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 
 import srflp
-from srflp.instances.catalogue import catalogue
+from srflp.instances.catalogue import catalogue, published
 from tests.helpers import SHARED, needs_shared
 
 FILE = b"3\n3 5 6\n0 4 8\n4 0 9\n8 9 0\n"
@@ -60,3 +60,13 @@ def test_offline_it_says_what_to_do(bench, server):
 def test_the_real_files_pass_their_checksums():
     assert len(list(srflp.download(source=SHARED / "instances").iterdir())) == 149
     assert srflp.load("sko42_1").n == 42
+
+
+@needs_shared
+def test_the_larger_sets_come_by_name_or_by_set():
+    folder = srflp.download(["amaral", "gd96a", "gd95c", "p1000"], SHARED / "more-instances")
+    assert len(list(folder.iterdir())) == 6
+    assert "second-hand" in published(srflp.load("gd96a"))["source"]
+    assert published(srflp.load("Amaral110_3"))["best"] == 2234743.5
+    with pytest.raises(srflp.InputError, match="did you mean 'petit'"):
+        srflp.download("petite")

@@ -81,6 +81,8 @@ def test_the_bundled_set_spans_its_sizes():
 @needs_shared
 def test_public_files_are_read_and_known_by_content():
     for name, entry in catalogue()["instances"].items():
+        if "set" in entry:
+            continue
         assert public(name).fingerprint == entry["fingerprint"]
     known = public("H20")
     assert published(srflp.Instance(known.lengths, known.flows))["best"] == 15549

@@ -13,6 +13,7 @@ from .style import COLOURS, DASHES, MARKERS, drawing, log_axis, render
 
 _WIDTH, _HEIGHT = 13.33, 7.5
 _BEST, _REST = COLOURS[0], "#b9c2cb"  # They differ in lightness too, for grey print.
+_WIDEST_LINEAR = 50  # The ratio of two gaps that one linear axis can show.
 _GREY = "#4a5560"
 
 
@@ -56,22 +57,49 @@ def _write_around(figure: Any, slide: Slide) -> tuple[float, float]:
 
 def _draw_bars(axes: Any, panel: Panel, with_labels: bool, columns: int) -> None:
     bars = panel.bars
-    drawn = axes.barh(range(len(bars)), [bar.value for bar in bars], 0.68)
-    labels = axes.bar_label(drawn, [bar.text for bar in bars], padding=5, fontsize=15)
-    for bar, patch, label in zip(bars, drawn, labels, strict=True):
+    sized = [bar.value for bar in bars if 0 < bar.value < np.inf] or [1.0]
+    if is_wide := max(sized) > _WIDEST_LINEAR * min(sized) and "%" in panel.x_label:
+        axes.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(min(sized))), linscale=0.4)
+        axes.xaxis.set_major_formatter(lambda value, _: f"{value:g}")
+        axes.set_xlabel(f"{panel.x_label}, logarithmic")
+    scale = axes.xaxis.get_transform()
+    # Leave each bar the room that its text takes. An endless one runs to the edge.
+    letters = (_WIDTH - 0.12 * max(len(bar.label) for bar in bars) - 1) / columns / 0.135
+    finite = [bar for bar in bars if bar.value < np.inf]
+    ends = [
+        scale.transform([bar.value])[0] / max(1 - len(bar.text) / letters, 0.2) for bar in finite
+    ]
+    edge = scale.inverted().transform([max(ends, default=0) or 1.0])[0]
+    drawn = axes.barh(range(len(bars)), [min(bar.value, edge) for bar in bars], 0.68)
+    for at, (bar, patch) in enumerate(zip(bars, drawn, strict=True)):
         patch.set(facecolor=_BEST if bar.is_best else _REST)
-        if bar.is_best:
-            label.set(color=_BEST, fontweight="bold")
         if not bar.is_finished:
             patch.set(facecolor="white", edgecolor=_GREY, hatch="//")
-        label.set_in_layout(False)
-    # Leave each bar the room that its text takes.
-    letters = (_WIDTH - 0.12 * max(len(bar.label) for bar in bars) - 1) / columns / 0.135
-    ends = [bar.value / max(1 - len(bar.text) / letters, 0.2) for bar in bars]
-    axes.set(xlim=(0, max(ends) or 1), ylim=(len(bars) - 0.4, -0.6))
+        style: Any = {"color": _BEST, "fontweight": "bold"} if bar.is_best else {}
+        text, offset = bar.text, 5
+        if bar.value > edge:
+            text, offset, style = (
+                f"{text} →",
+                -5,
+                {"ha": "right", "backgroundcolor": patch.get_facecolor()},
+            )
+        point = (min(bar.value, edge), at)
+        axes.annotate(
+            text,
+            point,
+            (offset, 0),
+            textcoords="offset points",
+            va="center",
+            fontsize=15,
+            in_layout=False,
+            annotation_clip=False,
+            **style,
+        )
+    axes.set(xlim=(0, edge), ylim=(len(bars) - 0.4, -0.6))
     axes.set_yticks(range(len(bars)), [printable(bar.label) * with_labels for bar in bars])
     axes.tick_params(axis="y", length=0)
-    axes.locator_params(axis="x", nbins=5)
+    if not is_wide:
+        axes.locator_params(axis="x", nbins=5)
     axes.grid(visible=False)
 
 
@@ -113,7 +141,13 @@ def _label_ends(axes: Any, lines: list[Any], columns: int) -> None:
     """In the right margin, moved apart, each with a thread to its line."""
     axes.get_xlim(), axes.get_ylim()  # Settles the limits.
     to_axes = axes.transScale + axes.transLimits
-    lines = sorted(lines, key=lambda pair: pair[0].points[-1][::-1])
+
+    def rank(pair: Any) -> tuple[float, float]:
+        """Of lines that end equally high, the one that ends first gets the top label."""
+        across, up = to_axes.transform(pair[0].points[-1])
+        return up - 0.1 * across * (columns > 1), across
+
+    lines = sorted(lines, key=rank)
     pitch = min(0.08 if columns == 1 else 0.15, 1 / len(lines))
     steps = pitch * np.arange(len(lines))
     heights = np.array([to_axes.transform(line.points[-1])[1] for line, _ in lines])

@@ -48,6 +48,8 @@ def column(ablation, title):
 
 
 def as_number(text):
+    if "bound" in text:
+        return float("inf")
     return 5e-4 if text.startswith("<") else float(text.rstrip("%"))
 
 
@@ -64,9 +66,9 @@ def test_each_figure_and_conclusion_agrees_with_its_table(study, tmp_path):
     rows = zip(drawn, cells, column(ablation, "gap"), column(ablation, "stop"), strict=True)
     for own, cell, gap, stop in rows:
         assert own.is_finished == (stop in ("optimal", "converged")) or measure == "cost"
-        if cell != "-" and study == "alpha":
+        if study == "alpha" and own.points:
             assert own.points[-1] == (as_number(cell), as_number(gap))
-        elif cell != "-":
+        elif study != "alpha" and cell != "-":
             assert (own.value, own.text[: len(cell)]) == (as_number(cell), cell)
         if not own.is_finished:
             assert re.search(

@@ -1,0 +1,82 @@
+"""The star bound where no proof is in reach: single precision, and cuts as memory allows.
+
+A round can take a minute here, so it also plans its last bound to fall within the time limit.
+"""
+
+import math
+from typing import TYPE_CHECKING
+
+from ...common.result import Ending
+from ...common.tracker import Tracker
+from .schedule import Schedule
+
+if TYPE_CHECKING:
+    from .engine import Engine
+
+# Measured at n = 200 and 500: the first rounds gain most with blocks at once, a short step, few
+# triangles and moderate momentum. The step then grows to the usual one.
+_OPENING_ROUNDS, _FIRST_STEP, _OPENING_MOMENTUM = 10, 0.45, 0.55
+_NEW_CUTS = 0.035  # For a star in a round, over n².
+_TRIES = 0.005  # Searches for each size of clique, likewise.
+
+
+def lean_memory(n: int) -> float:
+    """Nine arrays of triples and two bounds' factors, with room for a few cuts."""
+    return _fixed_bytes(n) + 3.0 * n**3
+
+
+def opening_seconds(n: int, threads: int) -> float:
+    """About when it passes the bound of `spectral`."""
+    return 130 * (n / 500) ** 4 / threads
+
+
+def _fixed_bytes(n: int) -> float:
+    return 4.5e8 + 28.0 * n**3
+
+
+def climb_lean(tracker: Tracker, step: float, schedule: Schedule) -> Ending:
+    from .engine import Engine
+
+    n = tracker.instance.n
+    cut_bytes = tracker.limits.memory_bytes() - _fixed_bytes(n)
+    engine = Engine(tracker, _FIRST_STEP * step, is_lean=True)
+    round_seconds = bound_seconds = 0.0
+    offered, estimate, due = -math.inf, -math.inf, 2
+    while not (tracker.done or schedule.finished):
+        began = tracker.seconds
+        estimate = _round(engine, schedule, cut_bytes)
+        if not math.isfinite(estimate):
+            raise ArithmeticError("the star iteration diverged")
+        tracker.count("rounds")
+        schedule.record(estimate, tracker.upper_bound)
+        round_seconds = tracker.seconds - began
+        is_last = tracker.seconds_left < 1.4 * round_seconds + 2 * (bound_seconds or round_seconds)
+        if estimate > offered and (is_last or schedule.rounds >= due or tracker.suffices(estimate)):
+            began = tracker.seconds
+            engine.offer_bound()
+            offered, bound_seconds, due = estimate, tracker.seconds - began, schedule.rounds + 4
+        if is_last:
+            return Ending("time_limit", "the time limit leaves no room for another round")
+    if estimate > offered and not tracker.done:
+        engine.offer_bound()
+    return Ending("stalled", "the star bound has stopped rising in single precision")
+
+
+def _round(engine: "Engine", schedule: Schedule, cut_bytes: float) -> float:
+    n, rounds, is_opening = engine.n, schedule.rounds, schedule.rounds < _OPENING_ROUNDS
+    if rounds:
+        size = 3 if is_opening else schedule.clique
+        # A cut is held in the old pool, the new one and the last bound's evidence.
+        room = int(cut_bytes / n / (48 + 6 * size)) - int(engine.pool.counts.sum(axis=1).max())
+        quota = max(min(int(_NEW_CUTS * n * n) + 12, room), 0)
+        engine.renew_cliques(size, int(_TRIES * n * n) + 12, quota, schedule.least_violation)
+        engine.coast(_OPENING_MOMENTUM * (rounds > 1) if is_opening else schedule.momentum)
+        is_growing = _OPENING_ROUNDS // 2 < rounds <= _OPENING_ROUNDS
+        factor = _FIRST_STEP ** (-2 / _OPENING_ROUNDS) if is_growing else schedule.step_factor
+        if factor != 1:
+            engine.rescale(factor)
+    if schedule.with_blocks:
+        engine.iterate(min(4 + rounds // 3, 20), "single")
+    else:
+        engine.iterate_linear(5)
+    return engine.estimate()
