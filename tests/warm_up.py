@@ -1,9 +1,11 @@
 """Compiled once before the tests, or each of their processes would compile the same."""
 
-from srflp import Limits, load
+from srflp import Limits, Tracker, load
 from srflp.bench.registry import make_method
+from srflp.common.layouts.annealing import anneal
+from srflp.exact.star.lean import climb_lean
 
-OWN = ("on_a_factor", "dense", "interior_point", "pentagons", "under_rules")
+OWN = ("on_a_factor", "dense", "interior_point", "pentagons", "under_rules", "large")
 STARS = ("searching", "separating", "iterating", "pricing")
 STEPS = [f"srflp.exact.warm_up:{step}" for step in STARS]
 STEPS += [f"{__name__}:{step}" for step in OWN]
@@ -28,6 +30,12 @@ def pentagons():
 def under_rules():
     ruled = load("gap6", rules=["place,1,3", "apart,2,3", "before,4,5"])
     make_method("tree", {"rounds": 1}).solve(ruled, Limits(threads=1))
+
+
+def large():
+    tracker = Tracker(load("gap6"), Limits(threads=1, time_limit=0.2))
+    anneal(tracker, 1e3)
+    climb_lean(tracker, 1.0, make_method("star").schedule(6))
 
 
 def _run(name, **options):

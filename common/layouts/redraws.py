@@ -172,10 +172,10 @@ def _redraw_stretch(graph: Graph, chain: Chain, heat: float, reach: float) -> in
         change, own, other, nearest, to = 0.0, outer, turned, min(0.0, turned), first
         while 0 <= to + way <= n - size and min(change, change + other) <= nearest + reach:
             to += way
-            p = np.uint64(to + size - 1 if way > 0 else to)
-            g = np.uint64(layout[p])
+            q = np.uint64(to + size - 1 if way > 0 else to)
+            g = np.uint64(layout[q])
             flow = way * pull[g, 0]
-            change += way * (width[p] * (own + flow) - length * (balance[p] - flow) - pull[g, 1])
+            change += way * (width[q] * (own + flow) - length * (balance[q] - flow) - pull[g, 1])
             own, other = own + 2 * flow, other + 2 * way * pull[g, 1]
             changes[np.uint64(to)], changes[np.uint64(n + to)] = change, change + other
             nearest = min(nearest, change, change + other)
@@ -186,9 +186,9 @@ def _redraw_stretch(graph: Graph, chain: Chain, heat: float, reach: float) -> in
         moved, way = layout[first:end].copy(), 1 if to > first else -1
         for here in range(first, to, way):
             free, taken = (here, here + size) if way > 0 else (here + size - 1, here - 1)
-            g = layout[taken]
-            layout[free], width[free], chain.place[g] = g, width[taken], free
-            balance[free] = balance[taken] - 2 * way * pull[g, 0]
+            passed = layout[taken]
+            layout[free], width[free], chain.place[passed] = passed, width[taken], free
+            balance[free] = balance[taken] - 2 * way * pull[passed, 0]
         for k in range(size):
             f = moved[size - 1 - k if drawn >= n else k]
             layout[to + k], width[to + k], chain.place[f] = f, graph.widths[f], to + k
