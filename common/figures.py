@@ -19,12 +19,12 @@ def rounded_cost(value: float) -> float:
     """A decimal of up to 11 digits stays whole."""
     if math.isclose(value, short := float(f"{value:.11g}"), rel_tol=1e-14):
         return short
-    return float(f"{value:.{_enough(value, _DIGITS)}g}")
+    return _short(value)
 
 
 def rounded_bound(value: float, proved: float) -> float:
     """The nearest short figure, but never one past what is `proved`."""
-    nearest = rounded_cost(value)
+    nearest = rounded_cost(value) if value == proved else _short(value)
     return nearest if nearest <= proved * (1 + 1e-15) else float(bound_text(value, _DIGITS))
 
 
@@ -32,6 +32,10 @@ def percent(gap: float | None) -> str:
     if gap is None:
         return "-"
     return f"{100 * gap:.3f}%" if gap >= 1e-5 else "<0.001%" if gap else "0%"
+
+
+def _short(value: float) -> float:
+    return float(f"{value:.{_enough(value, _DIGITS)}g}")
 
 
 def _enough(value: float, digits: int) -> int:

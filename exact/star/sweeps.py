@@ -53,11 +53,11 @@ def _clique_step(
         flags = [builder.shl(builder.trunc(code, bits), last) for code in codes]
         signs = [builder.bitcast(builder.or_(flag, one), real) for flag in flags]
         rows = [builder.gep(x, [builder.load(builder.gep(row_start, [i]))]) for i in numbers[:-1]]
-        excess = real((k - 1) / 2)
+        excess, entries = real((k - 1) / 2), {}
         for p, row in enumerate(rows):
             total = real(0)
             for q in range(p + 1, k):
-                entry = builder.load(builder.gep(row, [numbers[q]]))
+                entries[p, q] = entry = builder.load(builder.gep(row, [numbers[q]]))
                 total = builder.fadd(total, builder.fmul(signs[q], entry, flags=fast), flags=fast)
             excess = builder.fadd(excess, builder.fmul(signs[p], total, flags=fast), flags=fast)
         step = builder.fmul(excess, real(-2 / (k * (k - 1))))
@@ -69,7 +69,7 @@ def _clique_step(
                 for q in range(p + 1, k):
                     address = builder.gep(row, [numbers[q]])
                     change = builder.fmul(signed, signs[q], flags=fast)
-                    builder.store(builder.fadd(builder.load(address), change, flags=fast), address)
+                    builder.store(builder.fadd(entries[p, q], change, flags=fast), address)
         moved = builder.fadd(arguments[5], context.cast(builder, step, kind, types.float64))
         return builder.select(builder.fcmp_ordered(">", step, least), moved, ir.DoubleType()(0))
 

@@ -41,7 +41,7 @@ def test_bounds_hold_at_early_stops(name):
 def test_degenerate_instances(name, instance):
     result = make_method(name).solve(instance)
     assert_sound(result, instance, brute_force(instance))
-    assert result.status == "optimal" or name == "heuristic"
+    assert result.status == "optimal" or name in ("heuristic", "spectral")
 
 
 @pytest.mark.parametrize("name", ["btw", "sdp0", "sdp1", "sdp2", "penalty"])

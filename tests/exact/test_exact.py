@@ -82,8 +82,8 @@ def test_a_target_gap_stops_the_run():
 def test_past_its_memory_dp_is_skipped_and_exact_falls_back():
     assert srflp.solve("random40", "dp").status == "skipped"
     result = srflp.solve("grid30", memory_gb=0.01)
-    assert result.status == "converged"
-    assert "only the search ran" in result.message
+    assert (result.status, result.solver) == ("stalled", "spectral")
+    assert "the stars need about" in result.message
 
 
 def test_the_heuristic_takes_a_large_instance():

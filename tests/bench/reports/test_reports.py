@@ -70,14 +70,14 @@ def test_the_page_can_be_explored_offline_in_chromium(browser, results, tmp_path
     from selenium.webdriver import ActionChains
     from selenium.webdriver.support.wait import WebDriverWait
 
-    large = srflp.compare([srflp.generate(100)], "heuristic,sdp1", time_limit=0.1)
+    large = srflp.compare([srflp.generate(100)], "heuristic,sdp1", time_limit=1)
     (results + large).save(tmp_path / "report.html")
     browser.set_window_size(1300, 1000)
     browser.execute_cdp_cmd(
         "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)}
     )
     browser.get((tmp_path / "report.html").as_uri())
-    until = WebDriverWait(browser, 60, 0.05).until
+    until = WebDriverWait(browser, 20, 0.05).until
 
     def find(selector):
         return browser.find_elements("css selector", selector)

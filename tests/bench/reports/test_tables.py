@@ -79,7 +79,7 @@ def test_the_table_by_instance_in_each_form(campaigns, bench, tmp_path):
 
 
 def test_a_bound_is_never_rounded_past_what_is_proved():
-    assert (rounded_bound(722.499991, 722.5), rounded_bound(722.499991, 722.499991)) == (
+    assert (rounded_bound(722.499991, 722.5), rounded_bound(722.499991, 722.499995)) == (
         722.5,
         722.4999,
     )

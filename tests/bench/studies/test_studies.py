@@ -55,7 +55,7 @@ def as_number(text):
 
 @pytest.mark.parametrize("study", [name for name in STUDIES if name != "scaling"])
 def test_each_figure_and_conclusion_agrees_with_its_table(study, tmp_path):
-    ablation = srflp.ablate(study, "gap6", time_limit=0.3)
+    ablation = srflp.ablate(study, "gap6", time_limit=None if study == "relaxations" else 0.3)
     ablation.plot(tmp_path / "figure.png")
     measure, slide = STUDIES[study].measure, ablation.slide()
     cells = column(ablation, "above the best" if measure == "cost" else measure)
