@@ -21,6 +21,7 @@ from .verifier import LARGEST_FOR_SUBSETS
 # A poor layout holds a proof back, so a large instance's search comes first: these steps over n³,
 # within this share of the time.
 _SEARCH_STEPS, _SEARCH_SHARE = 400, 0.15
+_TREE_SECONDS = 3.0  # At n = 100. In less time, the lean stars' opening reaches the better bound.
 _ROUNDS_BEFORE_SUBSETS = 60
 _NODES_BEFORE_SUBSETS = 100
 _SETS_PER_NODE = 2**18  # They take less time than a node, and the tree has a certificate.
@@ -45,7 +46,11 @@ class Exact(Tree):
             return solve_in_parts(tracker, groups, self.solve)
         tree_fits = self.bare().fits(instance.n, tracker.limits)
         if instance.n > LARGEST_FOR_KICKS or not tree_fits:
-            wants_tree = instance.n <= LARGEST_FOR_PROOFS or instance.rules or not is_alone
+            may_prove = (
+                instance.n <= LARGEST_FOR_PROOFS
+                and tracker.seconds_left > _TREE_SECONDS * (instance.n / 100) ** 4
+            )
+            wants_tree = may_prove or instance.rules or not is_alone
             ending = self._without_a_tree(tracker, goes_on=bool(tree_fits and wants_tree))
             if tracker.done or (
                 ending is not None and (ending.status == "time_limit" or not tree_fits)
@@ -61,15 +66,17 @@ class Exact(Tree):
         has_time = tracker.seconds_left > opening_seconds(n, tracker.team.size)
         has_stars = stars.fits(n, limits) and has_time
         offer_neighbour_bound(tracker)
-        if n > LARGEST_FOR_PROOFS or not (goes_on or has_stars):
-            tracker.solver = SpectralBound().solver_name()
-            offer_spectral_bound(tracker)
+        tracker.solver = SpectralBound().solver_name()
+        offer_spectral_bound(tracker)
+        spectral = tracker.raw_bound
         if tracker.done:
             return None
         if goes_on or has_stars:
             search(tracker, min(_SEARCH_STEPS * n**3, 1e10), _SEARCH_SHARE * tracker.seconds_left)
-            tracker.solver = self.solver_name()
-            return None if goes_on or tracker.done else stars.run(tracker)
+            ending = None if goes_on or tracker.done else stars.run(tracker)
+            if goes_on or tracker.raw_bound > spectral:
+                tracker.solver = self.solver_name()
+            return ending
         if limits.time_limit and n > LARGEST_FOR_KICKS:
             search(tracker, math.inf, tracker.seconds_left)
         else:

@@ -92,7 +92,7 @@ def _add_parabolas(tracker: Tracker, most: int) -> bool:
         factor = _minimised(matrix, factor + np.float32(0.03) * noise, tracker)
         found.append(_proved(matrix, slope, factor.astype(np.float64), widths))
         found.sort(key=lambda own: -own.slope)
-        tracker.count("rounds")
+        tracker.count("parabolas")
         tracker.offer_bound(*_integral(found, widths, length))
         gain, slope = _next_slope(found, length)
         if gain < 2e-4 * tracker.upper_bound:

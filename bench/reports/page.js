@@ -39,7 +39,7 @@ function gapAxis(gaps, isLog) {
   const powers = gaps.filter(gap => gap > 0).map(Math.log10);
   const low = Math.floor(Math.min(0, ...powers)), high = Math.ceil(Math.max(low + 1, ...powers));
   const ticks = Array.from({length: high - low + 1}, (_, k) => Number(`1e${low + k}`)), foot = 10 ** (low - .7);
-  return {place: gap => gap || foot, axis: {title: {text: "gap"}, tickvals: [foot, ...ticks],
+  return {place: gap => gap || foot, axis: {title: {text: "gap", standoff: 8}, tickvals: [foot, ...ticks],
     ticktext: ["closed", ...ticks.map(t => `${t.toLocaleString("en", {maximumSignificantDigits: 1})}%`)]}};
 }
 

@@ -12,6 +12,7 @@ from .table import Table, printable
 from .tables import lower_text, methods_table, remarks, results_table, short_cost
 from .templates import asset, template
 
+_LEAST_GAP = 1e-7  # Below it a curve would show only rounding.
 _MOST_POINTS = 60  # Of a run's curve.
 
 
@@ -72,7 +73,11 @@ def _run(row: Row, method: str) -> dict[str, Any]:
     curve, last = [], math.inf
     for point in run.history:
         own = relative_gap(point["raw_bound"], cost)
-        if own is not None and (gap or 0) < own < last and point["seconds"] < run.seconds:
+        if (
+            own is not None
+            and max(gap or 0, _LEAST_GAP) < own < last
+            and point["seconds"] < run.seconds
+        ):
             curve.append((float(f"{point['seconds']:.3g}"), float(f"{100 * (last := own):.4g}")))
     return {
         "gap": None if gap is None else 100 * gap,

@@ -27,7 +27,7 @@ def lean_memory(n: int) -> float:
 
 def opening_seconds(n: int, threads: int) -> float:
     """About when it passes the bound of `spectral`."""
-    return 130 * (n / 500) ** 4 / threads
+    return 200 * (n / 500) ** 4 / threads
 
 
 def _fixed_bytes(n: int) -> float:
