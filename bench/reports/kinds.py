@@ -25,8 +25,8 @@ _REPORTS: dict[ReportFormat, bytes] = {
     rb"(\|.*\n?)*+(\n> .*)?\s*)++\Z",
     "latex": rb"\\begin\{tabular\}\S*\s+\\hline\s+instance & n & method &"
     rb"(.*\\\\\s+|\\hline\s+)*+\\end\{tabular\}\s*\Z"
-    rb"|(% Written by bench report.*\s+(%.*\s+)*+\\begin\{\w+\}\S*\s+"
-    rb"(.*\\\\\s+|\\(\w+rule|endhead).*\s+)*+\\end\{\w+\}\s*)++\Z",
+    rb"|(% Written by bench report.*\s+(%.*\s+)*+\\begin\{tabular\}\S*\s+"
+    rb"(.*\\\\\s+|\\\w+rule.*\s+)*+\\end\{tabular\}\s*)++\Z",
 }
 PLAN_MARK = b"srflp plan"
 _PLANS = {

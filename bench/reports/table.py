@@ -19,7 +19,7 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "†": r"\textsuperscript{\dag}",
     "‡": r"\textsuperscript{\ddag}",
 }
-_ROWS_ON_A_PAGE = 50
+_ROWS_ON_A_PAGE = 40
 BOOKTABS_MARK = "% Written by bench report. Needs \\usepackage{booktabs}.\n"
 
 
@@ -120,8 +120,8 @@ def as_latex(table: Table) -> str:
         f"\\cmidrule(lr){{{a + 1}-{a + size}}}" for title, a, size in table.spans if title
     )
     notes = "".join(f"% {printable(note)}\n" for note in table.notes)  # For the caption.
-    if len(table.rows) > _ROWS_ON_A_PAGE:
-        begin, end = (own.replace("tabular", "longtable") for own in (begin, end))
-        notes, body = "% And \\usepackage{longtable}.\n" + notes, "\\endhead\n" + body
-    top = f"{BOOKTABS_MARK}{notes}{begin}\\toprule\n{spans} \\\\\n{rules}\n"
-    return f"{top}{head}\\midrule\n{body}\\bottomrule\n{end}"
+    top = f"{begin}\\toprule\n{spans} \\\\\n{rules}\n{head}\\midrule\n"
+    # A tabular cannot break, so a long table comes as several, each under its own heading.
+    lines = body.splitlines(keepends=True)
+    pages = ("".join(lines[at : at + _ROWS_ON_A_PAGE]) for at in range(0, len(lines) or 1, _ROWS_ON_A_PAGE))
+    return "\n".join(f"{BOOKTABS_MARK}{notes}{top}{page}\\bottomrule\n{end}" for page in pages)

@@ -102,3 +102,10 @@ def test_what_was_stored_under_rules_opens(tmp_path):
     resumed = srflp.solve(instance, "tree", checkpoint=saved)
     assert (resumed.status, resumed.upper_bound) == ("optimal", result.upper_bound)
     assert "earlier_seconds" in resumed.counters
+
+
+@pytest.mark.parametrize("kind", ["packed", "spectral", "parts"])
+def test_certificates_of_format_4_verify(kind):
+    path = STORED / f"certificate-4-{kind}.json"
+    instance = srflp.load(STORED / "instance-unconnected.json" if kind == "parts" else "gap8")
+    assert srflp.verify(instance, path).lower_bound >= json.loads(path.read_text())["lower_bound"]
