@@ -123,5 +123,8 @@ def as_latex(table: Table) -> str:
     top = f"{begin}\\toprule\n{spans} \\\\\n{rules}\n{head}\\midrule\n"
     # A tabular cannot break, so a long table comes as several, each under its own heading.
     lines = body.splitlines(keepends=True)
-    pages = ("".join(lines[at : at + _ROWS_ON_A_PAGE]) for at in range(0, len(lines) or 1, _ROWS_ON_A_PAGE))
+    pages = (
+        "".join(lines[at : at + _ROWS_ON_A_PAGE])
+        for at in range(0, len(lines) or 1, _ROWS_ON_A_PAGE)
+    )
     return "\n".join(f"{BOOKTABS_MARK}{notes}{top}{page}\\bottomrule\n{end}" for page in pages)
