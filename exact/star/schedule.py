@@ -7,11 +7,18 @@ Blocks = Literal["off", "single", "double"]
 
 _TRIANGLE_ROUNDS = 4  # Rounds this early are cheap, and gain much without the blocks.
 _USUAL_CLIQUE = 11  # Larger ones cost more than they gain, until the bound slows down.
-_FAILURES = 4
+_ITERATIONS = 28  # Fewer leave swings in the multipliers, which momentum then makes worse.
+_STEADY_MOMENTUM = 0.8  # Most falls of the bound are noise, so up to this it is kept through them,
+_IDLE_ROUNDS = 5  # until so many rounds in a row have set no record.
+_FAILURES = 4  # Other steps are tried until more than this many in a row have not paid.
 
 
 class Schedule:
-    """The attributes describe the steps that follow the last recorded round."""
+    """The attributes describe the steps that follow the last recorded round.
+
+    The phases are triangles alone; blocks, growing cliques and steady momentum; cautious momentum
+    once the bound swings, and the largest cliques once it is slow; and other steps at a stall.
+    """
 
     def __init__(self, largest_clique: int, with_blocks: bool, most_momentum: float) -> None:
         self._largest, self.with_blocks = max(largest_clique, 3), with_blocks
@@ -19,30 +26,27 @@ class Schedule:
         self.rounds, self.iterations, self.clique = 0, 1, 3
         self.blocks: Blocks = "off"
         self.momentum, self.step_factor, self.least_violation = 0.0, 1.0, 1e-3
-        self.finished = self._slow = False
+        self.finished = self._slow = self._cautious = False
         self._best: list[float] = []
         self._last, self._gains_in_a_row = 0.0, 0
         self._reported = self._remedied = self._failures = 0
         self._direction, self._gap_at_remedy = -1, math.inf
+        self._steady_since = _TRIANGLE_ROUNDS - 1
 
     def resume(self, rounds: int) -> None:
         """Go on from multipliers that have had this many rounds."""
         self.rounds = self._reported = self._remedied = rounds
-        self._last, self._slow = math.inf, True
+        self._last, self._slow, self._steady_since = math.inf, True, rounds + 1
         self._grow()
 
     def record(self, estimate: float, upper: float) -> None:
         self.rounds += 1
         self._best.append(max([estimate, *self._best[-1:]]))
         gap = max(1 - self._best[-1] / upper, 0.0)
-        self.least_violation = min(max(10 * gap, 2e-6), 1e-3)
+        # The last digits rest on many cuts that are hardly violated.
+        self.least_violation = min(max(gap, 2e-7), 1e-4)
         self._grow()
-
-        # Nesterov's sequence, started again whenever the bound falls.
-        gained = self.rounds > 3 and estimate >= self._last
-        self._last, self._gains_in_a_row = estimate, self._gains_in_a_row + 1 if gained else 0
-        self.momentum = min(self._gains_in_a_row / (self._gains_in_a_row + 3), self._most_momentum)
-
+        self._set_momentum(estimate)
         self.step_factor = 1.0
         self._slow |= self.rounds >= 30 and self._gained_less(0.3, upper, rounds=12)
         if self.blocks == "single" and gap < 1e-6 and self._gained_less(0.3, upper, rounds=10):
@@ -57,8 +61,18 @@ class Schedule:
         self._reported = self.rounds if due else self._reported
         return due
 
+    def _set_momentum(self, estimate: float) -> None:
+        """Nesterov's sequence. A fall of the bound restarts it, above the steady part."""
+        gained = self.rounds >= _TRIANGLE_ROUNDS and estimate >= self._last
+        self._last, self._gains_in_a_row = estimate, self._gains_in_a_row + 1 if gained else 0
+        self._cautious |= self._best[-1:] == self._best[-1 - _IDLE_ROUNDS : -_IDLE_ROUNDS]
+        age = 0 if self._cautious else max(self.rounds - self._steady_since, 0)
+        steady = min(age / (age + 3), _STEADY_MOMENTUM)
+        rising = self._gains_in_a_row / (self._gains_in_a_row + 3)
+        self.momentum = min(max(steady, rising), self._most_momentum)
+
     def _grow(self) -> None:
-        self.iterations = min(3 + 2 * self.rounds, 20)
+        self.iterations = min(3 + 2 * self.rounds, _ITERATIONS)
         self.clique = min(max(3 + 2 * (self.rounds // 5), self.clique), self._ceiling)
         if self.rounds >= _TRIANGLE_ROUNDS and self.with_blocks and self.blocks == "off":
             self.blocks = "single"
@@ -83,5 +97,5 @@ class Schedule:
         self._failures = 0 if paid else self._failures + 1
         self._direction *= 1 if paid else -1
         self.step_factor, self.momentum = 3.0 ** (self._direction * (1 + self._failures)), 0.0
-        self._remedied, self._gap_at_remedy = self.rounds, gap
+        self._remedied, self._gap_at_remedy, self._cautious = self.rounds, gap, True
         self.finished = self._failures > _FAILURES
