@@ -201,6 +201,21 @@ class Engine:
         if momentum:
             self._rebuild()
 
+    @property
+    def is_unrestricted(self) -> bool:
+        """Whether neither rules nor a node's fixings exclude any layout."""
+        instance = self._tracker.instance
+        return not (instance.rules or self.n > instance.n or self.stars.barred.any())
+
+    def pull_centre(self, layout: Ints, share: float) -> None:
+        """Move the centre that share of the way to a layout, which gains no momentum from it."""
+        a, b, c = np.argsort(layout).astype(np.int16)[subsets(self.n, 3).T]
+        middles = (b < a) == (a < c), (a < b) == (b < c), (a < c) == (c < b)
+        move = share * (np.where(middles, -1.0, 1.0) - self.stars.centre)
+        self.stars.centre[:] += move
+        self._earlier[0] += move
+        self._rebuild()
+
     def rescale(self, factor: float) -> None:
         """Multiply σ. The multipliers are stored scaled by it, and keep their meaning."""
         self.sigma *= factor

@@ -10,6 +10,9 @@ _USUAL_CLIQUE = 11  # Larger ones cost more than they gain, until the bound slow
 _ITERATIONS = 28  # Fewer leave swings in the multipliers, which momentum then makes worse.
 _STEADY_MOMENTUM = 0.8  # Most falls of the bound are noise, so up to this it is kept through them,
 _IDLE_ROUNDS = 5  # until so many rounds in a row have set no record.
+# Within this gap the best layout is nearly always the relaxation's solution, so each round draws
+# the centre part of the way there. Where it is not, that holds the bound back, so it soon ends.
+_NEAR_A_PROOF, _PULL, _MOST_PULLS = 3e-4, 0.4, 25
 _FAILURES = 4  # Other steps are tried until more than this many in a row have not paid.
 
 
@@ -26,6 +29,7 @@ class Schedule:
         self.rounds, self.iterations, self.clique = 0, 1, 3
         self.blocks: Blocks = "off"
         self.momentum, self.step_factor, self.least_violation = 0.0, 1.0, 1e-3
+        self.pull, self._pulls = 0.0, 0
         self.finished = self._slow = self._cautious = False
         self._best: list[float] = []
         self._last, self._gains_in_a_row = 0.0, 0
@@ -37,6 +41,7 @@ class Schedule:
         """Go on from multipliers that have had this many rounds."""
         self.rounds = self._reported = self._remedied = rounds
         self._last, self._slow, self._steady_since = math.inf, True, rounds + 1
+        self._pulls = _MOST_PULLS
         self._grow()
 
     def record(self, estimate: float, upper: float) -> None:
@@ -47,6 +52,8 @@ class Schedule:
         self.least_violation = min(max(gap, 2e-7), 1e-4)
         self._grow()
         self._set_momentum(estimate)
+        self._pulls += gap < _NEAR_A_PROOF
+        self.pull = _PULL if 0 < self._pulls <= _MOST_PULLS and not self._cautious else 0.0
         self.step_factor = 1.0
         self._slow |= self.rounds >= 30 and self._gained_less(0.3, upper, rounds=12)
         if self.blocks == "single" and gap < 1e-6 and self._gained_less(0.3, upper, rounds=10):
