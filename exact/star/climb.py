@@ -18,7 +18,7 @@ class Climb:
         """Return an estimate of the bound."""
         tracker, engine, schedule, n = self._tracker, self._engine, self.schedule, self._engine.n
         if schedule.rounds:
-            tries, quota = max(n * n // 32, 12), max(n * n // 11, 12)
+            tries, quota = max(n * n // 32, 12), max(int(schedule.quota_share * n * n / 11), 12)
             if schedule.pull and engine.is_unrestricted:
                 engine.pull_centre(tracker.layout, schedule.pull)
             engine.renew_cliques(schedule.clique, tries, quota, schedule.least_violation)

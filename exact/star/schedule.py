@@ -13,6 +13,8 @@ _IDLE_ROUNDS = 5  # until so many rounds in a row have set no record.
 # Within this gap the best layout is nearly always the relaxation's solution, so each round draws
 # the centre part of the way there. Where it is not, that holds the bound back, so it soon ends.
 _NEAR_A_PROOF, _PULL, _MOST_PULLS = 3e-4, 0.4, 25
+# Each new cut shakes the last digits. So within this gap, some rounds take few and clear ones.
+_POLISHING_GAP, _POLISHING_ROUNDS, _POLISHING_QUOTA, _POLISHING_VIOLATION = 5e-6, 30, 0.1, 3e-6
 _FAILURES = 4  # Other steps are tried until more than this many in a row have not paid.
 
 
@@ -20,7 +22,8 @@ class Schedule:
     """The attributes describe the steps that follow the last recorded round.
 
     The phases are triangles alone; blocks, growing cliques and steady momentum; cautious momentum
-    once the bound swings, and the largest cliques once it is slow; and other steps at a stall.
+    once the bound swings, and the largest cliques once it is slow; near a proof, pulls, polishing
+    and double precision; and other steps at a stall.
     """
 
     def __init__(self, largest_clique: int, with_blocks: bool, most_momentum: float) -> None:
@@ -29,7 +32,8 @@ class Schedule:
         self.rounds, self.iterations, self.clique = 0, 1, 3
         self.blocks: Blocks = "off"
         self.momentum, self.step_factor, self.least_violation = 0.0, 1.0, 1e-3
-        self.pull, self._pulls = 0.0, 0
+        self.pull, self.quota_share = 0.0, 1.0
+        self._pulls = self._polishes = 0
         self.finished = self._slow = self._cautious = False
         self._best: list[float] = []
         self._last, self._gains_in_a_row = 0.0, 0
@@ -48,15 +52,13 @@ class Schedule:
         self.rounds += 1
         self._best.append(max([estimate, *self._best[-1:]]))
         gap = max(1 - self._best[-1] / upper, 0.0)
-        # The last digits rest on many cuts that are hardly violated.
-        self.least_violation = min(max(gap, 2e-7), 1e-4)
         self._grow()
         self._set_momentum(estimate)
-        self._pulls += gap < _NEAR_A_PROOF
-        self.pull = _PULL if 0 < self._pulls <= _MOST_PULLS and not self._cautious else 0.0
+        self._close_in(gap)
         self.step_factor = 1.0
         self._slow |= self.rounds >= 30 and self._gained_less(0.3, upper, rounds=12)
-        if self.blocks == "single" and gap < 1e-6 and self._gained_less(0.3, upper, rounds=10):
+        is_polished = self.blocks == "single" and self._polishes > _POLISHING_ROUNDS
+        if is_polished and gap < 1e-6 and self._gained_less(0.3, upper, rounds=10):
             self.blocks, self._remedied = "double", self.rounds
         if self._gained_less(0.05, upper, rounds=max(25, self.rounds // 5)):
             self._remedy(gap)
@@ -67,6 +69,15 @@ class Schedule:
         due = due or self.step_factor != 1 or self.rounds <= _TRIANGLE_ROUNDS
         self._reported = self.rounds if due else self._reported
         return due
+
+    def _close_in(self, gap: float) -> None:
+        self._pulls += gap < _NEAR_A_PROOF
+        self._polishes += gap < _POLISHING_GAP
+        is_polishing = 0 < self._polishes <= _POLISHING_ROUNDS
+        is_pulling = 0 < self._pulls <= _MOST_PULLS and not self._cautious
+        self.pull = _PULL if is_pulling or is_polishing else 0.0
+        self.quota_share = _POLISHING_QUOTA if is_polishing else 1.0
+        self.least_violation = _POLISHING_VIOLATION if is_polishing else min(max(gap, 2e-7), 1e-4)
 
     def _set_momentum(self, estimate: float) -> None:
         """Nesterov's sequence. A fall of the bound restarts it, above the steady part."""
