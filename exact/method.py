@@ -74,6 +74,8 @@ class Exact(Tree):
         if goes_on or has_stars:
             search(tracker, min(_SEARCH_STEPS * n**3, 1e10), _SEARCH_SHARE * tracker.seconds_left)
             ending = None if goes_on or tracker.done else stars.run(tracker)
+            if ending is not None and ending.status == "time_limit" and not tracker.done:
+                search(tracker, math.inf, tracker.seconds_left)  # Too little for another round.
             if goes_on or tracker.raw_bound > spectral:
                 tracker.solver = self.solver_name()
             return ending

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _OPENING_ROUNDS, _FIRST_STEP, _OPENING_MOMENTUM = 10, 0.45, 0.55
 _NEW_CUTS = 0.035  # For a star in a round, over n².
 _TRIES = 0.005  # Searches for each size of clique, likewise.
+_SLACK = 1.25  # Rounds and bounds grow dearer as cuts come in.
 
 
 def lean_memory(n: int) -> float:
@@ -50,7 +51,7 @@ def climb_lean(tracker: Tracker, step: float, schedule: Schedule) -> Ending:
         tracker.count("rounds")
         schedule.record(estimate, tracker.upper_bound)
         round_seconds = tracker.seconds - began
-        is_last = tracker.seconds_left < 1.4 * round_seconds + 2 * (bound_seconds or round_seconds)
+        is_last = tracker.seconds_left < _SLACK * (round_seconds + (bound_seconds or round_seconds))
         if estimate > offered and (is_last or schedule.rounds >= due or tracker.suffices(estimate)):
             began = tracker.seconds
             engine.offer_bound()

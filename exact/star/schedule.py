@@ -7,7 +7,9 @@ Blocks = Literal["off", "single", "double"]
 
 _TRIANGLE_ROUNDS = 4  # Rounds this early are cheap, and gain much without the blocks.
 _USUAL_CLIQUE = 11  # Larger ones cost more than they gain, until the bound slows down.
-_ITERATIONS = 28  # Fewer leave swings in the multipliers, which momentum then makes worse.
+# Far from a proof, cuts are what the bound lacks, so rounds are short. Within this gap they are
+# long, as short ones leave swings in the multipliers, which momentum then makes worse.
+_SHORT_ROUND, _LONG_ROUND, _LONG_ROUNDS_GAP = 20, 28, 6e-4
 _STEADY_MOMENTUM = 0.8  # Most falls of the bound are noise, so up to this it is kept through them,
 _IDLE_ROUNDS = 5  # until so many rounds in a row have set no record.
 # Within this gap the best layout is nearly always the relaxation's solution, so each round draws
@@ -46,13 +48,13 @@ class Schedule:
         self.rounds = self._reported = self._remedied = rounds
         self._last, self._slow, self._steady_since = math.inf, True, rounds + 1
         self._pulls = _MOST_PULLS
-        self._grow()
+        self._grow(_SHORT_ROUND)
 
     def record(self, estimate: float, upper: float) -> None:
         self.rounds += 1
         self._best.append(max([estimate, *self._best[-1:]]))
         gap = max(1 - self._best[-1] / upper, 0.0)
-        self._grow()
+        self._grow(_LONG_ROUND if gap < _LONG_ROUNDS_GAP else _SHORT_ROUND)
         self._set_momentum(estimate)
         self._close_in(gap)
         self.step_factor = 1.0
@@ -89,8 +91,8 @@ class Schedule:
         rising = self._gains_in_a_row / (self._gains_in_a_row + 3)
         self.momentum = min(max(steady, rising), self._most_momentum)
 
-    def _grow(self) -> None:
-        self.iterations = min(3 + 2 * self.rounds, _ITERATIONS)
+    def _grow(self, most_iterations: int) -> None:
+        self.iterations = min(3 + 2 * self.rounds, most_iterations)
         self.clique = min(max(3 + 2 * (self.rounds // 5), self.clique), self._ceiling)
         if self.rounds >= _TRIANGLE_ROUNDS and self.with_blocks and self.blocks == "off":
             self.blocks = "single"
