@@ -10,8 +10,9 @@ _USUAL_CLIQUE = 11  # Larger ones cost more than they gain, until the bound slow
 # Far from a proof, cuts are what the bound lacks, so rounds are short. Within this gap they are
 # long, as short ones leave swings in the multipliers, which momentum then makes worse.
 _SHORT_ROUND, _LONG_ROUND, _LONG_ROUNDS_GAP = 20, 28, 6e-4
-_STEADY_MOMENTUM = 0.8  # Most falls of the bound are noise, so up to this it is kept through them,
-_IDLE_ROUNDS = 5  # until so many rounds in a row have set no record.
+# Within this gap most falls of the bound are noise, so this much momentum is kept through them,
+# until so many rounds in a row have set no record.
+_STEADY_GAP, _STEADY_MOMENTUM, _IDLE_ROUNDS = 1e-4, 0.8, 5
 # Within this gap the best layout is nearly always the relaxation's solution, so each round draws
 # the centre part of the way there. Where it is not, that holds the bound back, so it soon ends.
 _NEAR_A_PROOF, _PULL, _MOST_PULLS = 3e-4, 0.4, 25
@@ -23,9 +24,9 @@ _FAILURES = 4  # Other steps are tried until more than this many in a row have n
 class Schedule:
     """The attributes describe the steps that follow the last recorded round.
 
-    The phases are triangles alone; blocks, growing cliques and steady momentum; cautious momentum
-    once the bound swings, and the largest cliques once it is slow; near a proof, pulls, polishing
-    and double precision; and other steps at a stall.
+    The phases are triangles alone; blocks and growing cliques; the largest cliques once the bound
+    is slow; near a proof pulls, steady momentum, polishing and double precision; and other steps
+    at a stall.
     """
 
     def __init__(self, largest_clique: int, with_blocks: bool, most_momentum: float) -> None:
@@ -41,13 +42,11 @@ class Schedule:
         self._last, self._gains_in_a_row = 0.0, 0
         self._reported = self._remedied = self._failures = 0
         self._direction, self._gap_at_remedy = -1, math.inf
-        self._steady_since = _TRIANGLE_ROUNDS - 1
 
     def resume(self, rounds: int) -> None:
         """Go on from multipliers that have had this many rounds."""
         self.rounds = self._reported = self._remedied = rounds
-        self._last, self._slow, self._steady_since = math.inf, True, rounds + 1
-        self._pulls = _MOST_PULLS
+        self._last, self._slow, self._pulls = math.inf, True, _MOST_PULLS
         self._grow(_SHORT_ROUND)
 
     def record(self, estimate: float, upper: float) -> None:
@@ -55,7 +54,7 @@ class Schedule:
         self._best.append(max([estimate, *self._best[-1:]]))
         gap = max(1 - self._best[-1] / upper, 0.0)
         self._grow(_LONG_ROUND if gap < _LONG_ROUNDS_GAP else _SHORT_ROUND)
-        self._set_momentum(estimate)
+        self._set_momentum(estimate, gap)
         self._close_in(gap)
         self.step_factor = 1.0
         self._slow |= self.rounds >= 30 and self._gained_less(0.3, upper, rounds=12)
@@ -81,13 +80,13 @@ class Schedule:
         self.quota_share = _POLISHING_QUOTA if is_polishing else 1.0
         self.least_violation = _POLISHING_VIOLATION if is_polishing else min(max(gap, 2e-7), 1e-4)
 
-    def _set_momentum(self, estimate: float) -> None:
+    def _set_momentum(self, estimate: float, gap: float) -> None:
         """Nesterov's sequence. A fall of the bound restarts it, above the steady part."""
         gained = self.rounds >= _TRIANGLE_ROUNDS and estimate >= self._last
         self._last, self._gains_in_a_row = estimate, self._gains_in_a_row + 1 if gained else 0
         self._cautious |= self._best[-1:] == self._best[-1 - _IDLE_ROUNDS : -_IDLE_ROUNDS]
-        age = 0 if self._cautious else max(self.rounds - self._steady_since, 0)
-        steady = min(age / (age + 3), _STEADY_MOMENTUM)
+        is_steady = gap < _STEADY_GAP and self.rounds > 2 * _TRIANGLE_ROUNDS and not self._cautious
+        steady = _STEADY_MOMENTUM if is_steady else 0.0
         rising = self._gains_in_a_row / (self._gains_in_a_row + 3)
         self.momentum = min(max(steady, rising), self._most_momentum)
 

@@ -18,12 +18,12 @@ def after(estimates, most_momentum=0.9):
     return schedule
 
 
-def test_momentum_outlasts_a_fall_but_not_a_run_of_idle_rounds():
-    rising = list(range(60, 80))
-    assert after([*rising, 70]).momentum == 0.8
-    assert after([*rising, 70], most_momentum=0.3).momentum == 0.3
-    assert after([*rising, 75, 74, 73, 72, 71]).momentum == 0
-    assert after([*rising, 75, 74, 73, 72, 71, 80, 79]).momentum == 0
+def test_near_a_proof_momentum_outlasts_a_fall_but_not_a_run_of_idle_rounds():
+    rising = list(np.linspace(99.98, 99.995, 20))
+    assert after([*rising, 99.9]).momentum == 0.8
+    assert after([*rising, 99.9], most_momentum=0.3).momentum == 0.3
+    assert after([*rising, 99.9, 99.8, 99.7, 99.6, 99.5]).momentum == 0
+    assert after([*range(60, 80), 70]).momentum == 0
 
 
 @pytest.mark.parametrize("gap", [1e-4, 1e-6])
