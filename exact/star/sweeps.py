@@ -4,6 +4,7 @@ Stars meet only in the triples, so the team shares out stars, then triples. No r
 on which thread took what.
 """
 
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from .state import Stars
 from .ties import Ties, sweep_ties
 
 _FAR = 1e100
+_IN_REGISTERS = 5  # A larger clique's entries do not fit, and are read a second time.
 
 
 @intrinsic(prefer_literal=True)
@@ -30,14 +32,14 @@ def _clique_step(
 ) -> Any:
     """Hildreth's step on the clique at `members[first:]`, from its multiplier `held` to the next.
 
-    Written out entry by entry for a literal size, so that the clique stays in registers.
+    Written out entry by entry for a literal size, so that no loop is left.
     """
     if not isinstance(size, types.IntegerLiteral):
         return None
     k = size.literal_value
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind, fast = signature.args[1].dtype, ("fast",)
+        kind, fused = signature.args[1].dtype, ("contract",)
         whole, real, bits = ir.IntType(64), context.get_value_type(kind), ir.IntType(kind.bitwidth)
         x, row_start, members = (
             context.make_array(signature.args[at])(context, builder, arguments[at]).data
@@ -52,24 +54,29 @@ def _clique_step(
         one, last = builder.bitcast(real(1), bits), bits(kind.bitwidth - 1)
         flags = [builder.shl(builder.trunc(code, bits), last) for code in codes]
         signs = [builder.bitcast(builder.or_(flag, one), real) for flag in flags]
-        rows = [builder.gep(x, [builder.load(builder.gep(row_start, [i]))]) for i in numbers[:-1]]
-        excess, entries = real((k - 1) / 2), {}
-        for p, row in enumerate(rows):
-            total = real(0)
-            for q in range(p + 1, k):
-                entries[p, q] = entry = builder.load(builder.gep(row, [numbers[q]]))
-                total = builder.fadd(total, builder.fmul(signs[q], entry, flags=fast), flags=fast)
-            excess = builder.fadd(excess, builder.fmul(signs[p], total, flags=fast), flags=fast)
-        step = builder.fmul(excess, real(-2 / (k * (k - 1))))
+
+        def addresses(p: int) -> list[tuple[Any, Any]]:
+            """Row p's entries, each with its column's sign."""
+            row = builder.gep(x, [builder.load(builder.gep(row_start, [numbers[p]]))])
+            return [(builder.gep(row, [numbers[q]]), signs[q]) for q in range(p + 1, k)]
+
+        sums = [real((k - 1) / 2), real(-0.0)]  # Two, which the processor adds side by side.
+        for p in range(k - 2, -1, -1):
+            terms = [builder.fmul(sign, builder.load(at), flags=fused) for at, sign in addresses(p)]
+            total = reduce(partial(builder.fadd, flags=fused), terms)
+            total, own = builder.fmul(signs[p], total, flags=fused), p % 2 * (k > _IN_REGISTERS)
+            sums[own] = builder.fadd(sums[own], total, flags=fused)
+        step = builder.fmul(builder.fadd(*sums), real(-2 / (k * (k - 1))))
         least = builder.fneg(held)
         step = builder.select(builder.fcmp_ordered(">", step, least), step, least)
         with builder.if_then(builder.fcmp_ordered("!=", step, real(0)), likely=True):
-            for p, row in enumerate(rows):
+            if k > _IN_REGISTERS:  # Or the compiler would keep all entries, on the stack.
+                builder.fence("seq_cst", "singlethread")
+            for p in range(k - 1):
                 signed = builder.fmul(step, signs[p])
-                for q in range(p + 1, k):
-                    address = builder.gep(row, [numbers[q]])
-                    change = builder.fmul(signed, signs[q], flags=fast)
-                    builder.store(builder.fadd(entries[p, q], change, flags=fast), address)
+                for at, sign in addresses(p):
+                    change = builder.fmul(signed, sign, flags=fused)
+                    builder.store(builder.fadd(builder.load(at), change, flags=fused), at)
         moved = builder.fadd(arguments[5], context.cast(builder, step, kind, types.float64))
         return builder.select(builder.fcmp_ordered(">", step, least), moved, ir.DoubleType()(0))
 
