@@ -22,7 +22,7 @@ class Climb:
             if schedule.pull and engine.is_unrestricted:
                 engine.pull_centre(tracker.layout, schedule.pull)
             engine.renew_cliques(schedule.clique, tries, quota, schedule.least_violation)
-            engine.coast(schedule.momentum)
+            engine.coast(schedule.momentum, schedule.drifts)
             if schedule.step_factor != 1:
                 engine.rescale(schedule.step_factor)
         if schedule.with_blocks:

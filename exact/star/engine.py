@@ -28,7 +28,10 @@ from .ties import Ties, no_ties, ties_for
 Search = Callable[..., None]  # With the arguments of `renew_cliques`.
 
 _ENTRIES_PER_CALL = 4e6  # Keeps a kernel call short, so that limits are seen in time.
-_ADVANCE = 1.2  # The centre moves past the new point; without the blocks' damping that diverges.
+# How far iterations move the centre, from the last one back. Past the new point is faster, but
+# without the blocks' damping it diverges.
+_ADVANCES = {"off": [1.0], "alternate": [1.5, 0.0], "single": [1.2], "double": [1.0]}
+_LAG = 0.4  # The older rounds' share in a drift.
 _ALLOWANCE = 1e-5  # Of a lean bound, for its certificate to round in.
 _SWEEPS = 5  # For each move of the centre, without blocks.
 
@@ -84,13 +87,13 @@ class Engine:
 
     def iterate(self, count: int, blocks: Blocks) -> None:
         per_call = 1 if blocks == "double" else max(int(_ENTRIES_PER_CALL / self.n**3 * 2), 1)
+        advances = np.resize(_ADVANCES[blocks], count)[::-1]
         for first in range(0, count, per_call):
             if self._tracker.halted:
                 return
             if blocks == "double":
                 step_blocks(self.stars, self._team)
-            advance = _ADVANCE if blocks == "single" else 1.0
-            self._iterate(min(per_call, count - first), blocks == "single", advance)
+            self._iterate(advances[first : first + per_call], blocks in ("single", "alternate"))
 
     def iterate_linear(self, count: int) -> None:
         """Without blocks, moving the centre only after a few sweeps.
@@ -100,8 +103,7 @@ class Engine:
         """
         for _ in range(-(-count // _SWEEPS)):
             if not self._tracker.halted:
-                self._iterate(_SWEEPS - 1, False, 0.0)
-                self._iterate(1, False, 1.0)
+                self._iterate(np.append(np.zeros(_SWEEPS - 1), 1.0), False)
 
     def value(self) -> float:
         """The objective at the centre, which lies in the simplices but may violate cliques."""
@@ -184,17 +186,22 @@ class Engine:
             together(self._team, n, partial(renew, first))
         return new
 
-    def coast(self, momentum: float) -> None:
-        """Move the centre and all multipliers on by `momentum` times the last round's change."""
-        free = zip(self._moving(), self._earlier, strict=True)
-        jobs = [(now, before, -1e300) for now, before in free]
-        jobs.append((self.pool.multipliers, self.pool.earlier, 0.0))
+    def coast(self, momentum: float, drifts: bool = False) -> None:
+        """Move the centre and all multipliers on by `momentum` times the last round's change.
+
+        A drift moves the multipliers alone, by their mean change over the last few rounds.
+        """
+        centre, *free = zip(self._moving(), self._earlier, strict=True)
+        lag = _LAG if drifts else 0.0
+        jobs = [(*centre, 0.0 if drifts else momentum, 0.0, -1e300)]
+        jobs += [(*own, momentum, lag, -1e300) for own in free]
+        jobs.append((self.pool.multipliers, self.pool.earlier, momentum, lag, 0.0))
 
         def work(member: int, gate: Ints) -> None:
             size = self._team.size
-            for now, before, floor in jobs:
+            for now, before, *how in jobs:
                 part = slice(member * now.size // size, (member + 1) * now.size // size)
-                extrapolate(now.ravel()[part], before.ravel()[part], momentum, floor)
+                extrapolate(now.ravel()[part], before.ravel()[part], *how)
 
         together(self._team, self.n, work)
         np.maximum(self.rows.multipliers, self.rows.floors, out=self.rows.multipliers)
@@ -241,12 +248,13 @@ class Engine:
         n = self._tracker.instance.n
         return (upper + upper.T)[:n, :n]
 
-    def _iterate(self, count: int, with_blocks: bool, advance: float) -> None:
+    def _iterate(self, advances: Floats, with_blocks: bool) -> None:
+        count = len(advances)
         turns = self._turn + np.arange(count)
         self._turn += count
         self._tracker.count("iterations", count)
         shared, size = (
-            (self.stars, self.pool, self.ties, self.rows, turns, with_blocks, advance),
+            (self.stars, self.pool, self.ties, self.rows, turns, with_blocks, advances.copy()),
             self._team.size,
         )
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 # Measured at n = 200 and 500: the first rounds gain most with blocks at once, a short step, few
 # triangles and moderate momentum. The step then grows to the usual one.
-_OPENING_ROUNDS, _FIRST_STEP, _OPENING_MOMENTUM = 10, 0.45, 0.55
+_OPENING_ROUNDS, _FIRST_STEP, _OPENING_MOMENTUM = 10, 0.75, 0.55
 _NEW_CUTS = 0.035  # For a star in a round, over n².
 _TRIES = 0.005  # Searches for each size of clique, likewise.
 _SLACK = 1.25  # Rounds and bounds grow dearer as cuts come in.
@@ -71,7 +71,8 @@ def _round(engine: "Engine", schedule: Schedule, cut_bytes: float) -> float:
         room = int(cut_bytes / n / (48 + 6 * size)) - int(engine.pool.counts.sum(axis=1).max())
         quota = max(min(int(_NEW_CUTS * n * n) + 12, room), 0)
         engine.renew_cliques(size, int(_TRIES * n * n) + 12, quota, schedule.least_violation)
-        engine.coast(_OPENING_MOMENTUM * (rounds > 1) if is_opening else schedule.momentum)
+        momentum = _OPENING_MOMENTUM * (rounds > 1) if is_opening else schedule.momentum
+        engine.coast(momentum, schedule.drifts)
         is_growing = _OPENING_ROUNDS // 2 < rounds <= _OPENING_ROUNDS
         factor = _FIRST_STEP ** (-2 / _OPENING_ROUNDS) if is_growing else schedule.step_factor
         if factor != 1:

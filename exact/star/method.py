@@ -24,7 +24,7 @@ class StarBound(Method):
     largest_clique: int = option(SIZES[-1], "the most members of a cut", least=3, most=SIZES[-1])
     blocks: bool = option(True, "make each star semidefinite, once triangles alone slow down")
     step: float = option(
-        2.5, "the first proximal step, over the costs' root mean square", 1e-3, 1e3
+        1.5, "the first proximal step, over the costs' root mean square", 1e-3, 1e3
     )
     momentum: float = option(0.9, "the most momentum between rounds", most=0.99)
 

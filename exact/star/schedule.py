@@ -3,13 +3,20 @@
 import math
 from typing import Literal
 
-Blocks = Literal["off", "single", "double"]
+Blocks = Literal["off", "alternate", "single", "double"]
 
 _TRIANGLE_ROUNDS = 4  # Rounds this early are cheap, and gain much without the blocks.
 _USUAL_CLIQUE = 11  # Larger ones cost more than they gain, until the bound slows down.
 # Far from a proof, cuts are what the bound lacks, so rounds are short. Within this gap they are
 # long, as short ones leave swings in the multipliers, which momentum then makes worse.
 _SHORT_ROUND, _LONG_ROUND, _LONG_ROUNDS_GAP = 20, 28, 6e-4
+# Outside that gap the multipliers have far to go while the centre swings, so after the first rounds
+# they drift on alone, and the blocks and the centre move only every other iteration.
+_ROUNDS_BEFORE_DRIFT, _DRIFT = 9, 0.6
+_LATE_DRIFT = 0.3  # From a warm start, as after a split, the multipliers turn more than travel.
+# The bound of a node without the best layout should pass that layout's cost, and closing in would
+# halt it. So it counts as far, unless it slows down within this gap, as it does at a tie.
+_PASSING_GAP = 1e-5
 # Within this gap most falls of the bound are noise, so this much momentum is kept through them,
 # until so many rounds in a row have set no record.
 _STEADY_GAP, _STEADY_MOMENTUM, _IDLE_ROUNDS = 1e-4, 0.8, 5
@@ -36,8 +43,10 @@ class Schedule:
         self.blocks: Blocks = "off"
         self.momentum, self.step_factor, self.least_violation = 0.0, 1.0, 1e-3
         self.pull, self.quota_share = 0.0, 1.0
+        self.holds_best_layout = True
+        self.drifts = self._is_tied = False
         self._pulls = self._polishes = 0
-        self.finished = self._slow = self._cautious = False
+        self.finished = self._slow = self._cautious = self._is_resumed = False
         self._best: list[float] = []
         self._last, self._gains_in_a_row = 0.0, 0
         self._reported = self._remedied = self._failures = 0
@@ -46,16 +55,18 @@ class Schedule:
     def resume(self, rounds: int) -> None:
         """Go on from multipliers that have had this many rounds."""
         self.rounds = self._reported = self._remedied = rounds
-        self._last, self._slow, self._pulls = math.inf, True, _MOST_PULLS
-        self._grow(_SHORT_ROUND)
+        self._last, self._pulls, self._is_resumed = math.inf, _MOST_PULLS, True
+        self._grow(1.0)
 
     def record(self, estimate: float, upper: float) -> None:
         self.rounds += 1
         self._best.append(max([estimate, *self._best[-1:]]))
         gap = max(1 - self._best[-1] / upper, 0.0)
-        self._grow(_LONG_ROUND if gap < _LONG_ROUNDS_GAP else _SHORT_ROUND)
-        self._set_momentum(estimate, gap)
-        self._close_in(gap)
+        self._is_tied |= gap < _PASSING_GAP and self._gained_less(1.0, upper, rounds=4)
+        distance = gap if self.holds_best_layout or self._is_tied else max(gap, _LONG_ROUNDS_GAP)
+        self._grow(distance)
+        self._set_momentum(estimate, distance)
+        self._close_in(distance)
         self.step_factor = 1.0
         self._slow |= self.rounds >= 30 and self._gained_less(0.3, upper, rounds=12)
         is_polished = self.blocks == "single" and self._polishes > _POLISHING_ROUNDS
@@ -63,6 +74,10 @@ class Schedule:
             self.blocks, self._remedied = "double", self.rounds
         if self._gained_less(0.05, upper, rounds=max(25, self.rounds // 5)):
             self._remedy(gap)
+
+    def is_near(self, gap: float) -> bool:
+        """Whether the rounds at this gap may be those that close in on a proof."""
+        return gap < (_LONG_ROUNDS_GAP if self.holds_best_layout else _PASSING_GAP)
 
     def report_due(self, every: int) -> bool:
         """A valid bound costs a third of a round, so it is worked out only now and then."""
@@ -88,13 +103,17 @@ class Schedule:
         is_steady = gap < _STEADY_GAP and self.rounds > 2 * _TRIANGLE_ROUNDS and not self._cautious
         steady = _STEADY_MOMENTUM if is_steady else 0.0
         rising = self._gains_in_a_row / (self._gains_in_a_row + 3)
-        self.momentum = min(max(steady, rising), self._most_momentum)
+        self.drifts = gap >= _LONG_ROUNDS_GAP and self.rounds > _ROUNDS_BEFORE_DRIFT
+        drift = _LATE_DRIFT if self._is_resumed else _DRIFT
+        self.momentum = min(drift if self.drifts else max(steady, rising), self._most_momentum)
 
-    def _grow(self, most_iterations: int) -> None:
+    def _grow(self, gap: float) -> None:
+        is_long = gap < _LONG_ROUNDS_GAP or self._is_resumed
+        most_iterations = _LONG_ROUND if is_long else _SHORT_ROUND
         self.iterations = min(3 + 2 * self.rounds, most_iterations)
         self.clique = min(max(3 + 2 * (self.rounds // 5), self.clique), self._ceiling)
-        if self.rounds >= _TRIANGLE_ROUNDS and self.with_blocks and self.blocks == "off":
-            self.blocks = "single"
+        if self.rounds >= _TRIANGLE_ROUNDS and self.with_blocks and self.blocks != "double":
+            self.blocks = "single" if gap < _STEADY_GAP else "alternate"
 
     @property
     def _ceiling(self) -> int:

@@ -202,24 +202,27 @@ def iterate(
     rows: RuleRows,
     turns: Ints,
     with_blocks: bool,
-    advance: float,
+    advances: Floats,
     work: Floats,
     own_triples: Ints,
     gate: Ints,
     member: int,
     members: int,
 ) -> None:
-    """One iteration for each of `turns`; the odd ones sweep backwards."""
+    """One iteration for each of `turns`; the odd ones sweep backwards.
+
+    One that leaves the centre where it is leaves the blocks too.
+    """
     n = len(stars.x)
     scratch = np.empty((2, stars.x.shape[1]), stars.x.dtype)
-    for turn in turns:
+    for turn, advance in zip(turns, advances):  # noqa: B905  (numba has no `strict`)
         tried = 0
         while True:
             r, tried = next_star(gate, member, members, n, tried)
             if r < 0:
                 break
             x, codes, held = stars.x[r], pool.members[r], pool.multipliers[r]
-            if with_blocks:
+            if with_blocks and advance:
                 _step_block(x, stars.block[r], stars.diagonal[r], work)
             _sweep_cliques(x, stars.row_start, pool.counts[r], codes, held, turn % 2 == 1)
             sweep_ties(x, stars.row_start, ties, r)
@@ -234,7 +237,11 @@ def iterate(
 
 
 @fast_kernel
-def extrapolate(values: Floats, earlier: Floats, momentum: float, floor: float) -> None:
+def extrapolate(values: Floats, earlier: Floats, momentum: float, lag: float, floor: float) -> None:
+    """`earlier` is a moving average of the values, which keeps the share `lag` of itself."""
     for at in range(len(values)):
-        now = values[at]
-        values[at], earlier[at] = max(now + momentum * (now - earlier[at]), floor), now
+        now, behind = values[at], values[at] - earlier[at]
+        values[at], earlier[at] = (
+            max(now + momentum * (1 - lag) * behind, floor),
+            now - lag * behind,
+        )

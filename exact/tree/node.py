@@ -129,12 +129,15 @@ def _is_too_slow(
     """Whether closing the gap at the last rounds' pace would take longer than children would."""
     if 0 < task.options.rounds <= len(history):
         return True
-    window = max(relaxation.window, len(history) // 6)
-    if len(history) <= window or tracker.proven:
+    if not history or tracker.proven:
         return False
-    patience = task.options.patience * relaxation.patience[not task.is_root]
+    patience = relaxation.patience(history[-1])
+    window = max(patience.window, len(history) // 6)
+    if len(history) <= window:
+        return False
+    rounds = task.options.patience * (patience.at_root if task.is_root else patience.below_root)
     pace = (history[-1] - history[-1 - window]) / window
-    return pace * patience <= max(tracker.cutoff - history[-1], 0)
+    return pace * rounds <= max(tracker.cutoff - history[-1], 0)
 
 
 def _split(task: Task, tracker: Tracker, relaxation: Relaxation, outcome: Outcome) -> None:

@@ -16,7 +16,7 @@ from ..fixings import Fixings
 from .handover import hand_over
 from .matrix_evidence import certify
 from .options import TreeOptions
-from .relaxation import Relaxation
+from .relaxation import Patience, Relaxation
 from .rules import Point
 from .star_relaxation import StarRelaxation
 
@@ -24,7 +24,7 @@ _WARM_ALPHA = 0.004
 
 
 class PenaltyRelaxation(Relaxation):
-    name, window, patience = "penalty", 6, (60, 20)
+    name = "penalty"
 
     def __init__(
         self,
@@ -47,6 +47,9 @@ class PenaltyRelaxation(Relaxation):
         self._ascent = Ascent(tracker, method, model, _substitution(fixings))
         if "pool" in state:
             self._ascent.warm_start(state["pool"], state["pool_multipliers"], state["factor"])
+
+    def patience(self, estimate: float) -> Patience:
+        return Patience(6, 60, 20)
 
     def round(self) -> float:
         if self._started:

@@ -1,7 +1,7 @@
 """What a node needs from a bound."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -9,12 +9,21 @@ from ...common.arrays import Arrays, Ints
 from .rules import Point
 
 
+class Patience(NamedTuple):
+    """A node branches if its pace would not close its gap within so many rounds."""
+
+    window: int  # The pace is measured over this many.
+    at_root: int
+    below_root: int
+
+
 class Relaxation(ABC):
     """It offers its bounds, with their evidence, to the node's tracker."""
 
     name: ClassVar[str]
-    window: ClassVar[int]  # Its pace is measured over this many rounds.
-    patience: ClassVar[tuple[int, int]]  # In rounds: at the root, and below it.
+
+    @abstractmethod
+    def patience(self, estimate: float) -> Patience: ...
 
     @abstractmethod
     def round(self) -> float:

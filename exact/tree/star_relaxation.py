@@ -13,12 +13,15 @@ from ..star.climb import Climb
 from ..star.engine import Engine
 from ..star.evidence import StarEvidence
 from .options import TreeOptions
-from .relaxation import Relaxation
+from .relaxation import Patience, Relaxation
 from .rules import Point
 
-# After a split the multipliers have far to go, which a short step speeds up. A long one then
-# calms the bound. So below the root σ starts at a share of the root's, and grows every few rounds.
-_FIRST_STEP, _GROWTH, _GROWING_EVERY, _GROWING_UNTIL = 1 / 2, 1.3, 4, 32
+# After a split the centre has far to go, and later the bound swings. A long step helps with both.
+# So below the root σ starts at a multiple of the root's, and grows every few rounds.
+_FIRST_STEP, _GROWTH, _GROWING_EVERY, _GROWING_UNTIL = 1.5, 1.1, 4, 32
+
+# Far from a proof the bound rises evenly, and children soon overtake it. Near one it has lulls.
+_FAR, _NEAR = Patience(6, 150, 20), Patience(16, 300, 80)
 
 # No cut closes the gap that a binding rule `apart` leaves, so many cheap nodes do best. That was
 # measured at n = 30; far above it, the stars need their large cliques.
@@ -27,13 +30,13 @@ _FIXING_MARGIN = 1e-5  # Leaves a certificate room to round its multipliers.
 
 
 class StarRelaxation(Relaxation):
-    name, window, patience = "star", 16, (300, 80)
+    name = "star"
 
     def __init__(
         self, tracker: Tracker, options: TreeOptions, fixings: Fixings, state: Arrays, age: int
     ) -> None:
         """`age` is the number of rounds that this node has had."""
-        self._tracker, self._age = tracker, age
+        self._tracker, self._fixings, self._age = tracker, fixings, age
         self._is_brief = bool(tracker.instance.rules.gaps) and fixings.n <= _BRIEF_UP_TO
         if self._is_brief:
             options = replace(options, largest_clique=min(options.largest_clique, _BRIEF_CLIQUE))
@@ -47,13 +50,24 @@ class StarRelaxation(Relaxation):
         if self._below_root or "centre" in state:
             engine.restart(_FIRST_STEP * first_sigma if self._below_root and not age else None)
         self._climb = Climb(tracker, engine, schedule)
+        self._note_best_layout()
 
     def round(self) -> float:
         due = self._age % _GROWING_EVERY == 0 and 0 < self._age <= _GROWING_UNTIL
         if self._below_root and due:
             self.engine.rescale(_GROWTH)
         self._age += 1
+        self._note_best_layout()
         return self._climb.round()
+
+    def patience(self, estimate: float) -> Patience:
+        gap = 1 - estimate / self._tracker.upper_bound
+        return _NEAR if self._climb.schedule.is_near(gap) else _FAR
+
+    def _note_best_layout(self) -> None:
+        both = self._tracker.layout, self._tracker.layout[::-1]
+        holds = not self._below_root or any(map(self._fixings.allows, both))
+        self._climb.schedule.holds_best_layout = holds
 
     @property
     def finished(self) -> bool:
