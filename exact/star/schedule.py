@@ -10,19 +10,21 @@ _USUAL_CLIQUE = 11  # Larger ones cost more than they gain, until the bound slow
 # Far from a proof, cuts are what the bound lacks, so rounds are short. Within this gap they are
 # long, as short ones leave swings in the multipliers, which momentum then makes worse.
 _SHORT_ROUND, _LONG_ROUND, _LONG_ROUNDS_GAP = 20, 28, 6e-4
-# Outside that gap the multipliers have far to go while the centre swings, so after the first rounds
+# Far from a proof the multipliers have far to go while the centre swings, so after the first rounds
 # they drift on alone, and the blocks and the centre move only every other iteration.
 _ROUNDS_BEFORE_DRIFT, _DRIFT = 9, 0.6
 _LATE_DRIFT = 0.3  # From a warm start, as after a split, the multipliers turn more than travel.
+# Closing in starts within the first gap, or within the second if a few rounds have halved the gap.
+_NEAR_A_PROOF, _NEAR_AT_A_PACE, _FEW_ROUNDS = 1e-4, 3e-4, 4
 # The bound of a node without the best layout should pass that layout's cost, and closing in would
-# halt it. So it counts as far, unless it slows down within this gap, as it does at a tie.
+# halt it. So it closes in only if it slows down within this gap, as it does at a tie.
 _PASSING_GAP = 1e-5
-# Within this gap most falls of the bound are noise, so this much momentum is kept through them,
+# Near a proof most falls of the bound are noise, so this much momentum is kept through them,
 # until so many rounds in a row have set no record.
-_STEADY_GAP, _STEADY_MOMENTUM, _IDLE_ROUNDS = 1e-4, 0.8, 5
-# Within this gap the best layout is nearly always the relaxation's solution, so each round draws
-# the centre part of the way there. Where it is not, that holds the bound back, so it soon ends.
-_NEAR_A_PROOF, _PULL, _MOST_PULLS = 3e-4, 0.4, 25
+_STEADY_MOMENTUM, _IDLE_ROUNDS = 0.8, 5
+# By then the best layout is nearly always the relaxation's solution, so each round draws the
+# centre part of the way there. Where it is not, that holds the bound back, so it soon ends.
+_PULL, _MOST_PULLS = 0.4, 25
 # Each new cut shakes the last digits. So within this gap, some rounds take few and clear ones.
 _POLISHING_GAP, _POLISHING_ROUNDS, _POLISHING_QUOTA, _POLISHING_VIOLATION = 5e-6, 30, 0.1, 3e-6
 _FAILURES = 4  # Other steps are tried until more than this many in a row have not paid.
@@ -31,9 +33,9 @@ _FAILURES = 4  # Other steps are tried until more than this many in a row have n
 class Schedule:
     """The attributes describe the steps that follow the last recorded round.
 
-    The phases are triangles alone; blocks and growing cliques; the largest cliques once the bound
-    is slow; near a proof pulls, steady momentum, polishing and double precision; and other steps
-    at a stall.
+    The phases are triangles alone; blocks, drift and growing cliques; the largest cliques once the
+    bound is slow; closing in, with pulls, steady momentum, polishing and double precision; and
+    other steps at a stall.
     """
 
     def __init__(self, largest_clique: int, with_blocks: bool, most_momentum: float) -> None:
@@ -44,7 +46,7 @@ class Schedule:
         self.momentum, self.step_factor, self.least_violation = 0.0, 1.0, 1e-3
         self.pull, self.quota_share = 0.0, 1.0
         self.holds_best_layout = True
-        self.drifts = self._is_tied = False
+        self.drifts = self._is_closing = False
         self._pulls = self._polishes = 0
         self.finished = self._slow = self._cautious = self._is_resumed = False
         self._best: list[float] = []
@@ -55,18 +57,24 @@ class Schedule:
     def resume(self, rounds: int) -> None:
         """Go on from multipliers that have had this many rounds."""
         self.rounds = self._reported = self._remedied = rounds
-        self._last, self._pulls, self._is_resumed = math.inf, _MOST_PULLS, True
+        self._last, self._is_resumed = math.inf, True
         self._grow(1.0)
 
     def record(self, estimate: float, upper: float) -> None:
         self.rounds += 1
         self._best.append(max([estimate, *self._best[-1:]]))
         gap = max(1 - self._best[-1] / upper, 0.0)
-        self._is_tied |= gap < _PASSING_GAP and self._gained_less(1.0, upper, rounds=4)
-        distance = gap if self.holds_best_layout or self._is_tied else max(gap, _LONG_ROUNDS_GAP)
-        self._grow(distance)
-        self._set_momentum(estimate, distance)
-        self._close_in(distance)
+        is_slow = self._gained_less(1.0, upper, _FEW_ROUNDS)
+        if self.holds_best_layout:
+            has_pace = not is_slow and len(self._best) > _FEW_ROUNDS
+            self._is_closing |= gap < (_NEAR_AT_A_PACE if has_pace else _NEAR_A_PROOF)
+        else:
+            self._is_closing |= gap < _PASSING_GAP and is_slow
+        if self._is_resumed and self._is_closing and len(self._best) == 1:
+            self._pulls = _MOST_PULLS  # An earlier turn has had them.
+        self._grow(gap)
+        self._set_momentum(estimate, gap)
+        self._close_in(gap)
         self.step_factor = 1.0
         self._slow |= self.rounds >= 30 and self._gained_less(0.3, upper, rounds=12)
         is_polished = self.blocks == "single" and self._polishes > _POLISHING_ROUNDS
@@ -87,8 +95,8 @@ class Schedule:
         return due
 
     def _close_in(self, gap: float) -> None:
-        self._pulls += gap < _NEAR_A_PROOF
-        self._polishes += gap < _POLISHING_GAP
+        self._pulls += self._is_closing
+        self._polishes += self._is_closing and gap < _POLISHING_GAP
         is_polishing = 0 < self._polishes <= _POLISHING_ROUNDS
         is_pulling = 0 < self._pulls <= _MOST_PULLS and not self._cautious
         self.pull = _PULL if is_pulling or is_polishing else 0.0
@@ -97,15 +105,17 @@ class Schedule:
 
     def _set_momentum(self, estimate: float, gap: float) -> None:
         """Nesterov's sequence. A fall of the bound restarts it, above the steady part."""
-        gained = self.rounds >= _TRIANGLE_ROUNDS and estimate >= self._last
+        gained = self.rounds >= _TRIANGLE_ROUNDS and estimate >= self._last and not self.drifts
         self._last, self._gains_in_a_row = estimate, self._gains_in_a_row + 1 if gained else 0
         self._cautious |= self._best[-1:] == self._best[-1 - _IDLE_ROUNDS : -_IDLE_ROUNDS]
-        is_steady = gap < _STEADY_GAP and self.rounds > 2 * _TRIANGLE_ROUNDS and not self._cautious
-        steady = _STEADY_MOMENTUM if is_steady else 0.0
-        rising = self._gains_in_a_row / (self._gains_in_a_row + 3)
-        self.drifts = gap >= _LONG_ROUNDS_GAP and self.rounds > _ROUNDS_BEFORE_DRIFT
-        drift = _LATE_DRIFT if self._is_resumed else _DRIFT
-        self.momentum = min(drift if self.drifts else max(steady, rising), self._most_momentum)
+        self.drifts = not self._is_closing and self.rounds > _ROUNDS_BEFORE_DRIFT
+        is_steady = gap < _NEAR_A_PROOF and self.rounds > 2 * _TRIANGLE_ROUNDS
+        if self.drifts:
+            momentum = _LATE_DRIFT if self._is_resumed else _DRIFT
+        else:
+            rising = self._gains_in_a_row / (self._gains_in_a_row + 3)
+            momentum = max(rising, _STEADY_MOMENTUM if is_steady and not self._cautious else 0.0)
+        self.momentum = min(momentum, self._most_momentum)
 
     def _grow(self, gap: float) -> None:
         is_long = gap < _LONG_ROUNDS_GAP or self._is_resumed
@@ -113,7 +123,7 @@ class Schedule:
         self.iterations = min(3 + 2 * self.rounds, most_iterations)
         self.clique = min(max(3 + 2 * (self.rounds // 5), self.clique), self._ceiling)
         if self.rounds >= _TRIANGLE_ROUNDS and self.with_blocks and self.blocks != "double":
-            self.blocks = "single" if gap < _STEADY_GAP else "alternate"
+            self.blocks = "single" if self._is_closing and gap < _NEAR_A_PROOF else "alternate"
 
     @property
     def _ceiling(self) -> int:

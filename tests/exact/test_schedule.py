@@ -11,8 +11,9 @@ from srflp.exact.star.engine import Engine
 from srflp.exact.star.schedule import Schedule
 
 
-def after(estimates, most_momentum=0.9):
+def after(estimates, most_momentum=0.9, holds_best_layout=True):
     schedule = Schedule(15, True, most_momentum)
+    schedule.holds_best_layout = holds_best_layout
     for estimate in estimates:
         schedule.record(estimate, 100.0)
     return schedule
@@ -23,10 +24,37 @@ def test_near_a_proof_momentum_outlasts_a_fall_but_not_a_run_of_idle_rounds():
     assert after([*rising, 99.9]).momentum == 0.8
     assert after([*rising, 99.9], most_momentum=0.3).momentum == 0.3
     assert after([*rising, 99.9, 99.8, 99.7, 99.6, 99.5]).momentum == 0
-    assert after([*range(60, 80), 70]).momentum == 0
 
 
-@pytest.mark.parametrize("gap", [1e-4, 1e-6])
+def test_far_from_a_proof_the_multipliers_drift_through_a_fall():
+    far = after([*range(60, 80), 70])
+    assert (far.drifts, far.momentum, far.blocks, far.pull) == (True, 0.6, "alternate", 0)
+
+
+def test_closing_in_starts_early_only_while_the_gap_shrinks_fast():
+    fast, slow = (100 * (1 - np.geomspace(first, 2e-4, 12)) for first in (1e-1, 4e-4))
+    assert (after(fast).drifts, after(fast).pull > 0) == (False, True)
+    assert (after(slow).drifts, after(slow).pull > 0) == (True, False)
+
+
+def test_a_node_without_the_best_layout_closes_in_only_at_a_tie():
+    passing, tied = 100 * (1 - np.linspace(1e-3, 1e-6, 20)), 100 * (1 - np.linspace(6e-6, 4e-6, 20))
+    assert after(passing, holds_best_layout=False).drifts
+    assert not after(passing).drifts
+    assert not after(tied, holds_best_layout=False).drifts
+
+
+def test_a_drift_moves_the_multipliers_and_leaves_the_centre():
+    engine = Engine(Tracker(srflp.generate(9, seed=0), Limits(threads=1), None), 1.5)
+    engine.iterate(6, "alternate")
+    centre, block = engine.stars.centre.copy(), engine.stars.block.copy()
+    engine.coast(0.5, drifts=True)
+    assert np.array_equal(engine.stars.centre, centre)
+    assert block.any()
+    assert engine.stars.block == pytest.approx(block * (1 + 0.5 * 0.6))
+
+
+@pytest.mark.parametrize("gap", [4e-5, 1e-6])
 def test_a_gap_that_stays_open_ends_the_pulls_and_the_polishing(gap):
     estimates = 100 * (1 - gap * np.linspace(2, 1, 40))
     assert after(estimates[:10]).pull > 0
