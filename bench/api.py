@@ -71,6 +71,8 @@ def solve(
 
     `on_result` gets the result before any file is written, which could fail.
     """
+    if runner and observer:
+        raise InputError("give observer or runner, not both: a runner reports its own progress")
     name, threads = _name_of(method), settings.get("threads")
     instance = planned(_one(instance), rules, current)
     (job,) = plan([instance], [method], {name: options or {}}, make_limits(**settings))

@@ -109,3 +109,8 @@ def test_a_full_disk_exits_1_and_shows_the_result(bench, monkeypatch, command):
     monkeypatch.setattr(os, "fsync", sync)
     code, out, err = bench(*command.split())
     assert (code, "optimal" in out, "No space left" in err) == (1, True, True)
+
+
+def test_an_observer_that_a_runner_would_never_call_is_refused():
+    with pytest.raises(srflp.InputError, match="observer or runner"):
+        srflp.solve("gap6", observer=print, runner=print)
