@@ -1,6 +1,7 @@
 """What each round of the star bound does, decided from the bound's progress and never the clock."""
 
 import math
+from collections.abc import Sequence
 from typing import Literal
 
 Blocks = Literal["off", "alternate", "single", "double"]
@@ -13,7 +14,7 @@ _SHORT_ROUND, _LONG_ROUND, _LONG_ROUNDS_GAP = 20, 28, 6e-4
 # Far from a proof the multipliers have far to go while the centre swings, so after the first rounds
 # they drift on alone, and the blocks and the centre move only every other iteration.
 _ROUNDS_BEFORE_DRIFT, _DRIFT = 9, 0.6
-_LATE_DRIFT = 0.3  # From a warm start, as after a split, the multipliers turn more than travel.
+_LATE_DRIFT = 0.3  # After a split, the multipliers turn more than travel.
 # Closing in starts within the first gap, or within the second if a few rounds have halved the gap.
 _NEAR_A_PROOF, _NEAR_AT_A_PACE, _FEW_ROUNDS = 1e-4, 3e-4, 4
 # The bound of a node without the best layout should pass that layout's cost, and closing in would
@@ -48,30 +49,33 @@ class Schedule:
         self.holds_best_layout = True
         self.drifts = self._is_closing = False
         self._pulls = self._polishes = 0
-        self.finished = self._slow = self._cautious = self._is_resumed = False
+        self.finished = self._slow = self._cautious = self._is_inherited = False
         self._best: list[float] = []
         self._last, self._gains_in_a_row = 0.0, 0
         self._reported = self._remedied = self._failures = 0
         self._direction, self._gap_at_remedy = -1, math.inf
 
-    def resume(self, rounds: int) -> None:
-        """Go on from multipliers that have had this many rounds."""
-        self.rounds = self._reported = self._remedied = rounds
-        self._last, self._is_resumed = math.inf, True
-        self._grow(1.0)
+    def resume(self, rounds: int, own: Sequence[float] = (), upper: float = math.inf) -> None:
+        """Go on from multipliers that have had this many rounds.
+
+        `own` has the estimates of the last of them, which this node had before a pause. They are
+        recorded again, so that it goes on in the phase that it was in.
+        """
+        own = own[max(len(own) - rounds, 0) :]
+        if inherited := rounds - len(own):
+            self.rounds = self._reported = self._remedied = inherited
+            self._last, self._is_inherited = math.inf, True
+            self._grow(1.0)
+        for estimate in own:
+            self.record(estimate, upper)
 
     def record(self, estimate: float, upper: float) -> None:
         self.rounds += 1
         self._best.append(max([estimate, *self._best[-1:]]))
         gap = max(1 - self._best[-1] / upper, 0.0)
-        is_slow = self._gained_less(1.0, upper, _FEW_ROUNDS)
-        if self.holds_best_layout:
-            has_pace = not is_slow and len(self._best) > _FEW_ROUNDS
-            self._is_closing |= gap < (_NEAR_AT_A_PACE if has_pace else _NEAR_A_PROOF)
-        else:
-            self._is_closing |= gap < _PASSING_GAP and is_slow
-        if self._is_resumed and self._is_closing and len(self._best) == 1:
-            self._pulls = _MOST_PULLS  # An earlier turn has had them.
+        self._is_closing |= self._should_close_in(gap, upper)
+        if self._is_inherited and self._is_closing and len(self._best) == 1:
+            self._pulls = _MOST_PULLS  # The parent has had them.
         self._grow(gap)
         self._set_momentum(estimate, gap)
         self._close_in(gap)
@@ -94,6 +98,13 @@ class Schedule:
         self._reported = self.rounds if due else self._reported
         return due
 
+    def _should_close_in(self, gap: float, upper: float) -> bool:
+        is_slow = self._gained_less(1.0, upper, _FEW_ROUNDS)
+        if not self.holds_best_layout:
+            return gap < _PASSING_GAP and is_slow
+        has_pace = not is_slow and len(self._best) > _FEW_ROUNDS
+        return gap < (_NEAR_AT_A_PACE if has_pace else _NEAR_A_PROOF)
+
     def _close_in(self, gap: float) -> None:
         self._pulls += self._is_closing
         self._polishes += self._is_closing and gap < _POLISHING_GAP
@@ -111,14 +122,14 @@ class Schedule:
         self.drifts = not self._is_closing and self.rounds > _ROUNDS_BEFORE_DRIFT
         is_steady = gap < _NEAR_A_PROOF and self.rounds > 2 * _TRIANGLE_ROUNDS
         if self.drifts:
-            momentum = _LATE_DRIFT if self._is_resumed else _DRIFT
+            momentum = _LATE_DRIFT if self._is_inherited else _DRIFT
         else:
             rising = self._gains_in_a_row / (self._gains_in_a_row + 3)
             momentum = max(rising, _STEADY_MOMENTUM if is_steady and not self._cautious else 0.0)
         self.momentum = min(momentum, self._most_momentum)
 
     def _grow(self, gap: float) -> None:
-        is_long = gap < _LONG_ROUNDS_GAP or self._is_resumed
+        is_long = gap < _LONG_ROUNDS_GAP or self._is_inherited
         most_iterations = _LONG_ROUND if is_long else _SHORT_ROUND
         self.iterations = min(3 + 2 * self.rounds, most_iterations)
         self.clique = min(max(3 + 2 * (self.rounds // 5), self.clique), self._ceiling)

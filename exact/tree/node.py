@@ -100,8 +100,8 @@ def _relaxations(task: Task, tracker: Tracker) -> Iterator[Relaxation]:
     """Each is taken up only if the one before has stalled."""
     options, state, stars = task.options, task.state, None
     if options.bound != "penalty":
-        age = len(task.history.get(StarRelaxation.name, ()))
-        yield (stars := StarRelaxation(tracker, options, task.fixings, state, age))
+        history = task.history.get(StarRelaxation.name, ())
+        yield (stars := StarRelaxation(tracker, options, task.fixings, state, history))
     if options.bound == "penalty" or (options.bound == "both" and task.is_root):
         from .penalty_relaxation import PenaltyRelaxation  # SciPy is slow to load.
 

@@ -1,5 +1,6 @@
 """The star bound at a node."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -33,24 +34,29 @@ class StarRelaxation(Relaxation):
     name = "star"
 
     def __init__(
-        self, tracker: Tracker, options: TreeOptions, fixings: Fixings, state: Arrays, age: int
+        self,
+        tracker: Tracker,
+        options: TreeOptions,
+        fixings: Fixings,
+        state: Arrays,
+        history: Sequence[float],
     ) -> None:
-        """`age` is the number of rounds that this node has had."""
-        self._tracker, self._fixings, self._age = tracker, fixings, age
+        """`history` has an estimate for each round that this node has had."""
+        self._tracker, self._fixings, self._age = tracker, fixings, len(history)
         self._is_brief = bool(tracker.instance.rules.gaps) and fixings.n <= _BRIEF_UP_TO
         if self._is_brief:
             options = replace(options, largest_clique=min(options.largest_clique, _BRIEF_CLIQUE))
         self.engine = engine = Engine(tracker, options.step, fixings)
         self._below_root = fixings.fix_anything()
         schedule, first_sigma = options.schedule(fixings.n), engine.sigma
+        self._climb = Climb(tracker, engine, schedule)
+        self._note_best_layout()
         if "centre" in state:
-            snapshot.restore(engine, schedule, state)
+            snapshot.restore(engine, schedule, state, history, tracker.upper_bound)
         if self._below_root:
             engine.impose(fixings)
         if self._below_root or "centre" in state:
-            engine.restart(_FIRST_STEP * first_sigma if self._below_root and not age else None)
-        self._climb = Climb(tracker, engine, schedule)
-        self._note_best_layout()
+            engine.restart(_FIRST_STEP * first_sigma if self._below_root and not history else None)
 
     def round(self) -> float:
         due = self._age % _GROWING_EVERY == 0 and 0 < self._age <= _GROWING_UNTIL

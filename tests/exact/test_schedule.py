@@ -44,6 +44,27 @@ def test_a_node_without_the_best_layout_closes_in_only_at_a_tie():
     assert not after(tied, holds_best_layout=False).drifts
 
 
+@pytest.mark.parametrize("last_gap", [1e-2, 2e-4, 1e-6])
+@pytest.mark.parametrize("inherited", [0, 40])
+def test_a_pause_leaves_a_node_in_its_phase(inherited, last_gap):
+    estimates = list(100 * (1 - np.geomspace(0.1, last_gap, 45)))
+    unbroken, paused = Schedule(15, True, 0.9), Schedule(15, True, 0.9)
+    unbroken.resume(inherited)
+    for estimate in estimates:
+        unbroken.record(estimate, 100.0)
+    paused.resume(inherited + 45, estimates, 100.0)
+    assert vars(paused) == vars(unbroken)
+
+
+def test_a_paused_root_keeps_the_drift_and_the_short_rounds_that_a_child_gives_up():
+    root, child = Schedule(15, True, 0.9), Schedule(15, True, 0.9)
+    root.resume(20, range(60, 80), 100.0)
+    child.resume(20)
+    for schedule in (root, child):
+        schedule.record(81, 100.0)
+    assert [(own.momentum, own.iterations) for own in (root, child)] == [(0.6, 20), (0.3, 28)]
+
+
 def test_a_drift_moves_the_multipliers_and_leaves_the_centre():
     engine = Engine(Tracker(srflp.generate(9, seed=0), Limits(threads=1), None), 1.5)
     engine.iterate(6, "alternate")
