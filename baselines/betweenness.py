@@ -20,7 +20,7 @@ from ..common.sdp.relaxation import ACCURACY
 from ..common.tracker import Tracker
 from ..exact.star.engine import Engine
 from ..exact.star.linear import Pentagons, Triangles, solve_linear
-from ..exact.star.method import full_memory
+from ..exact.star.method import StarBound, full_memory
 from .choice import finishes
 from .highs import Algorithm, HighsLp
 from .hypermetric import hypermetric_cuts, most_violated
@@ -32,7 +32,6 @@ _TRIANGLE_SIGNS = np.vstack([-np.ones(3), 1 - 2 * np.eye(3)])
 _TRIANGLE_RHS = np.array([-2.0, 0, 0, 0])
 _SLACK_TO_DROP = 0.05
 _SAME_VALUE = 1e-7
-_STEP = 2.5  # The stars' proximal step. Without blocks, it is longer than their usual one.
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ class Betweenness(Method):
         instance = tracker.instance
         if self.algorithm == "stars":
             cuts = Pentagons() if self.six else Triangles()
-            return solve_linear(tracker, Engine(tracker, _STEP), cuts, self.accuracy)
+            return solve_linear(tracker, Engine(tracker, StarBound.step), cuts, self.accuracy)
 
         def offer_layouts(point: Floats) -> None:
             round_distances(tracker, distances(instance, point))

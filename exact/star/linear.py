@@ -16,6 +16,7 @@ from ...common.tracker import Tracker
 from .engine import Engine
 
 _ITERATIONS = 20  # In a round.
+_LONGER_STEP = 5 / 3  # Without blocks, the first σ is this multiple of the usual one.
 _LEAST_VIOLATION = 1e-5
 _PATIENCE = 400  # Rounds without a gain.
 # Every few rounds, σ is steered to keep the largest violation between these multiples of the
@@ -71,6 +72,7 @@ def solve_linear(
     tracker: Tracker, engine: Engine, cuts: Triangles, accuracy: float = ACCURACY
 ) -> Ending | None:
     """Until the bound is within `accuracy` of the value of a nearly feasible centre."""
+    engine.rescale(_LONGER_STEP)
     rounds, gained_at, best, first_sigma = 0, 0, -math.inf, engine.sigma
     while not tracker.done:
         engine.iterate_linear(_ITERATIONS)
