@@ -127,9 +127,8 @@ class ByInstance:
             rows.append(cells)
         note = (
             f"Seconds are geometric means, shifted by {SHIFT_SECONDS:g} s. A mean is left out "
-            "where the "
-            "method has no bound for some instance of the row. A family is cut where a solver "
-            "changes."
+            "where the method has no bound for some instance of the row. A family is cut where a "
+            "solver changes."
         )
         groups = [""] * 3 + [method for method in self.methods for _ in own]
         return Table(
@@ -218,13 +217,9 @@ def _cell(row: Row, method: str, measure: str) -> str:
         return run.status if run and measure == "seconds" else "-"
     if measure == "seconds":
         return _MARKS.get(run.status, "") + f"{run.seconds:.2f}"
-    return (
-        percent(row.gap(method))
-        if measure == "gap"
-        else lower_text(run, short=True)
-        if run.own_bound
-        else "-"
-    )
+    if measure == "gap":
+        return percent(row.gap(method))
+    return lower_text(run, short=True) if run.own_bound else "-"
 
 
 def _thesis_run(row: Row) -> dict[str, float]:

@@ -139,13 +139,8 @@ class Ablation:
         best, bars = findings.winners(measure, group), []
         for label, result in group.items():
             value, text, finished = score(measure, result, group)
-            text = (
-                text
-                if finished
-                else ending(result)
-                if value is None
-                else f"{text}, {ending(result)}"
-            )
+            if not finished:
+                text = ending(result) if value is None else f"{text}, {ending(result)}"
             bars.append(Bar(label, value or 0, text, finished, label in best))
         return Panel(title, AXES[measure], tuple(bars))
 

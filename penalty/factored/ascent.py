@@ -134,13 +134,9 @@ class FactoredAscent:
         far = self.schedule.racing and self._dual.infeasibility() > 0.01
         idle = self._point <= (_IDLE if far else 0)
         if "triangle" in families and options.quick_separation:
-            largest = (
-                3
-                if "star-pentagonal" not in families
-                else 7
-                if "star-heptagonal" in families
-                else 5
-            )
+            largest = 3
+            if "star-pentagonal" in families:
+                largest = 7 if "star-heptagonal" in families else 5
             origins = constraints.renew_cliques(self._dual.stars, largest, count, least, idle)
         else:
             origins = constraints.drop(idle)

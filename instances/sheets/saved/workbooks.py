@@ -30,9 +30,8 @@ def read_workbook(data: bytes) -> tuple[str, list[Grid]]:
         return ("xls", _read_xls(data)) if data.startswith(_COMPOUND) else _read_archive(data)
     except (InputError, MemoryError, KeyboardInterrupt):
         raise
-    except (
-        BaseException
-    ) as error:  # Parsers raise what they like, and Rust's panic is no Exception.
+    except BaseException as error:
+        # Parsers raise what they like, and Rust's panic is no Exception.
         raise InputError(f"is not a workbook, or is damaged ({error})") from None
 
 
