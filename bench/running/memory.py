@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from ...common.instance import Instance
+from ...common.kernels.timing import watch_compilation
 from ...common.limits import Limits
 from ...common.method import Method
 from ...common.result import Observer, Progress, Result
@@ -43,7 +44,7 @@ class _Weighed(Method):
         return self.method.solver_name()
 
     def load_libraries(self) -> None:
-        _resting_bytes(self.method)
+        _scales(self.method)
 
     def run(self, tracker: Tracker) -> None:
         raise NotImplementedError("it only lends its `solve`")
@@ -51,11 +52,11 @@ class _Weighed(Method):
     def solve(
         self, instance: Instance, limits: Limits | None = None, observer: Observer | None = None
     ) -> Result:
-        resting, ended, counter = _resting_bytes(self.method), threading.Event(), {"peak_mb": 0.0}
+        scales, ended, counter = _scales(self.method), threading.Event(), {"peak_mb": 0.0}
 
         def sample() -> None:
             while not ended.wait(_SAMPLING_SECONDS):
-                counter["peak_mb"] = max(counter["peak_mb"], (_bytes() - resting) / 1e6)
+                counter["peak_mb"] = max(counter["peak_mb"], scales.bytes() / 1e6)
 
         def relay(progress: Progress) -> None:
             if observer is not None:
@@ -63,17 +64,36 @@ class _Weighed(Method):
 
         threading.Thread(target=sample, daemon=True).start()
         try:
-            result = self.method.solve(instance, limits, relay)
+            with watch_compilation(scales.heed):
+                result = self.method.solve(instance, limits, relay)
         finally:
             ended.set()
         return replace(result, counters=result.counters | counter)
 
 
+class _Scales:
+    """Memory above that of the process at rest, which includes kernels that are loaded later."""
+
+    def __init__(self) -> None:
+        self._resting = _bytes()
+        self._before_loading: int | None = None
+
+    def bytes(self) -> int:
+        held = self._before_loading
+        return _bytes() - self._resting if held is None else held
+
+    def heed(self, news: str) -> None:
+        if news == "paused":
+            self._before_loading = self.bytes()
+        elif news == "resumed" and self._before_loading is not None:
+            self._resting, self._before_loading = _bytes() - self._before_loading, None
+
+
 @cache
-def _resting_bytes(method: Method) -> int:
-    """With its libraries and kernels loaded, by a run on a tiny instance."""
+def _scales(method: Method) -> _Scales:
+    """With its libraries loaded, by a run on a tiny instance."""
     method.solve(load("gap6"), Limits(time_limit=0.5, converge=True))
-    return _bytes()
+    return _Scales()
 
 
 def _bytes() -> int:
