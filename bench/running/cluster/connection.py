@@ -25,6 +25,7 @@ def connect(scheduler: str | None, count: int, processes: bool) -> Iterator[Any]
     with ExitStack() as stack:
         address, expected = scheduler, 1
         if not address:
+            stack.enter_context(_silence())
             cluster = distributed.LocalCluster(
                 n_workers=0 if processes else 1,
                 threads_per_worker=count,
@@ -69,6 +70,16 @@ def refusals(client: Any, workers: Collection[str]) -> dict[str, str]:
         for worker, theirs in found.items()
         if theirs != own
     }
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    """A cluster's own silence ends before its loop does, which may still log a closed socket."""
+    with ExitStack() as stack:
+        for handler in logging.getLogger("distributed").handlers:
+            stack.callback(handler.setLevel, handler.level)
+            handler.setLevel(logging.CRITICAL)
+        yield
 
 
 @contextmanager

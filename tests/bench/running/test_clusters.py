@@ -1,6 +1,8 @@
 """Workers that die, that have other code, or that share nothing with us but a cable."""
 
+import io
 import json
+import logging
 import os
 import signal
 import subprocess
@@ -12,6 +14,7 @@ import distributed
 import pytest
 
 import srflp
+from srflp.bench.running.cluster.connection import connect
 from srflp.common.version import VERSION
 from tests.helpers import WEAK_FLAGS
 
@@ -82,3 +85,19 @@ def test_a_tree_and_a_campaign_cross_two_networks_with_no_shared_folder(tmp_path
     assert [result["lower_bound"] for result in (tree, *runs)] == [2110] * 3
     assert srflp.verify("grid9", tmp_path / "proof.json").optimal
     assert len(srflp.load_results(tmp_path / "runs")) == 2
+
+
+def test_a_local_cluster_is_silent_until_it_has_wholly_closed(monkeypatch):
+    close, shown = distributed.LocalCluster.__exit__, io.StringIO()
+    log = logging.getLogger("distributed")
+
+    def close_noisily(*arguments):
+        close(*arguments)
+        log.warning("late")
+
+    monkeypatch.setattr(distributed.LocalCluster, "__exit__", close_noisily)
+    monkeypatch.setattr(log, "handlers", [logging.StreamHandler(shown)])
+    with connect(None, 1, processes=False):
+        pass
+    log.warning("the user's")
+    assert shown.getvalue() == "the user's\n"
