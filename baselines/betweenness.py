@@ -12,11 +12,10 @@ from ..common.errors import InputError
 from ..common.instance import Instance
 from ..common.layouts.rounding import round_distances
 from ..common.limits import Limits
-from ..common.method import Method
+from ..common.method import ACCURACY, Method
 from ..common.options import option
 from ..common.result import Ending
 from ..common.sdp.ordering import middle_costs, subsets
-from ..common.sdp.relaxation import ACCURACY
 from ..common.tracker import Tracker
 from ..exact.star.engine import Engine
 from ..exact.star.linear import Pentagons, Triangles, solve_linear

@@ -13,12 +13,12 @@ from ..common.errors import SolverError
 from ..common.instance import Instance
 from ..common.layouts.rounding import ALL_HEURISTICS, factor_of, round_matrix
 from ..common.limits import Limits
-from ..common.method import SOLVED, Method
+from ..common.method import ACCURACY, SOLVED, Method
 from ..common.options import option
 from ..common.result import Ending
 from ..common.sdp.cuts import CutPool
 from ..common.sdp.families import THOROUGH
-from ..common.sdp.relaxation import ACCURACY, SdpMethod, nearly_feasible
+from ..common.sdp.relaxation import SdpMethod, nearly_feasible
 from ..common.sdp.separation import separate
 from ..common.tracker import Tracker
 from ..penalty.method import Penalty

@@ -17,6 +17,7 @@ from .limits import Limits
 from .result import Ending, Observer, Result
 from .tracker import Tracker
 
+ACCURACY = 5e-6  # Of the structured solvers that stand in for HiGHS and an interior-point solver.
 SOLVED = Ending("converged", "the relaxation is solved and a gap remains")
 
 

@@ -47,12 +47,7 @@ class Ablation:
             return "Nothing ran"
         if self.study.figure == "growth":
             return growth.headline(self.groups)
-        is_brief = len(self.study.contests) > 1
-        contests = (
-            [own for group in self.groups if (own := _rivals(group, start))]
-            for start in self.study.contests
-        )
-        return ". ".join(findings.headline(self._measure, own, is_brief) for own in contests if own)
+        return ". ".join(filter(None, map(self._headline, self.study.contests)))
 
     @property
     def conclusions(self) -> list[str]:
@@ -117,6 +112,18 @@ class Ablation:
         return (
             "seconds" if all(own and min(own) >= max(own) * (1 - 1e-6) for own in bounds) else "gap"
         )
+
+    def _headline(self, start: str) -> str:
+        """Of the variants whose labels have this start."""
+        contests = [
+            {label.removeprefix(start).lstrip(", "): result for label, result in rivals.items()}
+            for group in self.groups
+            if (rivals := _rivals(group, start))
+        ]
+        if not contests:
+            return ""
+        text = findings.headline(self._measure, contests, is_brief=bool(start))
+        return f"For {start}, {text[0].lower()}{text[1:]}" if start else text
 
     def _drawn(self, kind: str) -> bytes:
         from ..reports.plots.studies import draw_slide

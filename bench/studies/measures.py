@@ -4,6 +4,7 @@ import math
 from typing import Literal, NamedTuple
 
 from ...common.figures import percent, rounded_bound
+from ...common.method import ACCURACY
 from ...common.result import Result, relative_gap
 
 Measure = Literal["gap", "cost", "seconds", "evaluations", "nodes"]
@@ -53,7 +54,8 @@ def score(measure: Measure, result: Result, group: Group) -> Score:
     gap = relative_gap(shown_bound(result), best_cost(group)) if result.own_bound else None
     if gap is None:
         return Score(math.inf, "bound 0" if result.own_bound else "no bound", is_finished(result))
-    is_closed = result.status == "optimal" and gap < 1e-8
+    # What is left within the solvers' accuracy says nothing about a relaxation.
+    is_closed = result.status == "optimal" and gap < ACCURACY
     return _as_share(0.0 if is_closed else gap, is_finished(result))
 
 

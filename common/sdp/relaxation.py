@@ -23,7 +23,6 @@ _FAMILIES: dict[Relaxation, tuple[Family, ...]] = {
     "sdp3": ("triangle", "lovasz-schrijver"),
     "sdp4": ("triangle", "star-pentagonal"),
 }
-ACCURACY = 5e-6  # Of the structured solvers that stand in for HiGHS and an interior-point solver.
 NEARLY_FEASIBLE = 1e-3  # Entries of Y lie between −1 and 1.
 
 

@@ -7,11 +7,11 @@ import math
 from functools import partial
 
 from ...common.layouts.rounding import round_distances
-from ...common.method import SOLVED
+from ...common.method import ACCURACY, SOLVED
 from ...common.result import Ending
 from ...common.sdp.cliques.pentagons import renew_pentagons
 from ...common.sdp.cliques.renewal import renew_cliques
-from ...common.sdp.relaxation import ACCURACY, NEARLY_FEASIBLE
+from ...common.sdp.relaxation import NEARLY_FEASIBLE
 from ...common.tracker import Tracker
 from .engine import Engine
 

@@ -59,7 +59,7 @@ def _draw_bars(axes: Any, panel: Panel, with_labels: bool, columns: int) -> None
     bars = panel.bars
     sized = [bar.value for bar in bars if 0 < bar.value < np.inf] or [1.0]
     if is_wide := max(sized) > _WIDEST_LINEAR * min(sized) and "%" in panel.x_label:
-        axes.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(min(sized))), linscale=0.4)
+        axes.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(min(sized))), linscale=0.9)
         axes.xaxis.set_major_formatter(lambda value, _: f"{value:g}")
         axes.set_xlabel(f"{panel.x_label}, logarithmic")
     scale = axes.xaxis.get_transform()

@@ -97,6 +97,21 @@ def made_up(study, *groups):
     )
 
 
+def test_a_gap_within_the_solvers_accuracy_counts_as_closed():
+    bounds = {"short": 52.7, "noisy": 52.99999, "whole": 53.0}
+    ablation = made_up("cuts", {label: {"raw_bound": own} for label, own in bounds.items()})
+    assert ablation.finding == "Only 'noisy' and 'whole' close the gap on gap6"
+
+
+def test_each_contest_is_named_in_the_finding():
+    seconds = {"SDP1, a": 1, "SDP1, b": 5, "BTW, c": 0.2, "BTW, d": 0.21}
+    ablation = made_up("solvers", {label: {"seconds": own} for label, own in seconds.items()})
+    assert ablation.finding == (
+        "For SDP1, 'a' needs the least time. "
+        "For BTW, all variants are within 30% of each other in time"
+    )
+
+
 def test_a_run_that_timed_out_is_never_the_slowest_or_the_fastest():
     late = {"status": "time_limit", "lower_bound": 50.0, "raw_bound": 50.0}
     ablation = made_up(
