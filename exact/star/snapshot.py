@@ -1,8 +1,5 @@
 """The star bound's state as named arrays. Checkpoints hold these, so the names are a format."""
 
-import math
-from collections.abc import Sequence
-
 import numpy as np
 
 from ...common.arrays import Arrays
@@ -30,21 +27,16 @@ def take(engine: Engine, schedule: Schedule) -> Arrays:
     } | ({"rule_multipliers": engine.rows.multipliers} if len(engine.rows.sides) else {})
 
 
-def restore(
-    engine: Engine,
-    schedule: Schedule,
-    state: Arrays,
-    own: Sequence[float] = (),
-    upper: float = math.inf,
-) -> None:
-    """The engine may have the mark at the right end where the state has not. Restart it next.
+def rounds(state: Arrays) -> int:
+    """How many its multipliers have had, at this node and above it."""
+    return int(state["rounds"])
 
-    `own` and `upper` are as for `Schedule.resume`.
-    """
+
+def restore(engine: Engine, state: Arrays) -> None:
+    """The engine may have the mark at the right end where the state has not. Restart it next."""
     n, stars = len(state["counts"]), engine.stars
     added = engine.n - n
     engine.rescale(float(state["sigma"]) / engine.sigma)
-    schedule.resume(int(state["rounds"]), own, upper)
     triples = subsets(engine.n, 3)[:, 2] < n
     stars.centre[:, ~triples] = [[0], [0], [1]]
     stars.centre[:, triples], stars.correction[:, triples] = state["centre"], state["correction"]

@@ -52,7 +52,8 @@ class StarRelaxation(Relaxation):
         self._climb = Climb(tracker, engine, schedule)
         self._note_best_layout()
         if "centre" in state:
-            snapshot.restore(engine, schedule, state, history, tracker.upper_bound)
+            snapshot.restore(engine, state)
+            schedule.resume(snapshot.rounds(state), history, tracker.upper_bound)
         if self._below_root:
             engine.impose(fixings)
         if self._below_root or "centre" in state:
