@@ -26,6 +26,7 @@ Reading = Literal["auto", "directed", "pairs", "pattern"]
 Order = Sequence[int] | Sequence[str]  # From left to right, by name or by number from 1.
 
 AS_LISTED = "as-listed"
+_SUMMED = "flows in the two directions were summed per pair"
 
 
 class Instance:
@@ -75,10 +76,15 @@ class Instance:
         if not 0 <= clearance <= LARGEST_VALUE:
             raise InputError(f"the clearance must be a number from 0 up, not {clearance}")
         self.clearance = float(clearance)
-        self.flows, self.notes = self._flow_per_pair(matrix, reading)
+        np.fill_diagonal(matrix, 0)
+        # A pair's flow is the sum of its two `given_flows`, or else the larger of them.
+        self.adds_directions = self._adds_directions(matrix, reading)
+        self.flows = (decimal_sum if self.adds_directions else np.maximum)(matrix, matrix.T)
+        self.given_flows = self.flows if np.array_equal(matrix, self.flows) else matrix
+        self.notes: tuple[str, ...] = (_SUMMED,) if self.adds_directions else ()
         # Half a clearance on each side turns the gaps into lengths. Solvers read only these.
         self.widths = decimal_sum(self.lengths, np.full(self.n, self.clearance))
-        for array in (self.lengths, self.widths, self.flows):
+        for array in (self.lengths, self.widths, self.flows, self.given_flows):
             array.flags.writeable = False
         self.rules = Rules((), self.widths, self.clearance)
         # Some order from 0 that keeps the rules, unless none was quick to find.
@@ -172,10 +178,9 @@ class Instance:
             pair = f"{self.labels[i]} and {self.labels[j]}"
             raise InputError(f"facilities {pair}: {flow_fault(matrix[i, j])}")
 
-    def _flow_per_pair(self, matrix: Floats, reading: Reading) -> tuple[Floats, tuple[str, ...]]:
+    def _adds_directions(self, matrix: Floats, reading: Reading) -> bool:
         if reading not in get_args(Reading):
             raise unknown("reading", reading, get_args(Reading))
-        np.fill_diagonal(matrix, 0)
         if reading == "pairs":
             for i, j in np.argwhere((matrix != matrix.T) & (matrix > 0) & (matrix.T > 0))[:1]:
                 raise InputError(
@@ -185,9 +190,7 @@ class Instance:
         one_way = not ((matrix > 0) & (matrix.T > 0)).any()
         # A matrix that was computed can miss symmetry by rounding alone.
         symmetric = np.allclose(matrix, matrix.T, rtol=1e-12, atol=0)
-        if reading == "pairs" or one_way or (symmetric and reading == "auto"):
-            return np.maximum(matrix, matrix.T), ()
-        return decimal_sum(matrix, matrix.T), ("flows in the two directions were summed per pair",)
+        return not (reading == "pairs" or one_way or (symmetric and reading == "auto"))
 
 
 def layout_cost(instance: Instance, order: Ints) -> float:

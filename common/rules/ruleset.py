@@ -62,6 +62,11 @@ class Rules:
         """Sorted rows by number, each room less the clearance: what decides the optimum."""
         return [list(rule.row(None)) for rule in self._sorted]
 
+    def as_given(self) -> list[list[Any]]:
+        """The rows of `canonical`, each room as it was written: the largest, where rows merged."""
+        rooms = {self._plain(rule): rule.value for rule in sorted(self.listed, key=_room)}
+        return [list(rule._replace(value=rooms[rule]).row(None)) for rule in self._sorted]
+
     def broken_by(self, layout: Ints) -> list[Rule]:
         if not self:
             return []
@@ -113,6 +118,10 @@ class Rules:
 
 def _exact(value: float) -> Fraction:
     return Fraction(repr(float(value)))
+
+
+def _room(rule: Rule) -> float:
+    return rule.value or 0.0
 
 
 def _sort_key(rule: Rule) -> tuple[Any, ...]:
