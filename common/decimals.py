@@ -24,6 +24,11 @@ def parse_number(value: object) -> float:
         raise InputError(f"'{text}' is not a number") from None
 
 
+def as_written(value: float) -> Fraction:
+    """What a double means: its shortest decimal spelling."""
+    return Fraction(repr(float(value)))
+
+
 def decimal_scale(values: Floats) -> int | None:
     """The least power of ten that makes every value whole, if doubles can hold the result."""
     distinct = np.unique(values)
@@ -52,3 +57,12 @@ def decimal_sum(first: Floats, second: Floats) -> Floats:
     if scale is None:
         return first + second
     return (np.rint(first * float(scale)) + np.rint(second * float(scale))) / float(scale)
+
+
+def adds_exactly(first: Floats, second: Floats) -> bool:
+    """Whether each `decimal_sum`, as written, is the sum of its two terms as written."""
+    has_two = (first != 0) & (second != 0)
+    if not has_two.any() or decimal_scale(np.append(first, second)):
+        return True
+    terms = zip(first[has_two], second[has_two], strict=True)
+    return all(as_written(a) + as_written(b) == as_written(a + b) for a, b in terms)

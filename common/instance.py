@@ -11,11 +11,11 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from .arrays import Floats, Ints
-from .decimals import common_unit, decimal_sum
+from .decimals import adds_exactly, common_unit, decimal_sum
 from .errors import InputError, TooLargeError, unknown
 from .names import Directory, aligned, checked_names
 from .rules.conflicts import starting_layout
-from .rules.rule import Row, parse_rule
+from .rules.rule import Row, Rule, parse_rule
 from .rules.ruleset import Rules
 
 MAX_FACILITIES = 5000
@@ -82,11 +82,12 @@ class Instance:
         self.flows = (decimal_sum if self.adds_directions else np.maximum)(matrix, matrix.T)
         self.given_flows = self.flows if np.array_equal(matrix, self.flows) else matrix
         self.notes: tuple[str, ...] = (_SUMMED,) if self.adds_directions else ()
-        # Half a clearance on each side turns the gaps into lengths. Solvers read only these.
+        # Half a clearance on each side turns the gaps into lengths. Like `flows`, these sums may
+        # be rounded: they serve for costs, and never to decide whether two numbers are equal.
         self.widths = decimal_sum(self.lengths, np.full(self.n, self.clearance))
         for array in (self.lengths, self.widths, self.flows, self.given_flows):
             array.flags.writeable = False
-        self.rules = Rules((), self.widths, self.clearance)
+        self.rules = Rules(self.lengths, self.clearance)
         # Some order from 0 that keeps the rules, unless none was quick to find.
         self.allowed_layout: list[int] | None = list(range(self.n))
         self.current: tuple[int, ...] | None = None  # Today's order, numbered from 1.
@@ -101,9 +102,8 @@ class Instance:
 
     def without_rules(self) -> "Instance":
         other = copy(self)
-        other.rules = self.rules.only(())
+        other._set_rules(())
         other.allowed_layout = list(range(self.n))
-        vars(other).pop("fingerprint", None)
         return other
 
     def with_current(self, current: Order | str | None) -> "Instance":
@@ -135,7 +135,12 @@ class Instance:
     @cached_property
     def cost_step(self) -> float:
         """Any two layouts' costs differ by a multiple of this; 0 where the data have no unit."""
-        return float(common_unit(self.widths) * common_unit(self.flows))
+        return 0.0 if self._has_false_step else self._rounded_step
+
+    @cached_property
+    def has_exact_flows(self) -> bool:
+        """Whether `flows` lost no digit in adding the two directions."""
+        return not self.adds_directions or adds_exactly(self.given_flows, self.given_flows.T)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -143,6 +148,29 @@ class Instance:
         numbers = np.append(self.widths, self.flows[np.triu_indices(self.n, 1)]) + 0.0
         rules = json.dumps(self.rules.canonical()).encode() if self.rules else b""
         return hashlib.sha256(numbers.astype("<f8").tobytes() + rules).hexdigest()
+
+    @cached_property
+    def rounding_mark(self) -> str:
+        """Tells apart the instances of one fingerprint, which is a hash of rounded sums.
+
+        It is empty unless that rounding reaches a rule's room or the cost step.
+        """
+        rules = self.rules
+        rooms = None if rules.survive_rounding(self.widths) else (rules.sizes, rules.gaps)
+        if rooms is None and not self._has_false_step:
+            return ""
+        return hashlib.sha256(json.dumps([rooms, self._has_false_step]).encode()).hexdigest()[:16]
+
+    @cached_property
+    def _rounded_step(self) -> float:
+        return float(common_unit(self.widths) * common_unit(self.flows))
+
+    @cached_property
+    def _has_false_step(self) -> bool:
+        """1/3 and 2/3 add up to 1 in doubles, and as written they do not."""
+        return self._rounded_step > 0 and not (
+            adds_exactly(self.lengths, np.full(self.n, self.clearance)) and self.has_exact_flows
+        )
 
     def _from_zero(self, order: Order) -> Ints:
         return np.array(Directory(self.names, self.n).order(list(order)), np.int64)
@@ -153,9 +181,13 @@ class Instance:
             rows = [line for line in rows.splitlines() if line.strip()]
         added = [parse_rule(row, directory) for row in rows]
         if added:
-            self.rules = self.rules.only([*self.rules, *added])
+            self._set_rules([*self.rules, *added])
             self.allowed_layout = starting_layout(self.rules, self.names)
-            vars(self).pop("fingerprint", None)
+
+    def _set_rules(self, rules: Iterable[Rule]) -> None:
+        self.rules = self.rules.only(rules)
+        for outdated in ("fingerprint", "rounding_mark"):
+            vars(self).pop(outdated, None)
 
     def _set_current(self, current: Order | str | None) -> None:
         if isinstance(current, str) and current != AS_LISTED:

@@ -55,10 +55,14 @@ def solve_in_parts(tracker: Tracker, groups: list[Ints], solve: Solve) -> Ending
     """Each part gets a share of the time that is left by its size, so the largest gets the rest."""
     instance, place = tracker.instance, np.argsort(tracker.layout)
     layouts = [members[np.argsort(place[members])] for members in groups]
+    # From the numbers as given, as a part finds its own cost step and twins.
+    flows = instance.given_flows if instance.adds_directions else instance.flows
     parts = {
         at: Instance(
-            instance.widths[own],
-            instance.flows[np.ix_(own, own)],
+            instance.lengths[own],
+            flows[np.ix_(own, own)],
+            clearance=instance.clearance,
+            reading="directed" if instance.adds_directions else "pairs",
             current=(np.argsort(place[own]) + 1).tolist(),
         )
         for at, own in enumerate(groups)

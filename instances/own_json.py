@@ -13,7 +13,7 @@ from .request import Request
 from .sheets.grid import make_grid
 from .sheets.reader import read_sheets
 
-FORMAT = 2  # For an instance with rules. Any other keeps format 1.
+FORMAT = 3  # For flows whose sums would lose digits. Others keep 2 if there are rules, or else 1.
 _KINDS = {
     "lengths": list,
     "flows": list,
@@ -48,8 +48,12 @@ def read_json(text: str, request: Request, account: Account) -> Parsed:
 
 
 def _own(content: dict[str, Any], account: Account) -> Parsed:
-    if str(content.get("format", FORMAT)) not in ("1", "1.0", "2", "2.0"):
-        raise InputError(f"its format is {content['format']}; this version reads 1 and {FORMAT}")
+    version = str(content.get("format", 1)).removesuffix(".0")
+    if version not in ("1", "2", "3"):
+        raise InputError(f"its format is {content['format']}; this version reads 1 to {FORMAT}")
+    reading = content.pop("reading", "auto") if version == "3" else "auto"
+    if reading not in ("auto", "directed"):
+        raise InputError("the key 'reading' must be 'auto' or 'directed'")
     for key in [key for key in content if key not in ("format", *_KINDS)]:
         near = get_close_matches(key.strip().lower()[:99], _KINDS, 1, 0.75)
         if near and (near[0] not in content or key.strip().lower() in (near[0], near[0][:-1])):
@@ -65,6 +69,7 @@ def _own(content: dict[str, Any], account: Account) -> Parsed:
         content["flows"],
         content["lengths"],
         content.get("names"),
+        reading="directed" if reading == "directed" else "auto",
         clearance=content.get("clearance") or 0.0,
         name=content.get("name"),
         rules=tuple(Stated("", row) for row in content.get("rules") or ()),
@@ -95,13 +100,15 @@ def _count_numbers(value: Any) -> int:
 
 def json_text(instance: Instance) -> str:
     content = {
-        "format": FORMAT if instance.rules else 1,
+        "format": 2 if instance.rules else 1,
         "name": instance.name,
         "names": instance.names,
         "clearance": instance.clearance,
         "lengths": instance.lengths.tolist(),
         "flows": instance.flows.tolist(),
     }
+    if not instance.has_exact_flows:
+        content |= {"format": FORMAT, "flows": instance.given_flows.tolist(), "reading": "directed"}
     if instance.rules:
         content["rules"] = [rule.row(instance.names) for rule in instance.rules]
     return json.dumps(content) + "\n"

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -15,6 +16,10 @@ from ...instances.text import decode
 from .runner import Job, Runner
 
 _FINISHED = ("optimal", "converged", "stalled", "stopped", "time_limit", "infeasible")
+_ROUNDED = (
+    "rests on widths, rooms or flows that differ from the instance's in their last digits "
+    "(srflp 0.2.0 and earlier rounded such sums)"
+)
 
 
 class Store:
@@ -23,6 +28,7 @@ class Store:
     def __init__(self, folder: Path, warn: Callable[[str], None], threads: int | None) -> None:
         """`threads` is what the user asked for: the default varies with the machine and --jobs."""
         self._folder, self._warn, self._threads = folder, warn, threads
+        self._passed_over: set[Path] = set()
         check_writable(folder / "run.json")
 
     def find(self, job: Job) -> Result | None:
@@ -31,6 +37,9 @@ class Store:
         try:
             (result,) = _parse(path)
         except FileNotFoundError:
+            if (rounded := _unmarked(path)) not in {path, *self._passed_over} and rounded.exists():
+                self._passed_over.add(rounded)
+                self._warn(f"{rounded} {_ROUNDED}; it is kept, and its run is repeated")
             return None
         except NewerFormatError:
             raise
@@ -61,7 +70,13 @@ class Store:
         decisive = [job.instance.fingerprint, job.name, job.changed_options, int(limits.seed)]
         decisive += [list(map(float, numbers)), bool(limits.converge), self._threads]
         digest = hashlib.sha256(json.dumps(decisive, sort_keys=True).encode()).hexdigest()
-        return self._folder / f"run-{digest[:24]}.json"
+        name = f"run-{digest[:24]}-{job.instance.rounding_mark}".removesuffix("-")
+        return self._folder / f"{name}.json"
+
+
+def _unmarked(path: Path) -> Path:
+    """Where the same run on the rounded numbers is stored."""
+    return path.with_stem(re.sub(r"^(run-[0-9a-f]{24})-[0-9a-f]{16}$", r"\1", path.stem))
 
 
 def read_results(path: Path, warn: Callable[[str], None]) -> list[Result]:
@@ -71,16 +86,27 @@ def read_results(path: Path, warn: Callable[[str], None]) -> list[Result]:
     if not path.is_dir():
         results = _parse(path)
     else:
-        results = []
+        stored = {}
         for file in sorted(path.glob("run-*.json")):
             try:
-                results += _parse(file)
+                stored[file] = _parse(file)
             except InputError as error:
                 warn(f"left out: {error}")
+        for file in [file for file in stored if _unmarked(file) != file]:
+            rounded = _unmarked(file)
+            if rounded in stored and _given(stored[rounded]) == _given(stored[file]):
+                warn(f"left out: {rounded} {_ROUNDED}; {file.name} repeats its run")
+                del stored[rounded]
+        results = [result for own in stored.values() for result in own]
         results.sort(key=lambda r: (r.n, r.instance, r.method, r.limits.get("seed", 0)))
     if not results:
         raise InputError(f"{path}: holds no results")
     return results
+
+
+def _given(results: list[Result]) -> list[object]:
+    """Another instance may consist of just the rounded numbers, and its run is sound."""
+    return [(result.instance, sorted(result.lengths), result.rules) for result in results]
 
 
 def _parse(path: Path) -> list[Result]:

@@ -2,6 +2,8 @@
 
 Facilities whose place is decided stay there, and the others pass them. Every other rule is a
 penalty that starts low and rises, so that a descent can cross layouts that break it.
+
+The kernels measure rooms in floating point, and leniently. The exact rules decide what is kept.
 """
 
 from typing import NamedTuple
@@ -13,12 +15,15 @@ from ..instance import Instance
 from ..kernels.compiled import fast_kernel, inline_kernel
 from ..kernels.draws import random_below
 from ..rules.feasibility import place_windows
+from ..rules.rule import Rule
 from ..tracker import Tracker
 from .moves import measure, readable
 
 _RISE, _RISES = 5.0, 9  # Of the penalty, while rules stay broken.
 _RESTART_AFTER = 3  # Kicks without a gain, per facility.
 _NONE = 1e300  # The cost of no layout.
+_LENIENCE = 1e-12  # The share of the row's length by which a room may seem too short.
+_ATTEMPTS = 4  # Of one call, while its best layout misses a room by less than that.
 
 
 class Problem(NamedTuple):
@@ -54,23 +59,28 @@ class RuledWalk:
         layout = np.empty(n, np.int64)
         layout[earliest[pinned]], layout[slots] = pinned, first[~np.isin(first, pinned)]
         width = float(instance.widths.mean())
-        per_size = float(instance.widths[0]) / rules.sizes[0] if rules.gaps else 0.0
-        needs = [max(gap.need * per_size, instance.widths.min()) for gap in rules.gaps]
+        self._rules, self._slack = rules, _LENIENCE * n * width
+        least = float(instance.widths.min())
+        needs = np.array([max(gap.need / rules.per_length, least) for gap in rules.gaps])
+        self._widths = instance.widths.copy()
+        widths = self._widths.view()
+        widths.flags.writeable = False
         self._problem = Problem(
-            *readable(instance),
+            widths,
+            readable(instance)[1],
             slots,
             np.array(rules.orders, np.int64).reshape(-1, 2),
             np.array([f for group in rules.groups for f in group], np.int64),
             np.cumsum([0, *map(len, rules.groups)]),
             np.array([gap[:2] for gap in rules.gaps], np.int64).reshape(-1, 2),
-            np.array(needs, np.float64) * (1 - 1e-12),
+            _shortened(needs, self._slack),
             width,
             width * float(instance.flows.sum()) / n / 8 or 1.0,
         )
         self._row = Row(layout, np.empty(n, np.int64), np.empty(n), np.empty(n))
         self._random = np.array([seed], np.uint64)
-        self._accepted, self.best = layout.copy(), layout.copy()
-        self._state = np.array([_NONE, _NONE, _NONE, 0.0])
+        self._accepted, self._found, self.best = layout.copy(), layout.copy(), layout.copy()
+        self._state, self._cost = np.array([_NONE, _NONE, _NONE, 0.0]), _NONE
 
     @staticmethod
     def for_run(tracker: Tracker) -> "RuledWalk":
@@ -81,9 +91,29 @@ class RuledWalk:
 
     def advance(self, steps: float) -> float:
         """Return the best cost so far, less its constant. With no steps it descends once."""
-        kept = (self._accepted, self.best, self._state)
-        _walk(self._problem, self._row, *kept, self._random, float(steps))
-        return float(self._state[2])
+        kept = (self._accepted, self._found, self._state)
+        for _ in range(_ATTEMPTS):
+            _walk(self._problem, self._row, *kept, self._random, float(steps))
+            if (cost := float(self._state[2])) >= self._cost:
+                break
+            if not (broken := self._rules.broken_by(self._found) if self._rules.gaps else []):
+                self.best, self._cost = self._found.copy(), cost
+                break
+            self._show_near_misses(broken)
+        return self._cost
+
+    def _show_near_misses(self, broken: list[Rule]) -> None:
+        """Narrow what fills each room until the kernels see it too. Others may still just fit."""
+        place = np.argsort(self._found)
+        for rule in broken:
+            ends = place[list(rule.facilities)]
+            between = self._found[ends.min() + 1 : ends.max()]
+            self._widths[between] = _shortened(self._widths[between], 2 * self._slack)
+        self._state[:] = _NONE, _NONE, _NONE, 0.0
+
+
+def _shortened(lengths: Floats, amount: float) -> Floats:
+    return np.maximum(lengths - amount, lengths / 2)
 
 
 def descend_under_rules(instance: Instance, layout: Ints) -> Ints:

@@ -37,7 +37,7 @@ class Rule(NamedTuple):
 
 
 def row_text(row: Sequence[Any]) -> str:
-    texts = [f"{cell:.15g}" if isinstance(cell, float) else str(cell) for cell in row]
+    texts = [str(cell).removesuffix(".0" if isinstance(cell, float) else "") for cell in row]
     return ",".join('"{}"'.format(t.replace('"', '""')) if "," in t else t for t in texts)
 
 

@@ -3,15 +3,17 @@
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext
+from itertools import pairwise
 from pathlib import Path
 
 from ...common.errors import InputError
 from ...common.files import check_writable, write_atomically
 from ...common.instance import Instance
 from .locks import has_locks, held_by_a_folder, held_in_this_process
-from .store import TreeStore
+from .splits import are_twins
+from .store import ROOT, TreeStore
 
-FORMAT = 2  # For an instance with rules. Any other keeps format 1.
+FORMAT = 3  # For an instance with a rounding mark. Any other keeps 2 if it has rules, or else 1.
 # SQLite's header leaves these bytes to the application: its version, and its name.
 _VERSION, _NAME = slice(60, 64), slice(68, 72)
 _OURS = b"SRFL"
@@ -45,14 +47,30 @@ def _open(path: Path, instance: Instance, locks: bool) -> TreeStore:
         )
         if not store.is_intact():
             fault = "is damaged: its content does not match its checksums"
-        elif store.run().fingerprint != instance.fingerprint:
-            fault = "belongs to another instance, or another clearance, reading or set of rules"
-        else:
+        elif not (fault := _mismatch(store, instance)):
             return store
     except (sqlite3.Error, ValueError, TypeError, MemoryError) as error:
         fault = _fault(error)
     store.close()
     raise InputError(f"{path}: this checkpoint {fault}")
+
+
+def _identity(instance: Instance) -> str:
+    return f"{instance.fingerprint}-{instance.rounding_mark}".removesuffix("-")
+
+
+def _mismatch(store: TreeStore, instance: Instance) -> str:
+    known, twins = store.run().fingerprint, (store.node(ROOT).split or {}).get("twins", [])
+    if known.partition("-")[0] != instance.fingerprint:
+        return "belongs to another instance, or another clearance, reading or set of rules"
+    pairs = (pair for group in twins for pair in pairwise(group))
+    if known == _identity(instance) and all(are_twins(instance, f - 1, g - 1) for f, g in pairs):
+        return ""
+    return (
+        "rests on widths, rooms or flows that differ from this instance's in their last digits "
+        "(srflp 0.2.0 and earlier rounded such sums), so its proof may not hold; "
+        "to start afresh, name a file that does not exist"
+    )
 
 
 def _fault(error: Exception) -> str:
@@ -65,10 +83,11 @@ def _fault(error: Exception) -> str:
 
 
 def _create(path: Path, instance: Instance) -> None:
-    copy = TreeStore.fresh(instance.fingerprint).temporary_copy()
+    copy = TreeStore.fresh(_identity(instance)).temporary_copy()
     data = bytearray(copy.read_bytes())
     copy.unlink()
-    data[_VERSION], data[_NAME] = (FORMAT if instance.rules else 1).to_bytes(4), _OURS
+    version = FORMAT if instance.rounding_mark else 2 if instance.rules else 1
+    data[_VERSION], data[_NAME] = version.to_bytes(4), _OURS
     # SQLite would play the journal of a deleted checkpoint back into the new one.
     if (journal := Path(f"{path.resolve()}-journal")).exists():
         with journal.open("rb") as file:
@@ -86,7 +105,7 @@ def _check_header(path: Path) -> None:
     if not header.startswith(b"SQLite format 3\0") or header[_NAME] != _OURS:
         cause = "is no checkpoint, or is damaged" if header else "is empty"
         raise InputError(f"{path}: {cause}; to start afresh, name a file that does not exist")
-    if (version := int.from_bytes(header[_VERSION])) not in (1, FORMAT):
+    if not 1 <= (version := int.from_bytes(header[_VERSION])) <= FORMAT:
         raise InputError(
-            f"{path}: its format is {version}; this version of srflp reads 1 and {FORMAT}"
+            f"{path}: its format is {version}; this version of srflp reads 1 to {FORMAT}"
         )

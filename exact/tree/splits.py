@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats
+from ...common.decimals import as_written
 from ...common.instance import Instance
 from ..fixings import Fixings
 
@@ -58,15 +59,31 @@ class Symmetry(NamedTuple):
 
 def _twins(instance: Instance) -> list[list[int]]:
     """Groups with one length, and the same flow to each other facility, and no rule."""
-    widths, flows = instance.widths, instance.flows
+    lengths, flows = instance.lengths, instance.flows
     groups: dict[int, list[int]] = {}
     is_free = ~np.isin(np.arange(instance.n), list(instance.rules.facilities))
     for f in np.flatnonzero(is_free).tolist():
         # Two twins' rows differ only in their own two columns, if they have a flow.
         differences = (flows != flows[f]).sum(axis=1) - 2 * (flows[f] > 0)
-        is_twin = (differences == 0) & (widths == widths[f]) & is_free
-        groups.setdefault(int(np.argmax(is_twin)), []).append(f)
+        is_twin = (differences == 0) & (lengths == lengths[f]) & is_free
+        first = next(g for g in np.flatnonzero(is_twin).tolist() if are_twins(instance, f, g))
+        groups.setdefault(first, []).append(f)
     return [group for group in groups.values() if len(group) > 1]
+
+
+def are_twins(instance: Instance, f: int, g: int) -> bool:
+    """By the numbers as given: sums that differ can round to one double."""
+    others = np.delete(np.arange(instance.n), [f, g])
+    if instance.lengths[f] != instance.lengths[g]:
+        return False
+    if not instance.adds_directions:
+        return np.array_equal(instance.flows[f, others], instance.flows[g, others])
+    given = instance.given_flows
+    ours, theirs = (np.column_stack([given[own, others], given[others, own]]) for own in (f, g))
+    return all(
+        sum(map(as_written, ours[k])) == sum(map(as_written, theirs[k]))
+        for k in np.flatnonzero((ours != theirs).any(axis=1))
+    )
 
 
 def _from_one(facilities: list[int]) -> list[int]:

@@ -14,7 +14,7 @@ from ..templates import asset, template
 def as_page(instance: Instance, result: Result) -> bytes:
     i, j = np.nonzero(np.triu(instance.flows))
     turn = np.argsort(-instance.flows[i, j], kind="stable")
-    labels = list(map(printable, instance.labels))
+    labels, rules = list(map(printable, instance.labels)), instance.rules
     data = {
         "names": labels,
         "lengths": instance.lengths.tolist(),
@@ -23,7 +23,14 @@ def as_page(instance: Instance, result: Result) -> bytes:
         "order": [f - 1 for f in result.order],
         "today": result.current and [f - 1 for f in result.current["order"]],
         "isOptimal": result.status == "optimal",
-        "rules": [rule._asdict() | {"text": _in_words(rule, labels)} for rule in instance.rules],
+        # As text, since these whole numbers may be too long for a double.
+        "sizes": list(map(str, rules.sizes)),
+        "rules": [
+            rule._asdict()
+            | {"text": _in_words(rule, labels)}
+            | ({"need": str(rules.need(rule))} if rule.kind == "apart" else {})
+            for rule in rules
+        ],
     }
     page = template("plan/plan.html").render(
         result=result, data=data, bound=lower_text(result), script=asset("plan/plan.js")

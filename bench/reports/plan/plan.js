@@ -4,6 +4,7 @@ const data = JSON.parse(byId("data").textContent);
 const {names, lengths, clearance, rules, today} = data;
 const [sources, targets, flows] = data.flows; // The heaviest first.
 const n = names.length;
+const sizes = data.sizes.map(BigInt); // The exact widths, in the unit of the rules' needs.
 const rowLength = lengths.reduce((sum, length) => sum + length + clearance, -clearance);
 const MOST_ARCS = Math.min(2 * n, 24), MOST_ROWS = 200, LEAST_BOX = 17, WIDEST_SCENE = 30000;
 
@@ -20,12 +21,11 @@ function measure(layout) {
   });
   const distance = k => Math.abs(centre[sources[k]] - centre[targets[k]]);
   const cost = flows.reduce((sum, flow, k) => sum + flow * distance(k), 0);
-  return {place, left, centre, distance, cost, broken: rules.filter(r => !holds(r, place, left))};
+  return {place, left, centre, distance, cost, broken: rules.filter(r => !holds(r, place, layout))};
 }
 
-function holds({kind, facilities, value}, place, left) {
+function holds({kind, facilities, value, need}, place, layout) {
   const at = facilities.map(f => place[f]);
-  const [a, b] = at[0] < at[1] ? facilities : [...facilities].reverse();
   switch (kind) {
     case "first": return at[0] === 0;
     case "last": return at[0] === n - 1;
@@ -33,8 +33,8 @@ function holds({kind, facilities, value}, place, left) {
     case "before": return at[0] < at[1];
     case "directly-before": return at[0] + 1 === at[1];
     case "together": return Math.max(...at) - Math.min(...at) < at.length;
-    default: return value === null ? Math.abs(at[0] - at[1]) > 1
-      : left[b] - left[a] - lengths[a] >= value - 1e-13 * rowLength;
+    default: return layout.slice(Math.min(...at) + 1, Math.max(...at))
+      .reduce((sum, f) => sum + sizes[f], 0n) >= BigInt(need);
   }
 }
 

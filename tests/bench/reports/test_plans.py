@@ -136,3 +136,14 @@ def test_flags_as_planners_type_them(bench):
     assert "did you mean 'grid18'" in bench("solve", "gird18").err
     text = bench("solve", "--help").out
     assert text.index("Example") < text.index("--rules") < text.index("--method")
+
+
+def test_the_page_tells_a_room_that_fits_from_one_a_last_digit_short(browser, tmp_path):
+    rules = ["apart,1,2,0.9", "apart,1,2,0.9000000000000001"]
+    instance = srflp.Instance(
+        [1, 1, 0.7, 1 / 3], np.ones((4, 4)), clearance=0.1, rules=rules, current=[1, 3, 2, 4]
+    )
+    srflp.solve(instance, report=tmp_path / "plan.html")
+    browser.get((tmp_path / "plan.html").as_uri())
+    shown = [item.text for item in browser.find_elements("css selector", "#rules li")]
+    assert ["today's layout breaks it" in text for text in shown] == [False, True]
