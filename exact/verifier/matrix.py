@@ -1,65 +1,67 @@
 """The bound from multipliers on the whole matrix Y = yyᵀ, less the cost's constant."""
 
-from collections import Counter
 from fractions import Fraction
-from itertools import combinations
-from math import inf
-from operator import mul
-from typing import Any
+from itertools import combinations, zip_longest
 
-from .entries import RejectedError, read_scale, whole_numbers
 from .fixings import Fixings
+from .lanes import Lanes, largest_product, products
+from .problem import Numbers
+from .proofs import Matrix
 
 
-def matrix_bound(
-    size: list[int], flow: list[list[int]], proof: Any, unit: Fraction, fixings: Fixings
-) -> Fraction | float:
+def matrix_bound(numbers: Numbers, proof: Matrix, fixings: Fixings) -> Fraction | None:
     """Let y be +1 for a pair whose lower-numbered facility stands to the left, and else −1.
 
     The square of a signed sum of y is 1 for a 3-cycle, at least 1 for a cut, and at least 0 for
     a column of the factor. We take these from the cost, and give each product that is left its
-    worst sign, unless the fixings decide it.
+    worst sign, unless the fixings decide it. None means that the fixings leave no layout.
     """
-    n, scale = len(size), read_scale(proof, unit)
+    size, flow, n = numbers.size, numbers.flow, len(numbers.size)
     pair = {ends: number for number, ends in enumerate(combinations(range(n), 2), 1)}
     same = _equal_variables(pair, fixings)
     if same is None:
-        return inf
+        return None
+    variable, factor = _merged(same, proof.factor)
+    scale = proof.scale / numbers.unit
     up, down = 2 * scale.numerator, scale.denominator
-    left: Counter[tuple[int, int]] = Counter()  # Twice the cost, times `down`.
+    # Twice the cost, times `down`, is `constant` plus left[a][b − a]·y_a·y_b for all a ≤ b.
+    constant, left = 0, [[0] * (len(factor) - a) for a in range(len(factor))]
 
-    def add(p: int, q: int, value: int) -> None:
-        a, b = sorted((abs(same[p]), abs(same[q])))
-        left[(0, 0) if a == b else (a, b)] += value if same[p] * same[q] > 0 else -value
+    def take(value: int, members: list[int]) -> None:
+        """From the product of each two members."""
+        for (a, one), (b, other) in combinations(sorted(map(variable.__getitem__, members)), 2):
+            left[a][b - a] -= value if one == other else -value
 
-    def take_square(multiplier: int, members: list[int]) -> None:
-        left[0, 0] -= up * multiplier * (len(members) - 1)
-        for p, q in combinations(members, 2):
-            add(p, q, -2 * up * multiplier)
-
-    triples = combinations(range(n), 3)
-    for multiplier, (i, j, k) in zip(whole_numbers(proof["cycles"]), triples, strict=True):
+    squares = list(proof.cuts)
+    for multiplier, (i, j, k) in zip(proof.cycles, combinations(range(n), 3), strict=True):
         ij, ik, jk = pair[i, j], pair[i, k], pair[j, k]
         costs = size[i] * flow[j][k], size[j] * flow[i][k], size[k] * flow[i][j]
         for cost, p, q in zip(costs, (ij, -ij, ik), (ik, jk, jk), strict=True):  # (3.2)
-            left[0, 0] += down * cost
-            add(p, q, -down * cost)
-        take_square(multiplier, [ij, jk, -ik])
-    for cut in proof["cuts"]:
-        multiplier, *members = whole_numbers(cut)
-        if multiplier < 0 or len(members) % 2 == 0 or not set(members) <= same.keys():
-            raise RejectedError(
-                f"the cut {cut} is invalid; it needs a multiplier of at least 0 and an odd "
-                "number of pairs"
-            )
-        take_square(multiplier, members)
-    rows = [(p, row) for p, row in enumerate(map(whole_numbers, proof["factor"]), 1) if row]
-    for at, (p, row) in enumerate(rows):
-        add(p, p, -up * sum(map(mul, row, row)))
-        for q, other in rows[:at]:
-            add(p, q, -2 * up * sum(map(mul, row, other)))
-    constant = left.pop((0, 0), 0)
-    return Fraction(constant - sum(map(abs, left.values())), 2 * down)
+            constant += down * cost
+            take(down * cost, [p, q])
+        squares.append([multiplier, ij, jk, -ik])
+    for multiplier, *members in squares:
+        constant -= up * multiplier * (len(members) - 1)
+        take(2 * up * multiplier, members)
+    lanes = Lanes(len(factor), largest_product(factor))
+    for row, taken in zip(left, products(factor, lanes, [0] * len(factor)), strict=True):
+        constant += row[0] - up * taken[0]
+        constant -= sum(abs(a - 2 * up * b) for a, b in zip(row[1:], taken[1:], strict=True))
+    return Fraction(constant, 2 * down)
+
+
+def _merged(
+    same: dict[int, int], rows: list[list[int]]
+) -> tuple[dict[int, tuple[int, bool]], list[list[int]]]:
+    """Each signed pair's free variable and sign, and the factor with a row for each variable."""
+    merged: dict[int, list[int]] = {}
+    for p, row in enumerate(rows, 1):
+        sign = 1 if same[p] > 0 else -1
+        both = zip_longest(merged.get(abs(same[p]), []), row, fillvalue=0)
+        merged[abs(same[p])] = [old + sign * new for old, new in both]
+    order = sorted(merged, key=lambda p: len(merged[p]))  # A triangular factor is the quickest.
+    number = {p: at for at, p in enumerate(order)}
+    return {p: (number[abs(q)], q > 0) for p, q in same.items()}, [merged[p] for p in order]
 
 
 def _equal_variables(pair: dict[tuple[int, int], int], fixings: Fixings) -> dict[int, int] | None:

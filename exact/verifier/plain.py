@@ -4,17 +4,12 @@ from fractions import Fraction
 from heapq import heappop, heappush
 from operator import le, mul
 
-from .entries import RejectedError
 from .rules import Rules
-
-LARGEST_FOR_SUBSETS = 20
 
 
 def subset_optimum(rules: Rules, flow: list[list[int]]) -> Fraction:
     """The least cost of each set at the left end, from that of the sets with one member less."""
     n, size = rules.n, rules.size
-    if n > LARGEST_FOR_SUBSETS:
-        raise RejectedError(f"a proof by subsets is checked only up to n = {LARGEST_FOR_SUBSETS}")
     degree = [sum(row) for row in flow]
     never = 4 * sum(size) * sum(degree) + 1
     cut, twice = [0] * 2**n, [0] * 2**n

@@ -1,6 +1,6 @@
 """The rules: whether a layout keeps them, and what follows from them for every layout that does."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate, permutations
 from typing import Any
@@ -11,9 +11,14 @@ Term = tuple[int, int, int, Fraction | int]  # A weight for s[r][i][j].
 
 
 class Rules:
-    """From rows of a kind, facilities numbered from 1, and perhaps a place or a length."""
+    """From rows of a kind, facilities numbered from 1, and perhaps a place or a room.
 
-    def __init__(self, rows: Sequence[Sequence[Any]], size: list[int], unit: Fraction) -> None:
+    `need` gives the least sum of sizes that leaves a room.
+    """
+
+    def __init__(
+        self, rows: Sequence[Sequence[Any]], size: list[int], need: Callable[[float], Fraction]
+    ) -> None:
         self.size, self.n = size, len(size)
         self.places: list[tuple[int, int]] = []
         self.orders: list[tuple[int, int]] = []
@@ -32,9 +37,8 @@ class Rules:
                 self.orders.append((members[0], members[1]))
             if kind in ("together", "directly-before"):
                 self.groups.append(members)
-            if kind == "apart" and value != 0:
-                need = Fraction(1) if value is None else Fraction(repr(value)) / unit
-                self.gaps.append((members[0], members[1], need))
+            if kind == "apart" and (least := Fraction(1) if value is None else need(value)) > 0:
+                self.gaps.append((members[0], members[1], least))
 
     def allow(self, order: list[int]) -> bool:
         at = {f: place for place, f in enumerate(order)}

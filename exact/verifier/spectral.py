@@ -6,33 +6,30 @@ flow is at least f − μt². The cost is the trapezoid rule on those flows. On 
 that rule falls short of the integral by at most 2/3·μ·Σ size³, for the largest μ.
 """
 
+from collections.abc import Iterable
 from fractions import Fraction
 from math import floor, isqrt
-from operator import mul
-from typing import Any
+from operator import mul, sub
 
-from .entries import RejectedError
+from .errors import RejectedError
+from .lanes import Lanes
+from .problem import Numbers
+from .proofs import Spectral
 
 _BITS = 29  # Of a factor's entry, which is then one digit of Python's integers.
-_LANE = 80  # Bits, enough for a sum of 2²⁰ products of two entries.
 
 
-def spectral_bound(
-    size: list[int], flow: list[list[int]], proof: Any, length_unit: Fraction, flow_unit: Fraction
-) -> Fraction:
+def spectral_bound(numbers: Numbers, proof: Spectral) -> Fraction:
+    size, flow, length_unit, flow_unit = numbers
     total = start = steepest = Fraction(0)
-    for piece in proof["pieces"]:
-        slope = Fraction(piece["slope"]) * length_unit**2 / flow_unit
-        end = Fraction(piece["until"]) / length_unit
+    for piece in proof.pieces:
+        slope, end = piece.slope * length_unit**2 / flow_unit, piece.until / length_unit
         if slope < 0 or not start <= end <= sum(size):
             raise RejectedError(
                 "the parabolas need slopes from 0 up, and must lie in order within the row"
             )
-        diagonal = [Fraction(entry) / flow_unit for entry in piece["diagonal"]]
-        total += (
-            _least_value(size, flow, slope, diagonal) * (end - start)
-            - slope * (end**3 - start**3) / 3
-        )
+        height = _least_value(size, flow, slope, [entry / flow_unit for entry in piece.diagonal])
+        total += height * (end - start) - slope * (end**3 - start**3) / 3
         start, steepest = end, max(steepest, slope)
     return total - Fraction(2, 3) * steepest * sum(own**3 for own in size)
 
@@ -56,43 +53,26 @@ def _least_value(
         + [(up * size[i] * size[j] - down * flow[j][i]) // below for i in range(j + 1, n)]
         for j in range(n)
     )
-    return (
-        sum(diagonal) + (_least_of_whole(columns, n) - n * n) / scale
-    )  # Each was rounded by under 1.
+    rounding = n * n  # Each entry was rounded by under 1.
+    return sum(diagonal) + (_least_of_whole(columns, n) - rounding) / scale
 
 
-def _least_of_whole(columns: Any, n: int) -> int:
-    """Cholesky in whole numbers. F·Fᵀ is a sum of squares, and the rest gets its worst sign.
-
-    A column of F is also kept as one integer, its last row in the lowest lane, so that a whole
-    column of F·Fᵀ is one sum of products.
-    """
-    width, half, most = _LANE // 8, 1 << _LANE - 1, 1 << _BITS
+def _least_of_whole(columns: Iterable[list[int]], n: int) -> int:
+    """Cholesky in whole numbers. F·Fᵀ is a sum of squares, and the rest gets its worst sign."""
+    most, least = 1 << _BITS, 0
+    lanes = Lanes(n, n * most**2)
     rows: list[list[int]] = [[] for _ in range(n)]
-    packed: list[int] = []
-    least = 0
-
-    def pack(values: list[int]) -> int:
-        """Each lane raised by `half`, so that none is negative."""
-        return int.from_bytes(b"".join((value + half).to_bytes(width) for value in values))
-
-    for j, column in enumerate(columns):
-        halves, mask = pack([0] * (n - j)), (1 << _LANE * (n - j)) - 1
-        if j % 64 == 0:  # The rows above j are done with. Higher lanes never affect lower ones.
+    packed: list[int] = []  # The columns of F, so that one of F·Fᵀ is one sum of products.
+    for j, column in zip(range(n), columns, strict=True):
+        if j % 64 == 0:  # The rows above j are done with.
+            mask = lanes.mask(n - j)
             packed = [own & mask for own in packed]
-        lanes = (sum(map(mul, rows[j], packed), halves) & mask).to_bytes(width * (n - j))
-        first, *others = (
-            entry + half - int.from_bytes(lanes[width * at : width * (at + 1)])
-            for at, entry in enumerate(column)
-        )
+        first, *others = map(sub, column, lanes.unpack(sum(map(mul, rows[j], packed)), n - j))
         pivot = min(isqrt(max(first, 1)), most)
         factor = [min(max((2 * entry + pivot) // (2 * pivot), -most), most) for entry in others]
-        least += (
-            first
-            - pivot**2
-            - 2 * sum(abs(e - pivot * f) for e, f in zip(others, factor, strict=True))
-        )
+        rest = sum(abs(entry - pivot * own) for entry, own in zip(others, factor, strict=True))
+        least += first - pivot**2 - 2 * rest
         for row, entry in zip(rows[j + 1 :], factor, strict=True):
             row.append(entry)
-        packed.append(pack([0, *factor]) - halves)
+        packed.append(lanes.pack(factor))
     return least

@@ -1,19 +1,21 @@
 """The bound from the stars' multipliers, less the cost's constant."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from fractions import Fraction
 from itertools import combinations
-from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from .entries import RejectedError, read_scale, whole_numbers
+from .errors import MalformedError, RejectedError
 from .fixings import Fixings
+from .lanes import Lanes, largest_product, products
+from .problem import Numbers
+from .proofs import Star, Stars
 from .rules import Rules
-from .squares import read_star, summed
 
-# For each r and i, what it costs to have r between i and each later facility; inf if it may not be.
-Choices = list[list[list[Any]]]
+# For each r and i, what it costs to have r between i and each later facility.
+Choices = list[list[list[int]]]
+# The cost of a choice that no layout makes. Any number would be sound, and this one is never least.
+_BARRED = 1 << 8192
 
 
 class Priced(NamedTuple):
@@ -21,46 +23,45 @@ class Priced(NamedTuple):
     choices: Choices
     denominator: int
 
-    def dearer_than(self, limit: int) -> Iterator[tuple[Fraction, int, int, int]]:
-        """The choices of middle that would raise the bound past `limit`, with that bound."""
-        room = (limit - self.bound) * self.denominator // 1
+    def dearer_than(self, limit: int) -> list[tuple[Fraction, tuple[int, int, int]]]:
+        """The choices of middle that would raise the bound past `limit`, after that bound."""
+        room, dear = (limit - self.bound) * self.denominator // 1, []
         for i, j in combinations(range(len(self.choices)), 2):
             for k, costs in enumerate(zip(*_triples(self.choices, i, j), strict=True), j + 1):
                 least = min(costs)
                 for cost, members in zip(costs, ((i, j, k), (j, i, k), (k, i, j)), strict=True):
-                    if least + room < cost < inf:
-                        yield self.bound + Fraction(cost - least, self.denominator), *members
+                    if least + room < cost < _BARRED:
+                        rise = Fraction(cost - least, self.denominator)
+                        dear.append((self.bound + rise, members))
+        return dear
 
 
-def star_bound(
-    rules: Rules, flow: list[list[int]], proof: Any, unit: Fraction, fixings: Fixings
-) -> Priced:
+def star_bound(numbers: Numbers, rules: Rules, proof: Stars, fixings: Fixings) -> Priced:
     """Let s[r][i][j] be −1 if r stands between i and j, and +1 if not or if i = j.
 
     For any whole numbers b, Σ b_i·b_j·s[r][i][j] over all i and j is the square of a signed
     sum. So it is at least 0 for a column of a factor, and at least 1 for an odd clique. We take
     these and the rules' rows from the cost, and minimise what is left over each triple by itself.
     """
-    n, scale = len(proof["stars"]), read_scale(proof, unit)
-    if n - rules.n not in (0, 1):
-        raise RejectedError("the proof needs one star for each facility")
-    size, flow = [*rules.size, 0], [[*row, 0] for row in flow] + [[0] * n]  # The mark at the end.
+    n, scale = len(proof.stars), proof.scale / numbers.unit
+    size = [*numbers.size, 0]  # With the mark at the end, whether or not it has a star.
+    flow = [[*row, 0][:n] for row in numbers.flow] + [[0] * n]
     # With the two entries i, j and j, i as one, all of `total` counts twice.
-    total, of_rules = _from_rules(rules, proof, n)
+    total, of_rules = _from_rules(rules, proof)
     up, down, choices = 2 * scale.numerator, scale.denominator, Choices()
-    for r, star in enumerate(proof["stars"]):
-        squares, side, weight = read_star(star, r, n), fixings.side[r], down * size[r]
-        pulls = summed(squares, r)
+    for r, read in enumerate(proof.stars):
+        star, side, weight = read(), fixings.side[r][:n], down * size[r]
+        pulls = _summed(star)
         for i, j, pull in of_rules[r]:
             pulls[i][j - i] += pull
-        total += sum(multiplier for multiplier, _ in squares.cuts) << 2 * squares.shift
+        total += sum(multiplier for multiplier, _ in star.cuts) << 2 * star.shift
         total -= sum(2 * sum(row) - row[0] for row in pulls)
         choices.append(
             [
                 [
-                    weight * own + up * pull if label != side[i] else inf
+                    weight * own + up * pull if label != side[i] else _BARRED
                     for own, pull, label in zip(
-                        flow[i][i + 1 :], row[1:], side[i + 1 :], strict=False
+                        flow[i][i + 1 :], row[1:], side[i + 1 :], strict=True
                     )
                 ]
                 for i, row in enumerate(pulls)
@@ -70,20 +71,39 @@ def star_bound(
     return Priced(Fraction(least, down) + scale * Fraction(total, 2), choices, down)
 
 
-def _triples(choices: Choices, i: int, j: int) -> tuple[list[Any], list[Any], list[Any]]:
+def _summed(star: Star) -> list[list[int]]:
+    """Σ multiplier·b·bᵀ, as each row from its diagonal on."""
+    n = len(star.factor)
+    of_cuts = sum(multiplier * len(members) ** 2 for multiplier, members in star.cuts)
+    lanes = Lanes(n, largest_product(star.factor) + of_cuts)
+    signed = [sign * lanes.one_at(i) for i in range(n) for sign in (1, -1)]
+    sums = [0] * (2 * n)
+    for multiplier, members in star.cuts:
+        vector = multiplier * sum(map(signed.__getitem__, members))
+        for member in members:
+            sums[member] += vector
+    rows = products(star.factor, lanes, [sums[2 * i] - sums[2 * i + 1] for i in range(n)])
+    bits = 2 * star.shift
+    return [[entry << bits for entry in row] for row in rows]
+
+
+def _triples(choices: Choices, i: int, j: int) -> tuple[list[int], list[int], list[int]]:
     """For each k past j, the costs of i, of j and of k in the middle."""
     return choices[i][j], choices[j][i][j - i :], [star[i][j - i - 1] for star in choices[j + 1 :]]
 
 
-def _from_rules(
-    rules: Rules, proof: Any, n: int
-) -> tuple[int, dict[int, list[tuple[int, int, int]]]]:
+def _from_rules(rules: Rules, proof: Stars) -> tuple[int, dict[int, list[tuple[int, int, int]]]]:
     """Twice the rows' sides, and their pulls by star."""
-    total, pulls = 0, defaultdict(list)
-    rows = zip(whole_numbers(proof["rules"]), rules.rows(), strict=True) if "rules" in proof else ()
-    for multiplier, (terms, side, is_equation) in rows:
+    total, pulls = 0, defaultdict[int, list[tuple[int, int, int]]](list)
+    if proof.rules is None:
+        return total, pulls
+    if len(rows := list(rules.rows())) != len(proof.rules):
+        raise MalformedError(f"the rules need {len(rows)} multipliers, not {len(proof.rules)}")
+    for multiplier, (terms, side, is_equation) in zip(proof.rules, rows, strict=True):
         if multiplier < 0 and not is_equation:
             raise RejectedError("the multiplier of a rule of the kind apart is negative")
+        if is_equation and len(proof.stars) == rules.n:
+            raise RejectedError("a rule of the kind place needs a star for the mark at the end")
         total += 2 * (multiplier * side // 1 - len(terms))  # Each pull is rounded by under 1.
         for r, i, j, weight in terms:
             pulls[r].append((min(i, j), max(i, j), multiplier * weight // 1))

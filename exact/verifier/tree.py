@@ -6,59 +6,90 @@ worked out here.
 
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
-from math import inf
-from typing import Any
+from math import ceil
 
-from .entries import MalformedError, RejectedError, read_facilities
+from .errors import MalformedError, RejectedError
 from .fixings import Fixings
+from .limits import TREE_DEPTH
 from .matrix import matrix_bound
+from .problem import Numbers
+from .proofs import Leaf, Matrix, Split, Star, Stars, Symmetry, Tree
 from .rules import Rules
 from .stars import star_bound
 
-Spread = Callable[..., Iterable[Any]]  # Like `itertools.starmap`, and free to work side by side.
+# Like `itertools.starmap`, and free to work side by side.
+Spread = Callable[..., Iterable[tuple[int, Fraction | None]]]
 
 
-def tree_bound(
-    rules: Rules,
-    flow: list[list[int]],
-    nodes: Iterable[Any],
-    unit: Fraction,
-    claim: int,
-    spread: Spread,
-) -> Fraction | float:
-    """`nodes` lists each node before its children. No layout is said to be below `claim`."""
-    no_multipliers = {"kind": "stars", "scale": [1, 1]}
-    no_multipliers["stars"] = [{"factor": [[]] * rules.n, "cuts": []}] * rules.n
-    excluded: Fraction | float = inf
+def tree_bound(numbers: Numbers, rules: Rules, tree: Tree, claim: int, spread: Spread) -> Fraction:
+    """No layout is said to be below `claim`.
 
-    def leaves() -> Iterator[tuple[Any, ...]]:
-        nonlocal excluded
-        waiting = [rules.fixings()]
-        for number, node in enumerate(nodes):
+    The root and each child of a split is owed a node, and each leaf a bound. Only a count of
+    these accepts the tree, so an iterator that ends early or a lost result proves nothing.
+    """
+    owed, bounds = 1, list[Fraction]()
+    unbounded: set[int] = set()
+
+    def leaves() -> Iterator[tuple[int, Numbers, Rules, Leaf, Fixings]]:
+        nonlocal owed
+        waiting: list[tuple[int, Callable[[], Fixings]]] = [(0, rules.fixings)]
+        for number, node in enumerate(tree.nodes, 1):
             if not waiting:
                 raise RejectedError("the tree has more nodes than its splits make")
-            fixings = waiting.pop()
-            if "split" not in node:
-                if fixings.possible and not _breaks_a_rule(rules, fixings):
-                    yield rules, flow, node.get("proof", no_multipliers), unit, fixings
+            depth, derive = waiting.pop()
+            if depth > TREE_DEPTH:
+                raise MalformedError(f"its tree is past the limit of {TREE_DEPTH} splits deep")
+            fixings = derive()
+            if isinstance(node, Leaf):
+                unbounded.add(number)
+                yield number, numbers, rules, node, fixings
                 continue
-            if "proof" in node and fixings.possible:
-                priced = star_bound(rules, flow, node["proof"], unit, fixings)
-                for bound, r, i, j in priced.dearer_than(claim - 1):  # Fixing by reduced costs.
-                    excluded = min(excluded, bound)
+            if node.proof is not None:  # Fixing by reduced costs.
+                dear = star_bound(numbers, rules, node.proof, fixings).dearer_than(claim - 1)
+                bounds.extend(sorted(bound for bound, _ in dear)[:1])
+                for _, (r, i, j) in dear:
                     fixings.add(r, i, j, 1)
-            if node["split"]["kind"] != "symmetry":
-                waiting += reversed(list(_children(node["split"], fixings)))
-            elif number == 0:
-                waiting.append(_without_symmetry(rules, flow, node["split"], fixings))
+            if isinstance(node.split, Split):
+                children = [partial(_child, node.split, f, fixings) for f in node.split.facilities]
+            elif number == 1:
+                children = [partial(_without_symmetry, numbers, rules, node.split, fixings)]
             else:
                 raise RejectedError("only the root may set symmetric layouts aside")
-        if waiting:
-            raise RejectedError("the tree lacks nodes, so its leaves do not cover every layout")
+            waiting += [(depth + 1, child) for child in reversed(children)]
+            owed += len(children) - 1
 
-    least: Fraction | float = min(spread(_leaf_bound, leaves()), default=inf)
-    return min(least, excluded)
+    for number, bound in spread(_leaf_bound, leaves()):
+        if number not in unbounded:
+            raise RejectedError(f"node {number} was bounded twice, or is no leaf")
+        unbounded.remove(number)
+        owed -= 1
+        if bound is not None:
+            if max(ceil(bound), 0) < claim:
+                raise RejectedError(f"node {number} gives a bound short of what is claimed")
+            bounds.append(bound)
+    if owed:
+        raise RejectedError("the tree lacks nodes, so its leaves do not cover every layout")
+    if not bounds:
+        raise RejectedError("the tree leaves no layout at all, though there is one")
+    return min(bounds)
+
+
+def _leaf_bound(
+    number: int, numbers: Numbers, rules: Rules, leaf: Leaf, fixings: Fixings
+) -> tuple[int, Fraction | None]:
+    """None means that the leaf holds no layout. A proof is read and checked even then."""
+    is_empty = not fixings.possible or _breaks_a_rule(rules, fixings)
+    if is_empty and leaf.proof is None:
+        return number, None
+    no_multipliers = Stars(Fraction(1), [lambda: Star([[]] * rules.n, [])] * rules.n, None)
+    proof = leaf.proof() if leaf.proof else no_multipliers
+    if isinstance(proof, Matrix):
+        bound = matrix_bound(numbers, proof, fixings)
+    else:
+        bound = star_bound(numbers, rules, proof, fixings).bound
+    return number, None if is_empty else bound
 
 
 def _breaks_a_rule(rules: Rules, fixings: Fixings) -> bool:
@@ -77,47 +108,33 @@ def _breaks_a_rule(rules: Rules, fixings: Fixings) -> bool:
     return not (rules.allow(order) or rules.allow(order[::-1]))
 
 
-def _leaf_bound(
-    rules: Rules, flow: list[list[int]], proof: Any, unit: Fraction, fixings: Fixings
-) -> Fraction | float:
-    if proof["kind"] == "stars":
-        return star_bound(rules, flow, proof, unit, fixings).bound
-    if proof["kind"] == "matrix":
-        return matrix_bound(rules.size, flow, proof, unit, fixings)
-    raise MalformedError(f"a leaf cannot have a proof of the kind '{proof['kind']}'")
-
-
-def _children(split: Any, fixings: Fixings) -> Iterator[Fixings]:
+def _child(split: Split, chosen: int, fixings: Fixings) -> Fixings:
     """Of any facilities one is the first and one the last, and of three one is in the middle."""
-    kind, members = split["kind"], read_facilities(split["facilities"], fixings.end)
-    if kind not in ("first", "last", "middle"):
-        raise MalformedError(f"the kind of split '{kind}' is unknown")
-    if not members or (kind == "middle" and len(members) != 3):
-        raise RejectedError(f"the split {split} does not cover every layout")
-    for chosen in members:
-        child, others = fixings.copy(), [f for f in members if f != chosen]
-        if kind == "middle":
-            child.add(chosen, others[0], others[1], -1)
-        else:
-            for other in others:
-                child.put_left(*((chosen, other) if kind == "first" else (other, chosen)))
-        yield child
+    child, others = fixings.copy(), [f for f in split.facilities if f != chosen]
+    if split.kind == "middle":
+        child.add(chosen, others[0], others[1], -1)
+    else:
+        for other in others:
+            child.put_left(*((chosen, other) if split.kind == "first" else (other, chosen)))
+    return child
 
 
-def _without_symmetry(rules: Rules, flow: list[list[int]], split: Any, fixings: Fixings) -> Fixings:
+def _without_symmetry(numbers: Numbers, rules: Rules, split: Symmetry, fixings: Fixings) -> Fixings:
     """Any layout can be mirrored to put a pair in order, and then have its twins sorted."""
-    n, size, groups = rules.n, rules.size, [split["mirror"], *split["twins"]]
-    read_facilities([f for group in groups for f in group], n)
-    if len(split["mirror"]) not in (0, 2):
-        raise RejectedError("mirroring decides the order of one pair")
-    if split["mirror"] and (rules.places or rules.orders):
+    size, flow = numbers.size, numbers.flow
+    if split.mirror and (rules.places or rules.orders):
         raise RejectedError("the rules have a direction, so mirror images are not alike")
-    if any(f - 1 in rules.named for group in split["twins"] for f in group):
+    if any(f in rules.named for group in split.twins for f in group):
         raise RejectedError("a facility with a rule is interchangeable with no other")
-    for number, group in enumerate(groups):
-        for a, b in pairwise(read_facilities(group, n)):
-            others = (f for f in range(n) if f not in (a, b))
-            if number and (size[a] != size[b] or any(flow[a][f] != flow[b][f] for f in others)):
-                raise RejectedError(f"facilities {a + 1} and {b + 1} are not interchangeable")
+    has_rooms = any(need > 1 for _, _, need in rules.gaps)  # Then the last digit of a size counts.
+    for a, b in (pair for group in split.twins for pair in pairwise(group)):
+        if (
+            size[a] != size[b]
+            or (has_rooms and rules.size[a] != rules.size[b])
+            or any(flow[a][f] != flow[b][f] for f in range(rules.n) if f not in (a, b))
+        ):
+            raise RejectedError(f"facilities {a + 1} and {b + 1} are not interchangeable")
+    for group in (split.mirror, *split.twins):
+        for a, b in pairwise(group):
             fixings.put_left(a, b)
     return fixings

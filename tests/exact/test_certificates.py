@@ -6,6 +6,7 @@ import pytest
 
 import srflp
 from srflp.exact import verifier
+from srflp.exact.verification import as_given
 from tests.helpers import ROOT, brute_force, seeded
 
 
@@ -90,7 +91,7 @@ def test_no_change_of_multipliers_proves_too_much(certificate, seed):
     for star in changed["proof"]["stars"]:
         for numbers, count in [(cut, 1) for cut in star["cuts"]] + [(r, 9) for r in star["factor"]]:
             numbers[:count] = [int(v * rng.lognormal(0, 0.3**seed)) for v in numbers[:count]]
-    verdict = verifier.check(instance.widths.tolist(), instance.flows.tolist(), changed)
+    verdict = verifier.check(as_given(instance), changed)
     assert verdict.lower_bound <= 2110
 
 

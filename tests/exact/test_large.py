@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import srflp
-from srflp.exact import certificate, verifier
+from srflp.exact import verification, verifier
 from srflp.exact.star import evidence, method
+from srflp.exact.verification import as_given
 from srflp.exact.verifier.spectral import _least_of_whole
 from tests.helpers import WEAK, assert_sound, brute_force, seeded
 
@@ -37,17 +38,14 @@ def test_the_spectral_bound_holds_and_verifies(seed, tmp_path):
 def test_no_change_to_a_spectral_certificate_proves_too_much(tmp_path):
     instance, rng = seeded(1, 14, "dense"), np.random.default_rng(0)
     result, written = solved(instance, "spectral", tmp_path / "proof")
-    optimum, numbers = (
-        srflp.solve(instance).upper_bound,
-        (instance.widths.tolist(), instance.flows.tolist()),
-    )
+    optimum = srflp.solve(instance).upper_bound
     assert written["proof"]["kind"] == "spectral" and result.lower_bound > 0.8 * optimum
     for _ in range(40):
         changed = copy.deepcopy(written) | {"lower_bound": 0}
         for piece in changed["proof"]["pieces"]:
             piece["diagonal"] = (piece["diagonal"] * rng.uniform(1, 1.5, 14)).tolist()
             piece["slope"] *= rng.uniform(0.3, 1.5)
-        assert verifier.check(*numbers, changed).lower_bound <= optimum
+        assert verifier.check(as_given(instance), changed).lower_bound <= optimum
 
 
 def test_whole_cholesky_bounds_any_matrix():
@@ -86,12 +84,12 @@ def test_packed_certificates_prove_what_was_claimed(seed, packed, tmp_path):
 def test_a_changed_packed_star_proves_no_more(packed, tmp_path):
     instance = seeded(1, 12, "grid")
     result, written = solved(instance, "star", tmp_path / "proof")
-    numbers, refused = (instance.widths.tolist(), instance.flows.tolist()), 0
+    refused = 0
     for at, change in itertools.product(range(6), (-1, 1, 9)):
         changed = copy.deepcopy(written) | {"lower_bound": 0}
         changed["proof"]["stars"][3]["sizes"][at] += change
         try:
-            assert verifier.check(*numbers, changed).lower_bound <= result.upper_bound
+            assert verifier.check(as_given(instance), changed).lower_bound <= result.upper_bound
         except (verifier.RejectedError, verifier.MalformedError):
             refused += 1
     assert 0 < refused < 18
@@ -100,8 +98,8 @@ def test_a_changed_packed_star_proves_no_more(packed, tmp_path):
 def test_leaves_are_checked_side_by_side(monkeypatch, tmp_path):
     instance, path = seeded(1, 7, "dense"), tmp_path / "proof"
     _, written = solved(instance, "tree", path, options=WEAK["star"])
-    monkeypatch.setattr(certificate, "_BYTES_FOR_HELPERS", 0)
-    monkeypatch.setattr(certificate, "usable_cores", lambda: 2)
+    monkeypatch.setattr(verification, "_BYTES_FOR_HELPERS", 0)
+    monkeypatch.setattr(verification, "usable_cores", lambda: 2)
     assert srflp.verify(instance, path).optimal
     leaf = next(n for n in written["proof"]["nodes"] if "proof" in n and "split" not in n)
     leaf["proof"]["stars"][0]["cuts"].append([-1, 2, 3, 4])
@@ -123,7 +121,7 @@ def test_unconnected_groups_are_solved_apart(kind, tmp_path):
     assert result.upper_bound == pytest.approx(sum(srflp.solve(part).upper_bound for part in parts))
     written["proof"]["parts"].append(written["proof"]["parts"][0])
     with pytest.raises(srflp.RejectedError, match="not different"):
-        verifier.check(instance.widths.tolist(), instance.flows.tolist(), written)
+        verifier.check(as_given(instance), written)
 
 
 def test_too_little_memory_for_the_stars_still_gives_a_bound(tmp_path):

@@ -9,6 +9,7 @@ import pytest
 import srflp
 from srflp.common.rules import conflicts
 from srflp.exact import verifier
+from srflp.exact.verification import as_given
 from tests.helpers import WEAK, costs_of, layouts, seeded
 
 KINDS = ("first", "last", "place", "before", "directly-before", "together", "apart", "room")
@@ -169,19 +170,19 @@ def test_a_certificate_for_some_rules_proves_nothing_for_others(method, options,
     written = json.loads(path.read_text())
     assert written["format"] == 3
     del written["fingerprint"]
-    numbers, cheaper = (plain.widths.tolist(), plain.flows.tolist()), 0
+    path.write_text(json.dumps(written))
+    cheaper = 0
     for fewer in itertools.combinations(rules, 3):
-        rows = plain.with_rules(fewer).rules.canonical()
         with pytest.raises(srflp.RejectedError, match="other rules"):
-            verifier.check(*numbers, written, rows)
+            srflp.verify(plain.with_rules(fewer), path)
         if optimum_of(plain, fewer) < result.upper_bound:
             cheaper += 1
             with pytest.raises((srflp.RejectedError, verifier.MalformedError)):
-                verifier.check(*numbers, written | {"rules": rows}, rows)
+                verifier.check(as_given(plain.with_rules(fewer)), written)
     assert cheaper >= 2
-    more = plain.with_rules([*rules, ("before", *result.order[:-3:-1])]).rules.canonical()
+    more = plain.with_rules([*rules, ("before", *result.order[:-3:-1])])
     with pytest.raises(srflp.RejectedError, match="breaks a rule"):
-        verifier.check(*numbers, written | {"rules": more}, more)
+        verifier.check(as_given(more), written)
 
 
 @pytest.mark.parametrize(

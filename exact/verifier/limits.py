@@ -1,0 +1,28 @@
+"""What a certificate may ask of the verifier. Each lies above anything that we write."""
+
+DIGITS, FACTOR_DIGITS = 200, 30  # Of a whole number, and of one in a factor.
+SHIFT = 256
+SPARE_COLUMNS = 64  # Of a factor, beyond its number of rows.
+CUT_MEMBERS = 63
+PARABOLAS = 128
+PARTS_DEPTH, TREE_DEPTH = 4, 1000
+LARGEST_FOR = {"subsets": 20, "matrix": 128, "stars": 2000, "tree": 2000}  # The n of a proof.
+
+
+def unzipped_bytes(zipped: int) -> int:
+    return 8 * 10**6 + 100 * zipped
+
+
+def piece_bytes(n: int) -> int:
+    """A piece is read at once. It is a node on its own line, or else the whole file."""
+    return min(10**8 + 4000 * n**3, 4 * 10**9)
+
+
+def piece_marks(n: int) -> int:
+    """Commas and opening brackets. Each starts a value, which takes more memory than its text."""
+    return min(piece_bytes(n) // 8, 2 * 10**8)
+
+
+def packed_members(n: int) -> int:
+    """Of all cuts of one packed star."""
+    return 10**5 + 50 * n**2
