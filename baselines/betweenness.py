@@ -7,12 +7,13 @@ from typing import Literal
 
 import numpy as np
 
+from ..common.accuracy import ACCURACY, SAMPLED
 from ..common.arrays import Floats, Ints
 from ..common.errors import InputError
 from ..common.instance import Instance
 from ..common.layouts.rounding import round_distances
 from ..common.limits import Limits
-from ..common.method import ACCURACY, Method
+from ..common.method import Method
 from ..common.options import option
 from ..common.result import Ending
 from ..common.sdp.ordering import middle_costs, subsets
@@ -22,8 +23,9 @@ from ..exact.star.linear import Pentagons, Triangles, solve_linear
 from ..exact.star.method import StarBound, full_memory
 from .choice import finishes
 from .highs import Algorithm, HighsLp
-from .hypermetric import hypermetric_cuts, most_violated
+from .hypermetric import hypermetric_cuts, most_violated, tries_all
 from .lp import Constraints, Lp
+from .lp_evidence import BetweennessEvidence
 from .lp_search import OfferLayouts, branch_and_bound, solve_in_rounds
 
 # (2.14) and (2.15), as rows of the form ≥ in the three sides of a triangle.
@@ -40,7 +42,7 @@ class Betweenness(Method):
     )
     six: bool = option(False, "add the cuts (2.16) with β = 6 in rounds")
     integer: bool = option(False, "branch until the betweenness variables are whole")
-    accuracy: float = option(ACCURACY, "the stars end this near the value", 1e-9, 1e-2)
+    accuracy: float = option(ACCURACY, "converged means this near the value", 1e-9, 1e-2)
 
     libraries = ("highspy",)
 
@@ -65,6 +67,9 @@ class Betweenness(Method):
             return full_memory(n)
         return 2e8 + (1500 * 16 * comb(n, 4) if self.integer else 1e4 * n**3 + 600 * comb(n, 4))
 
+    def certifies(self, n: int) -> bool:
+        return True
+
     def run(self, tracker: Tracker) -> Ending | None:
         instance = tracker.instance
         if self.algorithm == "stars":
@@ -76,39 +81,41 @@ class Betweenness(Method):
 
         algorithm: Algorithm = "simplex" if self.algorithm == "simplex" else "barrier"
         if not self.integer:
-            self._add_triangles(tracker, algorithm, offer_layouts)
-            return None
+            return self._add_triangles(tracker, algorithm, offer_layouts)
         highs = HighsLp(betweenness_lp(instance), tracker, algorithm)
         separate = partial(cuts_on_six, instance.n) if self.six else None
-        solve_in_rounds(tracker, highs, offer_layouts, separate)
-        if not tracker.done:
-            tracker.estimate = None  # It was the root's.
-            branch_and_bound(tracker, highs.lp, len(highs.lp.cost), offer_layouts)
-        return None
+        evidence = partial(BetweennessEvidence, instance.n)
+        solve_in_rounds(tracker, highs, offer_layouts, separate, evidence)
+        if tracker.done:
+            return None
+        return branch_and_bound(tracker, highs.lp, len(highs.lp.cost), offer_layouts)
 
     def _add_triangles(
         self, tracker: Tracker, algorithm: Algorithm, offer_layouts: OfferLayouts
-    ) -> None:
+    ) -> Ending | None:
         """Only a finished round's bound counts, so more time can never give a worse one."""
         n = tracker.instance.n
         highs = HighsLp(_without_triangles(tracker.instance), tracker, algorithm)
         sides, last = _triangle_sides(n), -np.inf
         while True:
-            bound, point, solved = highs.solve()
-            if not solved or point is None:
+            bound, point, multipliers, estimate = highs.solve()
+            if estimate is None or point is None:
                 if tracker.done:
-                    return
+                    return None
                 raise highs.failure()
-            tracker.offer_bound(bound)
+            tracker.offer_bound(bound, BetweennessEvidence(n, highs.lp.constraints, multipliers))
             offer_layouts(point)
             violations = _TRIANGLE_RHS - point[sides] @ _TRIANGLE_SIGNS.T
             cuts = _triangles(len(point), sides, most_violated(violations.ravel(), 2 * len(point)))
             if self.six and not len(cuts.rhs):
                 cuts = cuts_on_six(n, point)
             if not len(cuts.rhs):
-                tracker.estimate = highs.lp.value(point)
-            if tracker.done or not len(cuts.rhs):
-                return
+                if self.six and not tries_all(n - 1, 5):
+                    return SAMPLED
+                tracker.offer_estimate(estimate)
+                return tracker.judged(self.accuracy)
+            if tracker.done:
+                return None
             # The barrier starts anew in any case. Dropping cuts at a standing value could cycle.
             if algorithm == "barrier" and bound > last + _SAME_VALUE * abs(bound):
                 highs = HighsLp(

@@ -7,12 +7,13 @@ from math import comb
 import numpy as np
 import scipy.sparse as sparse
 
+from ..common.accuracy import ACCURACY, SAMPLED, SOLVED, infeasibility
 from ..common.arrays import Floats
 from ..common.layouts.rounding import ALL_HEURISTICS, factor_of, round_matrix
-from ..common.method import SOLVED
 from ..common.options import option
 from ..common.result import Ending
 from ..common.sdp.cuts import CutPool
+from ..common.sdp.evidence import DualEvidence
 from ..common.sdp.families import stars_first
 from ..common.sdp.model import SdpModel
 from ..common.sdp.relaxation import Relaxation, SdpMethod
@@ -21,7 +22,8 @@ from ..common.tracker import Tracker
 from .elliptope import minimise_on_elliptope
 
 _SERIOUS = 0.05  # The share of the predicted gain that moves the centre.
-_ACCURACY = 1e-7
+_SETTLED = 1e-7  # A share of the cost that is not worth predicting.
+_FEASIBLE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -40,10 +42,10 @@ class Bundle(SdpMethod):
     def gains_from_blas(self, n: int) -> bool:
         return n > 45
 
-    def run(self, tracker: Tracker) -> Ending:
+    def run(self, tracker: Tracker) -> Ending | None:
         n = tracker.instance.n
         model = self.model(tracker.instance)
-        ascent = _Ascent(model, tracker, self.size)
+        ascent = _Ascent(self, model, tracker)
         pool, count = ascent.pool, max(int(self.new_cuts * n**2), 1)
         while not tracker.done:
             if tracker.counters["evaluations"] >= self.evaluations:
@@ -54,15 +56,18 @@ class Bundle(SdpMethod):
                 break
             round_matrix(tracker, factor_of(matrix), ALL_HEURISTICS, 2)
             residuals = pool.rows.matrix @ matrix.ravel() - pool.rows.rhs
+            # The diagonal's multipliers are the oracle's, and its residuals are zero.
+            estimate = model.estimate(matrix, pool.multipliers, residuals)
+            feasible = infeasibility(residuals, pool.equations) < _FEASIBLE
             pool.keep((pool.cut_multipliers > 1e-9) | (residuals[pool.equations :] < 0))
             find = partial(separate, tracker, model, matrix, pool.cuts)
-            pool.add(cuts := stars_first(find, self.families, count, 1e-4))
+            pool.add(cuts := stars_first(find, self.families, count, _FEASIBLE))
             tracker.counters["cuts"] = len(pool)
-            settled = predicted * model.scale < _ACCURACY * tracker.upper_bound
-            if settled and not len(cuts) and np.abs(residuals[: pool.equations]).max() < 1e-4:
-                tracker.estimate = model.value(matrix)
-                break
-        return SOLVED
+            if feasible and not len(cuts) and predicted * model.scale < _SETTLED * estimate:
+                self.offer_estimate(tracker, estimate)
+                if (ending := self.judged(tracker, ACCURACY)) in (SOLVED, SAMPLED):
+                    return ending
+        return None
 
 
 class _Ascent:
@@ -71,8 +76,8 @@ class _Ascent:
     The pool's multipliers are the centre. The diagonal's belong to the oracle, and stay zero.
     """
 
-    def __init__(self, model: SdpModel, tracker: Tracker, size: int) -> None:
-        self._model, self._tracker, self._size = model, tracker, size
+    def __init__(self, method: Bundle, model: SdpModel, tracker: Tracker) -> None:
+        self._method, self._model, self._tracker, self._size = method, model, tracker, method.size
         self.pool = CutPool(model.equations, model.order)
         self._step = 0.05
         self._value, matrix = self._evaluate(self.pool.multipliers, float(model.order))
@@ -145,7 +150,9 @@ class _Ascent:
         model, rows = self._model, self.pool.rows
         tolerance = max(tolerance, 1e-9 * model.order)
         matrix, diagonal = minimise_on_elliptope(model.slack(rows, multipliers), tolerance)
-        bound = model.bound(rows, np.append(diagonal, multipliers[model.order :]))
+        multipliers = np.append(diagonal, multipliers[model.order :])
+        bound = model.bound(rows, multipliers)
+        evidence = DualEvidence(self._method, self._tracker.instance, self.pool.cuts, multipliers)
         self._tracker.count("evaluations")
-        self._tracker.offer_bound(bound)
+        self._tracker.offer_bound(bound, evidence)
         return (bound - model.constant) / model.scale, matrix

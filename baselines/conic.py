@@ -23,8 +23,10 @@ class ConicSolution(NamedTuple):
     solved: bool
 
 
-def solve_dual(model: SdpModel, rows: Rows, solver: Solver, tracker: Tracker) -> ConicSolution:
-    """max bᵀw with C − A*(w) ⪰ 0. Offers the bound of every iterate that the solver shows."""
+def solve_dual(
+    model: SdpModel, rows: Rows, solver: Solver, tracker: Tracker, offer: Callable[[Floats], None]
+) -> ConicSolution:
+    """max bᵀw with C − A*(w) ⪰ 0. `offer` gets every w that the solver shows."""
     import cvxpy
 
     order, equations = model.order, len(model.equations.rhs)
@@ -37,7 +39,7 @@ def solve_dual(model: SdpModel, rows: Rows, solver: Solver, tracker: Tracker) ->
 
     def watch(iterate: Floats) -> bool:
         tracker.count("iterations")
-        tracker.offer_bound(model.bound(rows, iterate))
+        offer(iterate)
         return tracker.done
 
     try:
@@ -48,7 +50,7 @@ def solve_dual(model: SdpModel, rows: Rows, solver: Solver, tracker: Tracker) ->
         raise SolverError(f"{solver} failed: {str(error).splitlines()[0]}") from None
     if multipliers.value is None or cone.dual_value is None:
         raise SolverError(f"{solver} stopped with the status '{problem.status}'")
-    tracker.offer_bound(model.bound(rows, multipliers.value))
+    offer(multipliers.value)
     solved = problem.status in (cvxpy.OPTIMAL, cvxpy.OPTIMAL_INACCURATE)
     return ConicSolution(multipliers.value, np.asarray(cone.dual_value), solved)
 

@@ -5,15 +5,17 @@ from typing import Literal
 
 import numpy as np
 
+from ..common.accuracy import SAMPLED
 from ..common.arrays import Floats, Ints
 from ..common.instance import Instance
 from ..common.layouts.rounding import round_distances
 from ..common.method import Method
 from ..common.options import option
+from ..common.result import Ending
 from ..common.sdp.ordering import pair_index
 from ..common.tracker import Tracker
 from .highs import Algorithm, HighsLp
-from .hypermetric import hypermetric_cuts, most_violated
+from .hypermetric import hypermetric_cuts, most_violated, tries_all
 from .lp import Constraints, Lp
 from .lp_search import solve_in_rounds
 
@@ -35,7 +37,7 @@ class Distance(Method):
     def memory(self, n: int) -> float:
         return 3e8 + 200.0 * n**4
 
-    def run(self, tracker: Tracker) -> None:
+    def run(self, tracker: Tracker) -> Ending | None:
         instance = tracker.instance
         n, index = instance.n, pair_index(instance.n)
         widths = instance.widths / instance.widths.sum()
@@ -53,7 +55,17 @@ class Distance(Method):
             return Constraints.stack(*(hypermetric_cuts(index, point, k, 2 * n) for k in (5, 7)))
 
         highs = HighsLp(distance_lp(instance), tracker, self.algorithm)
-        solve_in_rounds(tracker, highs, offer_layouts, separate)
+        estimate = solve_in_rounds(tracker, highs, offer_layouts, separate)
+        if not all(_is_enumerated(family, n) for family in self.cuts):
+            return SAMPLED
+        tracker.estimate = estimate
+        return None
+
+
+def _is_enumerated(family: DistanceCut, n: int) -> bool:
+    if family == "clique":
+        return n <= _ALL_SUBSETS_UP_TO
+    return all(tries_all(n, k) for k in ((3,) if family == "triangle" else (5, 7)))
 
 
 def distance_lp(instance: Instance) -> Lp:

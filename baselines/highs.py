@@ -15,8 +15,10 @@ Algorithm = Literal["barrier", "simplex"]
 
 class Solution(NamedTuple):
     bound: float
-    point: Floats | None
-    solved: bool
+    point: Floats | None = None
+    multipliers: Floats = np.zeros(0)
+    # Only where HiGHS has run to its end and the point is feasible. Its status shows no more.
+    estimate: float | None = None
 
 
 class HighsLp:
@@ -54,14 +56,16 @@ class HighsLp:
         self._tracker.count("lp_solves")
         status, solution = self._highs.getModelStatus(), self._highs.getSolution()
         if status == self._statuses.kInfeasible:
-            return Solution(np.inf if self._is_empty() else -np.inf, None, False)
-        multipliers, point = np.array(solution.row_dual), np.array(solution.col_value)
-        complete = len(multipliers) == len(self.lp.constraints.rhs)
-        return Solution(
-            self.lp.bound(multipliers * self._scale, self._box) if complete else -np.inf,
-            point if len(point) and np.isfinite(point).all() else None,
-            status in (self._statuses.kOptimal, self._statuses.kUnknown) and complete,
-        )
+            return Solution(np.inf if self._is_empty() else -np.inf)
+        multipliers, point = self._scale * np.array(solution.row_dual), np.array(solution.col_value)
+        if len(multipliers) != len(self.lp.constraints.rhs):
+            return Solution(-np.inf)
+        bound = self.lp.bound(multipliers, self._box)
+        if not (len(point) and np.isfinite(point).all()):
+            return Solution(bound, None, multipliers)
+        ended = status in (self._statuses.kOptimal, self._statuses.kUnknown) and bound > -np.inf
+        estimate = self.lp.estimate(point, multipliers) if ended else None
+        return Solution(bound, point, multipliers, estimate)
 
     def add(self, rows: Constraints) -> None:
         self.lp = self.lp.with_rows(rows)

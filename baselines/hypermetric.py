@@ -19,7 +19,7 @@ def hypermetric_cuts(index: Ints, point: Floats, k: int, count: int) -> Constrai
     Size 3 gives the triangles. Where there are too many sets to try, it tries a sample.
     """
     n = len(index)
-    if comb(n, k) <= _MOST_SETS:
+    if tries_all(n, k):
         sets = subsets(n, k)
     else:
         rng = np.random.default_rng(np.frombuffer(point[:64].tobytes(), np.uint32))
@@ -34,6 +34,10 @@ def hypermetric_cuts(index: Ints, point: Floats, k: int, count: int) -> Constrai
         most_violated((point[columns] @ products.T).ravel(), count), len(signs)
     )
     return Constraints.of(len(point), columns[which], -products[pattern], 0)
+
+
+def tries_all(n: int, k: int) -> bool:
+    return comb(n, k) <= _MOST_SETS
 
 
 def most_violated(violations: Floats, count: int) -> Ints:

@@ -8,21 +8,22 @@ from typing import Literal
 import numba
 import numpy as np
 
+from ..common.accuracy import ACCURACY, NEARLY_FEASIBLE, infeasibility
 from ..common.arrays import Floats
 from ..common.errors import SolverError
 from ..common.instance import Instance
 from ..common.layouts.rounding import ALL_HEURISTICS, factor_of, round_matrix
 from ..common.limits import Limits
-from ..common.method import ACCURACY, SOLVED, Method
+from ..common.method import Method
 from ..common.options import option
 from ..common.result import Ending
 from ..common.sdp.cuts import CutPool
+from ..common.sdp.evidence import DualEvidence
 from ..common.sdp.families import THOROUGH
-from ..common.sdp.relaxation import SdpMethod, nearly_feasible
+from ..common.sdp.relaxation import SdpMethod
 from ..common.sdp.separation import separate
 from ..common.tracker import Tracker
 from ..penalty.method import Penalty
-from ..penalty.schedules import stalled
 from .choice import finishes
 from .conic import Solver, require, solve_dual, solver_memory
 
@@ -37,7 +38,7 @@ class InteriorPoint(SdpMethod):
     )
     new_cuts: float = option(4.0, "CVXPY's cuts added in a round, over n²", least=0.01, most=1000)
     violation: float = option(1e-5, "the least violation of such a cut", least=1e-6)
-    accuracy: float = option(ACCURACY, "the penalty method ends this near the value", 1e-10, 1e-2)
+    accuracy: float = option(ACCURACY, "converged means this near the value", 1e-10, 1e-2)
 
     libraries = ("cvxpy",)
 
@@ -84,9 +85,14 @@ class InteriorPoint(SdpMethod):
         pool = CutPool(model.equations, model.order)
         separators = [THOROUGH[family] for family in self.families]
         count = max(int(self.new_cuts * n**2), 1)
+
+        def offer(multipliers: Floats) -> None:
+            evidence = DualEvidence(self, tracker.instance, pool.cuts, multipliers.copy())
+            tracker.offer_bound(model.bound(pool.rows, multipliers), evidence)
+
         while True:
             before = tracker.raw_bound
-            _, matrix, solved = solve_dual(model, pool.rows, self._conic, tracker)
+            multipliers, matrix, solved = solve_dual(model, pool.rows, self._conic, tracker, offer)
             tracker.count("rounds")
             if np.isfinite(matrix).all():
                 round_matrix(tracker, factor_of(matrix), ALL_HEURISTICS, n)
@@ -97,17 +103,12 @@ class InteriorPoint(SdpMethod):
             cuts = separate(tracker, model, matrix, pool.cuts, separators, count, self.violation)
             slack = pool.rows.matrix @ matrix.ravel() - pool.rows.rhs
             if not len(cuts):
-                return _ending(tracker, model.value(matrix), slack, pool.equations)
+                # A solver may call a rough answer solved, so its matrix has to show it.
+                if infeasibility(slack, pool.equations) <= NEARLY_FEASIBLE:
+                    self.offer_estimate(tracker, model.estimate(matrix, multipliers, slack))
+                return self.judged(tracker, self.accuracy)
             # Dropping cuts while the value stands still could cycle.
             if tracker.raw_bound > before * (1 + _SAME_VALUE):
                 pool.keep(slack[pool.equations :] < _SLACK_TO_DROP)
             pool.add(cuts)
             tracker.counters["cuts"] = len(pool)
-
-
-def _ending(tracker: Tracker, value: float, slack: Floats, equations: int) -> Ending:
-    """A solver may call a rough answer solved, so its matrix has to show it."""
-    infeasibility = max(np.abs(slack[:equations]).max(), -slack[equations:].min(initial=0))
-    tracker.estimate = nearly_feasible(value, infeasibility)
-    error = (value - tracker.raw_bound) / tracker.upper_bound
-    return SOLVED if tracker.estimate is not None and error < 2 * ACCURACY else stalled(error)

@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sparse
 
+from ..common.accuracy import charged
 from ..common.arrays import EPSILON, Floats, Ints
 
 Box = tuple[Floats, Floats]
+
+_FEASIBLE = 1e-5  # HiGHS works to 1e-7.
 
 
 class Constraints(NamedTuple):
@@ -69,8 +72,13 @@ class Lp:
         kept = np.flatnonzero(equal | (matrix @ point - rhs < slack))
         return replace(self, constraints=Constraints(matrix[kept], rhs[kept], equal[kept]))
 
-    def value(self, point: Floats) -> float:
-        return self.constant + float(self.cost @ point)
+    def estimate(self, point: Floats, multipliers: Floats) -> float | None:
+        """The value from above. None if the point is too far from feasible to tell."""
+        (matrix, rhs, equal), point = self.constraints, np.clip(point, self.lower, self.upper)
+        residuals = matrix @ point - rhs
+        if np.where(equal, np.abs(residuals), -residuals).max(initial=0) > _FEASIBLE:
+            return None
+        return charged(self.constant + float(self.cost @ point), multipliers, residuals)
 
     @cached_property
     def _transposed(self) -> sparse.csc_array:

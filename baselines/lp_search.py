@@ -12,6 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..common.arrays import Floats
+from ..common.result import Ending, Evidence
 from ..common.tracker import Tracker
 from .highs import HighsLp
 from .lp import Box, Constraints, Lp
@@ -27,24 +28,27 @@ def solve_in_rounds(
     highs: HighsLp,
     offer_layouts: OfferLayouts,
     separate: Callable[[Floats], Constraints] | None = None,
-) -> None:
+    evidence: Callable[[Constraints, Floats], Evidence] | None = None,
+) -> float | None:
+    """Return the estimate of the last point, once `separate` finds no cut for it."""
     while True:
-        bound, point, solved = highs.solve()
-        tracker.offer_bound(bound)
+        bound, point, multipliers, estimate = highs.solve()
+        tracker.offer_bound(bound, evidence and evidence(highs.lp.constraints, multipliers))
         if point is not None:
             offer_layouts(point)
         if tracker.done:
-            return
-        if not solved or point is None:
+            return None
+        if estimate is None or point is None:
             raise highs.failure()
         if separate is None or not len((cuts := separate(point)).rhs):
-            tracker.estimate = highs.lp.value(point)
-            return
+            return estimate
         tracker.count("cuts", len(cuts.rhs))
         highs.add(cuts)
 
 
-def branch_and_bound(tracker: Tracker, lp: Lp, binaries: int, offer_layouts: OfferLayouts) -> None:
+def branch_and_bound(
+    tracker: Tracker, lp: Lp, binaries: int, offer_layouts: OfferLayouts
+) -> Ending:
     """Make the first `binaries` variables whole. It dives from the node with the least bound."""
     highs = HighsLp(lp, tracker, "simplex")
     age = itertools.count()
@@ -62,7 +66,7 @@ def branch_and_bound(tracker: Tracker, lp: Lp, binaries: int, offer_layouts: Off
             bound = max(bound, solution.bound)
             if tracker.prunes(bound):
                 break
-            point = solution.point if solution.solved else None
+            point = None if solution.estimate is None else solution.point
             values = np.full(binaries, 0.5) if point is None else point[:binaries]
             fractions = np.where(fixed < 0, np.minimum(values, 1 - values), 0)
             variable = int(np.argmax(fractions))
@@ -78,6 +82,7 @@ def branch_and_bound(tracker: Tracker, lp: Lp, binaries: int, offer_layouts: Off
         tracker.offer_bound(
             min(closed, tracker.upper_bound, waiting[0][0] if waiting else math.inf)
         )
+    return Ending("stalled", "the search has ended, but HiGHS's multipliers leave a gap")
 
 
 def _box(lp: Lp, fixed: Floats) -> Box:

@@ -12,6 +12,7 @@ from ..common.layouts.insertion import descend
 from ..common.layouts.rounding import sort_by_row
 from ..common.method import Method
 from ..common.options import option
+from ..common.result import Ending
 from ..common.tracker import Tracker
 from .highs import HighsLp
 from .lp import Lp
@@ -33,7 +34,7 @@ class OrderingMip(Method):
     def memory(self, n: int) -> float:
         return 1e8 + 2000.0 * n**3
 
-    def run(self, tracker: Tracker) -> None:
+    def run(self, tracker: Tracker) -> Ending | None:
         instance = tracker.instance
         lp, pairs = self.model(instance), comb(instance.n, 2)
 
@@ -42,6 +43,6 @@ class OrderingMip(Method):
 
         if self.integer:
             lower = np.append(1, lp.lower[1:])  # Of a layout and its mirror, one has 1 left of 2.
-            branch_and_bound(tracker, replace(lp, lower=lower), pairs, offer_layouts)
-        else:
-            solve_in_rounds(tracker, HighsLp(lp, tracker, "simplex"), offer_layouts)
+            return branch_and_bound(tracker, replace(lp, lower=lower), pairs, offer_layouts)
+        tracker.estimate = solve_in_rounds(tracker, HighsLp(lp, tracker, "simplex"), offer_layouts)
+        return None

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from ..common.errors import InputError
-from ..common.figures import bound_text
 from ..common.instance import Instance
 from ..common.limits import Limits
 from ..common.method import Method
@@ -15,7 +14,7 @@ from ..common.options import with_options
 from ..common.outputs import check_distinct, check_output, make_folder
 from ..common.resources import usable_cores
 from ..common.result import Observer, Result
-from ..exact.certificate import CERTIFICATE, check_certificate, write_certificate
+from ..exact.certificate import CERTIFICATE, check_certificate
 from ..exact.verifier import Verdict
 from ..instances.bundled import DEFAULT_SET
 from ..instances.graphs.networks import is_graph
@@ -26,6 +25,7 @@ from .reports import results
 from .reports.kinds import check_plan, picture_format, report_format
 from .reports.results import Results
 from .running.campaign import Campaign
+from .running.certificates import certify, why_none
 from .running.long_runs import CHECKPOINT_SECONDS, LongRun
 from .running.runner import Job, Runner, catching_interrupts, run
 from .running.store import Store
@@ -85,8 +85,9 @@ def solve(
             force,
         )
     if proof is not None:
-        if not job.method.certifies(job.instance.n):
-            raise InputError(f"{job.name} writes no certificate at this size; exact always does")
+        if cause := why_none(job):
+            raise InputError(f"{cause}; exact writes one at any size")
+        job = job._replace(with_proof=True)
         check_output(proof, CERTIFICATE, job.instance.sources, force)
     if picture is not None:
         picture_format(picture, job.instance.sources, force)
@@ -98,14 +99,13 @@ def solve(
         result = runner(equipped) if runner else run(equipped, observer)
         if result.status == "infeasible":
             raise InputError(result.message)
+        _show_traceback(result)
         on_result(result)
         if not result.order and (proof or picture or report):
             _log.warning("without a layout, no certificate, plot or plan is written")
             proof = picture = report = None
         if proof is not None:
-            claimed = write_certificate(job.instance, result, proof)
-            if claimed < result.lower_bound * (1 - 1e-12):
-                _log.warning(f"the certificate proves only a bound of {bound_text(claimed)}")
+            certify(job, result, proof, _log.warning)
         if store is not None:
             store.put(job, result)
     if report is not None:
@@ -131,6 +131,7 @@ def compare(
     jobs: int | None = None,
     scheduler: str | None = None,
     report: str | Path | None = None,
+    certificates: str | Path | None = None,
     force: bool = False,
     runner: Runner = run,
     on_result: OnResult = _ignore,
@@ -138,10 +139,11 @@ def compare(
 ) -> Results:
     """Run each method on each instance. `options` holds a mapping for each method's name.
 
-    `on_result` gets each result as it comes.
+    `certificates` is a folder for each run's proof. `on_result` gets each result as it comes.
     """
     limits, threads = make_limits(time_limit=time_limit, **settings), settings.get("threads")
-    campaign = Campaign(_log.warning, _path(out), repeat, jobs, scheduler, threads, runner)
+    where = jobs, scheduler, threads, runner
+    campaign = Campaign(_log.warning, _path(out), repeat, *where, _path(certificates), force)
     to_run = plan(instances, methods, options or {}, limits)
     if out is not None:  # First, as the report may be meant to go into it.
         make_folder(Path(out), _FOR_A_TABLE, force)
@@ -152,6 +154,7 @@ def compare(
     with catching_interrupts(limits.interrupt):
         for place, result in campaign.results(to_run):
             found[place] = result
+            _show_traceback(result)
             on_result(result)
     ordered = Results(found[place] for place in sorted(found))
     if report is not None and ordered:
@@ -210,6 +213,12 @@ def gather(
         is_path = isinstance(source, str | Path)
         instances += map(loader, expand(source)) if is_path else [_one(source)]
     return instances
+
+
+def _show_traceback(result: Result) -> None:
+    if result.traceback:
+        for line in [f"{result.instance}, {result.method}:", *result.traceback.splitlines()]:
+            _log.warning(line)
 
 
 def _one(source: Source) -> Instance:

@@ -6,6 +6,7 @@ The layout search is imported late, so that a command that solves nothing never 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from importlib import import_module
+from traceback import format_exc
 from typing import ClassVar
 
 from threadpoolctl import threadpool_limits
@@ -15,10 +16,7 @@ from .instance import Instance
 from .kernels.warm_up import compile_ahead
 from .limits import Limits
 from .result import Ending, Observer, Result
-from .tracker import Tracker
-
-ACCURACY = 5e-6  # Of the structured solvers that stand in for HiGHS and an interior-point solver.
-SOLVED = Ending("converged", "the relaxation is solved and a gap remains")
+from .tracker import Follower, Tracker
 
 
 @dataclass(frozen=True)
@@ -32,10 +30,15 @@ class Method(ABC):
 
     # If not, it bounds the instance without its rules, and its layouts are repaired.
     uses_rules: ClassVar[bool] = False
+    # Whether the search that every run starts with is a part of the method itself.
+    searches: ClassVar[bool] = False
 
     @abstractmethod
     def run(self, tracker: Tracker) -> str | Ending | None:
-        """Offer bounds and layouts until `tracker.done`. May return why it stopped before."""
+        """Offer bounds and layouts until `tracker.done`. May return why it stopped before.
+
+        If it returns nothing, it has converged only if its bound has met an estimate.
+        """
 
     def start(self, tracker: Tracker) -> None:
         """Give the run a bound and a layout to begin with."""
@@ -80,7 +83,10 @@ class Method(ABC):
             import_module(library)
 
     def solve(
-        self, instance: Instance, limits: Limits | None = None, observer: Observer | None = None
+        self,
+        instance: Instance,
+        limits: Limits | None = None,
+        observer: Observer | Follower | None = None,
     ) -> Result:
         limits = limits or Limits()
         name = type(self).__name__.lower()
@@ -95,6 +101,7 @@ class Method(ABC):
             compile_ahead(self.warm_up_steps, limits)
             with threadpool_limits(tracker.team.size if self.gains_from_blas(instance.n) else 1):
                 self.start(tracker)
+                tracker.own_layout |= self.searches
                 if tracker.has_layout and (instance.n < 3 or not instance.flows.any()):
                     # All layouts cost the same.
                     tracker.offer_bound(tracker.upper_bound)
@@ -103,11 +110,12 @@ class Method(ABC):
             limits.interrupt.set()
             message = None
         except Exception as error:
-            cause = str(error) if isinstance(error, SolverError | InputError) else repr(error)
-            return tracker.result(name, cause, None if tracker.done else "failed")
-        return replace(
-            tracker.result(name, message or SOLVED), ignored_rules=self.ignores(instance)
-        )
+            foreseen = isinstance(error, SolverError | InputError)
+            cause = str(error) if foreseen else repr(error)
+            result = tracker.result(name, cause, None if tracker.done else "failed")
+            return replace(result, traceback=None if foreseen else format_exc())
+        result = tracker.result(name, message or tracker.judged())
+        return replace(result, ignored_rules=self.ignores(instance))
 
     def ignores(self, instance: Instance) -> bool:
         return bool(instance.rules) and not self.uses_rules
@@ -120,13 +128,14 @@ class Method(ABC):
         return run_without_rules(tracker, self.start, self.run)
 
     def _skipped(
-        self, name: str, instance: Instance, limits: Limits, observer: Observer | None
+        self, name: str, instance: Instance, limits: Limits, observer: Observer | Follower | None
     ) -> Result:
         from .layouts.insertion import descend
 
         tracker = Tracker(instance, limits, observer)
         tracker.offer_bound(instance.neighbour_cost)
         tracker.offer_layout(descend(instance, tracker.layout, sweeps=10))
+        tracker.own_layout = False
         need, have = self.memory(instance.n) / 1e9, limits.memory_bytes() / 1e9
         amount = f"{need:,.0f}" if 100 <= need < 1e9 else f"{need:.3g}"
         message = f"needs about {amount} GB of memory, and {have:.3g} GB are available"

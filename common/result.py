@@ -104,6 +104,8 @@ class Result:
     rules: tuple[tuple[str | float, ...], ...] | None = None
     ignored_rules: bool = False
     current: dict[str, Any] | None = None
+    own_layout: bool | None = None
+    traceback: str | None = None
 
     @property
     def gap(self) -> float | None:

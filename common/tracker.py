@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
+from .accuracy import ACCURACY, SOLVED, stalled
 from .arrays import Ints
 from .instance import Instance, layout_cost
 from .kernels.team import Team
@@ -27,6 +29,12 @@ TOLERANCE = 1e-9
 _COST_ROUNDING = 1e-14
 
 
+class Follower(NamedTuple):
+    """In place of an observer, for a run inside another: it sees all that the tracker holds."""
+
+    look: Callable[["Tracker"], None]
+
+
 class Tracker:
     """A method offers it layouts and valid bounds, and asks it whether to go on."""
 
@@ -34,7 +42,7 @@ class Tracker:
         self,
         instance: Instance,
         limits: Limits,
-        observer: Observer | None = None,
+        observer: Observer | Follower | None = None,
         clock: Callable[[], float] = clock,
     ) -> None:
         self.instance = instance
@@ -44,7 +52,7 @@ class Tracker:
         self.counters: dict[str, float] = {}
         self.raw_bound = 0.0
         self.solver: str | None = None
-        # The objective at a nearly feasible point of the relaxation. It is never a bound.
+        # The relaxation's value from above, at a nearly feasible point. It is never a bound.
         self.estimate: float | None = None
         self._clock, self._began = clock, clock()
         self._observer = observer
@@ -60,6 +68,7 @@ class Tracker:
         today = instance.current and [f - 1 for f in instance.current]
         for known in filter(None, (instance.rules and instance.allowed_layout, today)):
             self._keep(np.array(known))
+        self.own_layout = False  # Whether the method has offered one as good as the best.
 
     def offer_layout(self, layout: Ints) -> bool:
         """Keep an order, numbered from 0, if it is the best so far and the rules allow it."""
@@ -77,6 +86,25 @@ class Tracker:
                 self.proof = Proof(bound, evidence)
             self.raw_bound = max(self.raw_bound, float(bound))
         self._report()
+
+    def offer_estimate(self, estimate: float) -> None:
+        """Keep the least value of a feasible point of the relaxation, unless a bound refutes it."""
+        if self.estimate is None or not self.raw_bound <= self.estimate <= estimate:
+            self.estimate = float(estimate)
+
+    def judged(self, accuracy: float = ACCURACY) -> Ending:
+        """How a run ends that has nothing more to do. Only an estimate shows it solved."""
+        if self.estimate is None:
+            return Ending("stopped", "the method has ended, and a gap remains")
+        short = self.estimate - self.raw_bound
+        if short <= accuracy * self.raw_bound + 100 * _COST_ROUNDING * self.upper_bound:
+            return SOLVED
+        return stalled(short / max(self.estimate, short))
+
+    @property
+    def progress(self) -> Progress:
+        cost = self.upper_bound if self.has_layout else math.inf
+        return Progress(self.seconds, self.raw_bound, cost, self.layout, dict(self.counters))
 
     def count(self, counter: str, more: int = 1) -> None:
         self.counters[counter] = self.counters.get(counter, 0) + more
@@ -139,7 +167,7 @@ class Tracker:
     def result(self, method: str, message: str | Ending, status: Status | None = None) -> Result:
         """Close the run. `message` says why the method returned, should no limit explain it."""
         self.team.close()
-        ending = Ending("converged", message) if isinstance(message, str) else message
+        ending = Ending("stopped", message) if isinstance(message, str) else message
         message = ending.message
         if not self.has_layout:
             return self._without_layout(method, ending, status)
@@ -169,6 +197,7 @@ class Tracker:
             solver=self.solver,
             estimate=self.estimate,
             own_bound=self.proven or solved or self.raw_bound > self.instance.neighbour_cost,
+            own_layout=self.own_layout,
         )
 
     def _raised_proof(self, proof: Proof) -> Proof:
@@ -178,7 +207,12 @@ class Tracker:
 
     def _keep(self, layout: Ints) -> bool:
         cost = layout_cost(self.instance, layout)
-        if cost >= self.upper_bound or (allowed := self.instance.rules.oriented(layout)) is None:
+        if cost > self.upper_bound * (1 + _COST_ROUNDING):
+            return False
+        if (allowed := self.instance.rules.oriented(layout)) is None:
+            return False
+        self.own_layout = True
+        if cost >= self.upper_bound:
             return False
         self.layout, self.upper_bound, self.has_layout = allowed.copy(), cost, True
         return True
@@ -207,6 +241,7 @@ class Tracker:
             counters=dict(self.counters),
             solver=self.solver,
             own_bound=not self.proven and bound > self.instance.neighbour_cost,
+            own_layout=False,
         )
 
     @property
@@ -238,8 +273,7 @@ class Tracker:
             self._history.pop()
         if self.has_layout:
             self._history.append(point | self.counters)
-        if self._observer is not None:
-            cost = self.upper_bound if self.has_layout else math.inf
-            self._observer(
-                Progress(seconds, self.raw_bound, cost, self.layout, dict(self.counters))
-            )
+        if isinstance(self._observer, Follower):
+            self._observer.look(self)
+        elif self._observer is not None:
+            self._observer(self.progress)

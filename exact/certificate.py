@@ -15,6 +15,8 @@ from . import verifier
 from .verification import check_certificate as check_certificate
 from .verifier.text import GZIP_MARK, TREE_END
 
+_HEAD_BYTES = 1 << 20
+
 
 def _starts_a_certificate(head: bytes) -> bool:
     with suppress(zlib.error):
@@ -58,6 +60,14 @@ def write_certificate(instance: Instance, result: Result, path: Path) -> float:
     pieces = _encoded(certificate)
     write_atomically(path, _zipped(pieces) if path.suffix == ".gz" else pieces)
     return proof.bound
+
+
+def stated_claim(path: Path) -> tuple[str, float, float] | None:
+    """The fingerprint, cost and bound at the start of a file that we wrote. Nothing is checked."""
+    with suppress(OSError, ValueError, LookupError), path.open("rb") as file:
+        head = json.loads(file.read(_HEAD_BYTES).partition(b',"proof":')[0] + b"}")
+        return head["fingerprint"], head["cost"], head["lower_bound"]
+    return None
 
 
 def _format(instance: Instance, kind: str) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 from ..common.arrays import EPSILON
 from ..common.method import Method
 from ..common.options import option
+from ..common.result import Ending
 from ..common.tracker import Tracker
 from .certificate import Recompute
 
@@ -18,7 +19,7 @@ LARGEST_FOR_KICKS, _LARGEST_FOR_BOTH = 100, 300
 class Heuristic(Method):
     effort: float = option(1.0, "scales the length of the search", least=1e-6)
 
-    uses_rules = True
+    uses_rules = searches = True
     warm_up_steps = ("srflp.exact.warm_up:searching",)
 
     def solver_name(self) -> str:
@@ -30,7 +31,7 @@ class Heuristic(Method):
     def certifies(self, n: int) -> bool:
         return True
 
-    def run(self, tracker: Tracker) -> str:
+    def run(self, tracker: Tracker) -> Ending:
         offer_neighbour_bound(tracker)
         n = tracker.instance.n
         # Up to there the search ends in seconds, and more time has never found a better layout.
@@ -39,7 +40,7 @@ class Heuristic(Method):
             search(tracker, math.inf, tracker.seconds_left)
         else:
             search(tracker, self.effort * full_search_steps(n))
-        return "the search has ended; its bound is only a cheap one"
+        return Ending("converged", "the search has ended; its bound is only a cheap one")
 
 
 def full_search_steps(n: int) -> float:

@@ -4,11 +4,12 @@ from functools import partial
 
 import numpy as np
 
+from ..common.accuracy import NEARLY_FEASIBLE
 from ..common.arrays import Floats, Ints
 from ..common.layouts.rounding import round_matrix
 from ..common.sdp.cuts import CutPool
+from ..common.sdp.evidence import DualEvidence
 from ..common.sdp.model import SdpModel
-from ..common.sdp.relaxation import nearly_feasible
 from ..common.sdp.separation import separate
 from ..common.sdp.substitution import Substitution
 from ..common.tracker import Tracker
@@ -28,7 +29,7 @@ class Ascent:
         whole: SdpModel,
         substitution: Substitution | None = None,
     ) -> None:
-        self._tracker, self._options, self._whole = tracker, options, whole
+        self._tracker, self._options, self.whole = tracker, options, whole
         self.substitution = substitution or Substitution.none(whole.order)
         self.model = self.substitution.model(whole)
         self.schedule = make_schedule(options, whole.n)
@@ -47,7 +48,10 @@ class Ascent:
         self._centre = self._last_primal = (free @ free.T).astype(self.schedule.precision)
 
     def climb(self) -> None:
-        self._tracker.offer_bound(self.maximise())
+        tracker, options, pool = self._tracker, self._options, self.pool
+        bound = self.maximise()
+        multipliers = pool.cuts, pool.multipliers.copy(), options.scaling
+        tracker.offer_bound(bound, DualEvidence(options, tracker.instance, *multipliers))
 
     def conclude(self) -> None:
         """Every round's bound has been offered."""
@@ -78,7 +82,7 @@ class Ascent:
 
     def find_layouts(self) -> None:
         if not self._tracker.done and self.factor.size:
-            tries = 4 if self._options.schedule == "tuned" else self._whole.n
+            tries = 4 if self._options.schedule == "tuned" else self.whole.n
             round_matrix(self._tracker, self.factor, self._options.heuristics, tries)
 
     def renew(self) -> None:
@@ -88,7 +92,7 @@ class Ascent:
         moved = max(float(np.linalg.norm(primal - self._centre)), 1e-30)
         outcome = Outcome(
             bound=self._bound,
-            value=self.model.value(primal),
+            estimate=self.model.estimate(primal, pool.multipliers, dual.residuals),
             infeasibility=dual.infeasibility(),
             lag=dual.residual_norm(pool.multipliers) / moved,
             optimiser_failed=self._gave_up,
@@ -97,14 +101,15 @@ class Ascent:
         )
         kept = pool.keep(pool.cut_multipliers > schedule.least_multiplier)
         whole = primal if self.substitution.changes_nothing else self.factor @ self.factor.T
-        search = partial(separate, tracker, self._whole, whole, pool.cuts)
+        search = partial(separate, tracker, self.whole, whole, pool.cuts)
         pool.add(cuts := schedule.advance(outcome, search))
-        tracker.estimate = nearly_feasible(outcome.value, outcome.infeasibility, len(cuts))
+        if outcome.infeasibility <= NEARLY_FEASIBLE and not len(cuts):
+            self._options.offer_estimate(tracker, outcome.estimate)
         self._memory.follow(np.append(kept, np.full(len(pool.multipliers) - len(kept), -1)))
 
         centre = self._centre
         if self._options.proximal and schedule.centre_on_layout:
-            y = self.substitution.contract(self._whole.vector(tracker.layout)[:, None])
+            y = self.substitution.contract(self.whole.vector(tracker.layout)[:, None])
             centre = y @ y.T
         elif self._options.proximal:
             centre = primal + schedule.momentum * (primal - self._last_primal)

@@ -3,6 +3,7 @@
 import numpy as np
 import scipy.sparse as sparse
 
+from ..common.accuracy import infeasibility
 from ..common.arrays import Floats, Ints
 from ..common.kernels.compiled import fast_kernel
 from ..common.kernels.eigen import positive_factor
@@ -67,8 +68,7 @@ class Dual:
 
     def infeasibility(self) -> float:
         """What Algorithm 1 compares with ε."""
-        equations, cuts = np.split(self.residuals, [self._equations])
-        return float(max(np.abs(equations).max(), -cuts.min(initial=0)))
+        return infeasibility(self.residuals, self._equations)
 
     def residual_norm(self, multipliers: Floats) -> float:
         """Zero at the maximum of (4.12). A cut's slack counts only up to its multiplier."""

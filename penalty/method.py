@@ -4,20 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import comb
 
-import numpy as np
-
+from ..common.accuracy import SAMPLED, SOLVED
 from ..common.errors import InputError
 from ..common.instance import Instance
 from ..common.kernels.eigen import LARGEST_COMPILED
 from ..common.layouts.rounding import swap_descent
-from ..common.method import SOLVED
 from ..common.options import as_text
 from ..common.result import Ending
 from ..common.tracker import Tracker
 from .ascent import Ascent
 from .factored.ascent import FactoredAscent
 from .options import PenaltyOptions
-from .schedules import Tuned, stalled
+from .schedules import Tuned
 
 # Where the projection is `auto`: below, the exact one is as fast, and up to the second it can
 # afford to finish what single precision leaves.
@@ -92,20 +90,19 @@ class Penalty(PenaltyOptions):
             elif not tracker.done:
                 ascent.renew()
                 ending = ascent.schedule.finished
+            if ending is SOLVED:
+                # The schedule goes by the promise of an eigenvalue, which a proof may not keep.
+                ascent.conclude()
+                ending = self.judged(tracker, self.accuracy)
+                ending = ending if ending in (SOLVED, SAMPLED) else None
         ascent.conclude()
-        if ending is SOLVED and tracker.estimate is not None:
-            # The schedule went by the promise of an eigenvalue, which the proof may not have kept.
-            error = 1 - tracker.raw_bound / tracker.estimate
-            return SOLVED if error < max(2 * self.accuracy, 5e-6) else stalled(error)
         return ending
 
     def _go_on_exactly(self, tracker: Tracker, factored: FactoredAscent) -> Ascent:
         ascent = Ascent(tracker, self, self.model(tracker.instance))
         assert isinstance(ascent.schedule, Tuned)
         ascent.schedule.skip_race()
-        diagonal, equations, *cuts = factored.constraints.split(factored.constraints.multipliers)
-        multipliers = np.concatenate([diagonal, -equations, *cuts])  # (3.5) has the other sign.
-        ascent.warm_start(factored.constraints.cuts(), multipliers, factored.factor)
+        ascent.warm_start(*factored.constraints.listed().dense(), factored.factor)
         return ascent
 
     @property

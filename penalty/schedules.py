@@ -7,8 +7,8 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from ..common.accuracy import NEARLY_FEASIBLE, SOLVED, stalled
 from ..common.arrays import Ints
-from ..common.method import SOLVED
 from ..common.result import Ending
 from ..common.sdp.cuts import no_cuts
 from ..common.sdp.families import (
@@ -20,7 +20,6 @@ from ..common.sdp.families import (
     sampled,
     stars_first,
 )
-from ..common.sdp.relaxation import NEARLY_FEASIBLE
 from ..common.sdp.separation import Separator
 from ..common.tracker import TOLERANCE
 from .options import PenaltyOptions
@@ -30,20 +29,16 @@ class Outcome(NamedTuple):
     """What a round reached."""
 
     bound: float
-    value: float  # The objective at X.
+    estimate: float  # The objective at X, charged for its residuals.
     infeasibility: float
     lag: float  # The residuals' norm over the distance that X moved.
     optimiser_failed: bool
     gap: float  # From the best bound to the best layout, over that layout's cost.
     proven: bool
 
-    @property
-    def error(self) -> float:
-        return abs(self.value - self.bound) / max(self.value, self.bound, 1e-300)
-
-
-def stalled(error: float) -> Ending:
-    return Ending("stalled", f"the bound has stalled, a share of {error:.1g} from the value of X")
+    def error(self, best: float) -> float:
+        """How far the best bound may be from the relaxation's value."""
+        return abs(self.estimate - best) / max(self.estimate, best, 1e-300)
 
 
 class Schedule(ABC):
@@ -109,14 +104,15 @@ class Tuned(Schedule):
         accuracy = (
             TOLERANCE / 10 if outcome.gap < 1e-6 and not outcome.proven else self.options.accuracy
         )
-        if (
-            outcome.error < accuracy
+        self.finished = None
+        if self._idle > self._PATIENCE:
+            self.finished = stalled(outcome.error(self._best))
+        elif (
+            outcome.error(self._best) < accuracy
             and outcome.infeasibility < min(50 * self.options.accuracy, NEARLY_FEASIBLE)
             and not len(cuts)
         ):
             self.finished = SOLVED
-        elif self._idle > self._PATIENCE:
-            self.finished = stalled(outcome.error)
         self._pace(outcome.lag, gained)
         # X would take long to slide along the last, nearly flat face. If the relaxation is not
         # tight, this centre biases the bound, so it ends with the race.

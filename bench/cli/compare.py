@@ -44,6 +44,9 @@ def compare(
     report: Annotated[
         Path | None, Option(metavar="FILE", help="Also write .html, .csv, .md or .tex.")
     ] = None,
+    certificates: Annotated[
+        Path | None, Option(metavar="DIR", help="Store each run's proof, for `bench verify`.")
+    ] = None,
     force: flags.Force = False,
     json: flags.Json = False,
     *,
@@ -67,6 +70,7 @@ def compare(
                 options=flags.parse_settings(settings),
                 out=out,
                 report=report,
+                certificates=certificates,
                 force=force,
                 repeat=repeat,
                 jobs=jobs,

@@ -18,7 +18,7 @@ from .statistics import (
     typical,
 )
 from .table import Table
-from .tables import lower_text, published_text, short_cost
+from .tables import STARTING_LAYOUT_NOTE, credited_cost, lower_text, published_text
 
 Show = Literal["gap", "bound", "both"]
 
@@ -35,7 +35,10 @@ class Row(NamedTuple):
 
     @property
     def best(self) -> Result:
-        return min(self.runs.values(), key=lambda run: (run.upper_bound, -run.lower_bound))
+        return min(
+            self.runs.values(),
+            key=lambda run: (run.upper_bound, not run.own_layout, -run.lower_bound),
+        )
 
     @property
     def bounded(self) -> dict[str, Result]:
@@ -89,7 +92,7 @@ class ByInstance:
             cells = [
                 best.instance,
                 str(best.n),
-                short_cost(best.upper_bound),
+                credited_cost(best),
                 published_text(best) or "-",
             ][: len(lead)]
             for method in self.methods:
@@ -187,6 +190,7 @@ class ByInstance:
 
     def _notes(self, rows: list[list[str]], has_bold: bool) -> list[str]:
         notes = ["The cost is the best of any method, and a gap is (cost − bound) / bound."]
+        notes += [STARTING_LAYOUT_NOTE] * any(row[2].startswith("(") for row in rows)
         notes += ["Bold marks the best bound, and the least time to reach it."] * has_bold
         notes += [
             note

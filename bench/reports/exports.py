@@ -30,6 +30,7 @@ def records(results: Sequence[Result]) -> list[dict[str, Any]]:
             "upper_bound": result.upper_bound if result.order else None,
             "rules": "; ".join(map(row_text, result.rules or ())),
             "ignored_rules": result.ignored_rules,
+            "own_layout": result.own_layout,
         }
         for result in results
     ]

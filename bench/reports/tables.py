@@ -20,6 +20,11 @@ from .statistics import (
 from .table import Table
 
 _WORDS = ("instance", "method", "solver", "stop", "layout")
+STARTING_LAYOUT_NOTE = (
+    "A cost in brackets is that of the layout which every run starts from: "
+    "no layout of the method was as good."
+)
+_NOT_ITS_LAYOUT = "the layout is the one that every run starts from: {} offered none as good"
 
 
 def cost_text(value: float) -> str:
@@ -28,6 +33,16 @@ def cost_text(value: float) -> str:
 
 def short_cost(value: float) -> str:
     return cost_text(rounded_cost(value))
+
+
+def credited_cost(result: Result) -> str:
+    text = short_cost(result.upper_bound)
+    return f"({text})" if has_starting_layout(result) else text
+
+
+def has_starting_layout(result: Result) -> bool:
+    """A stored result may not say."""
+    return result.own_layout is False and bool(result.order)
 
 
 def lower_text(result: Result, short: bool = False) -> str:
@@ -58,7 +73,8 @@ def results_table(results: Sequence[Result], *, thesis: bool = False, names: boo
     optional += ["thesis BV bound", "thesis BV seconds"] * thesis + ["layout"] * names
     header += [title for title in optional if any(row[title] for row in rows)]
     words = [at for at, title in enumerate(header) if title in _WORDS]
-    return Table(header, [[row[title] for title in header] for row in rows], words)
+    notes = [STARTING_LAYOUT_NOTE] * any(row["cost"].startswith("(") for row in rows)
+    return Table(header, [[row[title] for title in header] for row in rows], words, notes=notes)
 
 
 def _cells(runs: Runs) -> dict[str, str]:
@@ -70,7 +86,7 @@ def _cells(runs: Runs) -> dict[str, str]:
         "method": result.method,
         "solver": result.solver or "-",
         "bound": lower_text(result, short=True) if result.own_bound else "-",
-        "cost": short_cost(result.upper_bound),
+        "cost": credited_cost(result),
         "gap": gap_text(result),
         "seconds": f"{result.seconds:.2f}",
         "stop": stops(runs),
@@ -177,6 +193,7 @@ def summary(result: Result) -> list[tuple[str, str]]:
         ("stop", f"{result.status} after {result.seconds:.2f} s: {result.message}"),
         *(("rule", row_text(rule)) for rule in result.rules or ()),
         ("note", f"{result.method} ignored the rules in its bound" * result.ignored_rules),
+        ("note", _NOT_ITS_LAYOUT.format(result.method) * has_starting_layout(result)),
         ("read", result.read_as),
         *(("note", note) for note in result.notes),
     ]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...common.errors import InputError
 from ...common.result import Result
+from .certificates import Certificates
 from .runner import Job, Runner, run
 from .store import Store
 
@@ -29,6 +30,8 @@ class Campaign:
     scheduler: str | None = None
     threads: int | None = None  # As the user gave them.
     runner: Runner = run
+    certificates: Path | None = None
+    force: bool = False
 
     def __post_init__(self) -> None:
         _check_count("repeat", self.repeat)
@@ -46,20 +49,29 @@ class Campaign:
             for turn in range(self.repeat)
         ]
         store = Store(self.out, self.warn, self.threads) if self.out else None
-        missing = []
+        proofs = self.certificates and Certificates(self.certificates, jobs, self.force, self.warn)
+        if proofs:
+            jobs = [job._replace(with_proof=proofs.wants(at)) for at, job in enumerate(jobs)]
+        missing, repeated = [], 0
         for place, job in enumerate(jobs):
-            if store and (result := store.find(job)):
+            result = store.find(job) if store else None
+            if result and not (proofs and proofs.lacks(place, result)):
                 yield place, result
             else:
                 missing.append(place)
+                repeated += result is not None
         if len(missing) < len(jobs):
             self.warn(f"{len(jobs) - len(missing)} of {len(jobs)} runs are stored in {self.out}")
+        if repeated:
+            self.warn(f"{repeated} of the stored runs are repeated, for their certificates")
         for number, result in self._run([jobs[place] for place in missing], store):
             try:
                 if store:
                     store.put(jobs[missing[number]], result)
-            finally:
-                yield missing[number], result  # Even on a full disk the user gets to see it.
+                if proofs:
+                    proofs.put(missing[number], result)
+            finally:  # Even on a full disk the user gets to see it.
+                yield missing[number], replace(result, proof=None)
 
     def _run(self, jobs: Sequence[Job], store: Store | None) -> Iterator[tuple[int, Result]]:
         if jobs and self.on_dask:
@@ -70,5 +82,5 @@ class Campaign:
         for number, job in enumerate(jobs):
             if not job.limits.interrupt.is_set():
                 # Another command on the same folder may have got there first.
-                stored = store.find(job) if store else None
-                yield number, stored or replace(self.runner(job), proof=None)
+                stored = store.find(job) if store and not job.with_proof else None
+                yield number, stored or self.runner(job)

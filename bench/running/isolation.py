@@ -13,6 +13,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import cloudpickle
@@ -62,7 +63,7 @@ class _Worker:
                 self.replies.put(pickle.load(stream))
         code = self.process.wait()
         cause = f"signal {-code}" if code < 0 else f"exit code {code}"
-        self.replies.put(("error", f"the solver's process ended with {cause}"))
+        self.replies.put(("error", (f"the solver's process ended with {cause}", None)))
 
 
 class _Stopwatch:
@@ -135,12 +136,17 @@ def _supervise(
         if kind == "result":
             return content, True
         if kind == "error":
-            return tracker.result("", content, "failed"), False
+            cause, traceback = content
+            return replace(tracker.result("", cause, "failed"), traceback=traceback), False
         if kind == "progress":
-            tracker.counters = content.counters
-            if content.upper_bound < tracker.upper_bound:
-                tracker.offer_layout(content.layout)
-            tracker.offer_bound(content.raw_bound)
+            progress, own_layout, tracker.estimate = content
+            tracker.counters = progress.counters
+            if progress.upper_bound < tracker.upper_bound:
+                tracker.offer_layout(progress.layout)
+            tracker.own_layout = own_layout
+            tracker.offer_bound(progress.raw_bound)
+        elif kind == "proof":
+            tracker.proof = content
         elif kind == "compiling":
             announce(kind)
         else:

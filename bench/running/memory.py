@@ -11,7 +11,7 @@ from ...common.kernels.timing import watch_compilation
 from ...common.limits import Limits
 from ...common.method import Method
 from ...common.result import Observer, Progress, Result
-from ...common.tracker import Tracker
+from ...common.tracker import Follower, Tracker
 from ...instances.loading import load
 from .isolation import dismiss_workers
 from .runner import Job, Runner
@@ -50,7 +50,10 @@ class _Weighed(Method):
         raise NotImplementedError("it only lends its `solve`")
 
     def solve(
-        self, instance: Instance, limits: Limits | None = None, observer: Observer | None = None
+        self,
+        instance: Instance,
+        limits: Limits | None = None,
+        observer: Observer | Follower | None = None,
     ) -> Result:
         scales, ended, counter = _scales(self.method), threading.Event(), {"peak_mb": 0.0}
 

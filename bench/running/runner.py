@@ -21,6 +21,7 @@ class Job(NamedTuple):
     name: str
     method: Method
     limits: Limits
+    with_proof: bool = False  # Whether its result is to become a certificate.
 
     @property
     def options(self) -> dict[str, Any]:
@@ -38,14 +39,14 @@ Runner = Callable[[Job], Result]
 
 
 def run(job: Job, observer: Observer | None = None, isolate: bool = False) -> Result:
-    """`isolate` gives it a process in any case, and leaves its proof there."""
-    instance, _, method, limits = job
-    method = method.chosen(instance.n, limits)
+    """`isolate` gives it a process in any case."""
+    instance, limits = job.instance, job.limits
+    method = job.method.chosen(instance.n, limits)
     if (method.stops_promptly(instance.n) and not isolate) or not method.fits(instance.n, limits):
         return _labelled(job, method.solve(instance, limits, observer))
     from .isolation import solve_isolated
 
-    return _labelled(job, solve_isolated(method, instance, limits, observer, not isolate))
+    return _labelled(job, solve_isolated(method, instance, limits, observer, job.with_proof))
 
 
 def failure(job: Job, cause: str) -> Result:

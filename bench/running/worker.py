@@ -5,11 +5,14 @@ import pickle
 import queue
 import signal
 import threading
+from collections.abc import Callable
 from dataclasses import replace
+from traceback import format_exc
 from typing import Any, BinaryIO
 
 from ...common.kernels.timing import watch_compilation
 from ...common.limits import Limits
+from ...common.tracker import Follower, Tracker
 
 
 def serve() -> None:
@@ -40,10 +43,23 @@ def serve() -> None:
             limits = Limits(**settings, interrupt=interrupt)
             send("resumed")
             with watch_compilation(send):
-                result = method.solve(instance, limits, lambda best: send("progress", best))
+                result = method.solve(instance, limits, _reporter(send, with_proof))
             send("result", result if with_proof else replace(result, proof=None))
         except Exception as error:
-            send("error", repr(error))
+            send("error", (repr(error), format_exc()))
+
+
+def _reporter(send: Callable[[str, Any], None], with_proof: bool) -> Follower:
+    """It sends whatever the parent needs for a result, should it have to kill this process."""
+    sent = None
+
+    def look(tracker: Tracker) -> None:
+        nonlocal sent
+        if with_proof and tracker.proof is not sent:
+            send("proof", sent := tracker.proof)
+        send("progress", (tracker.progress, tracker.own_layout, tracker.estimate))
+
+    return Follower(look)
 
 
 def _listen(requests: BinaryIO, jobs: queue.Queue[tuple[bytes, threading.Event]]) -> None:

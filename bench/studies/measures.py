@@ -3,8 +3,8 @@
 import math
 from typing import Literal, NamedTuple
 
+from ...common.accuracy import ACCURACY
 from ...common.figures import percent, rounded_bound
-from ...common.method import ACCURACY
 from ...common.result import Result, relative_gap
 
 Measure = Literal["gap", "cost", "seconds", "evaluations", "nodes"]

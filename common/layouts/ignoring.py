@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..result import Ending, Progress
-from ..tracker import Tracker
+from ..accuracy import SOLVED
+from ..result import Ending
+from ..tracker import Follower, Tracker
 from .insertion import descend
 
 
@@ -14,33 +15,40 @@ def run_without_rules(
     run: Callable[[Tracker], str | Ending | None],
 ) -> str | Ending | None:
     """Its bounds hold for fewer layouts too. Its layouts are repaired before they count."""
-    instance, repaired = tracker.instance, float("inf")
+    instance, repaired = tracker.instance, (float("inf"), True)
 
-    def relay(progress: Progress) -> None:
+    def relay(free: Tracker) -> None:
         nonlocal repaired
-        tracker.counters |= progress.counters
-        if progress.upper_bound < repaired:
-            repaired = progress.upper_bound
-            tracker.offer_layout(progress.layout)
-            tracker.offer_layout(descend(instance, progress.layout))
-        tracker.offer_bound(progress.raw_bound)
+        tracker.counters |= free.counters
+        tracker.estimate = free.estimate
+        if (free.upper_bound, not free.own_layout) < repaired:
+            repaired, was_own = (free.upper_bound, not free.own_layout), tracker.own_layout
+            layouts = free.layout, descend(instance, free.layout)
+            gained = [tracker.offer_layout(layout) for layout in layouts]
+            if not free.own_layout:
+                tracker.own_layout = was_own and not any(gained)
+        if free.proof:
+            tracker.offer_bound(free.proof.bound, free.proof.evidence)
+        tracker.offer_bound(free.raw_bound)
 
     left = max(tracker.seconds_left, 1e-9) if tracker.limits.time_limit else None
-    free = Tracker(instance.without_rules(), replace(tracker.limits, time_limit=left), relay)
+    limits = replace(tracker.limits, time_limit=left)
+    unruled = instance.without_rules().with_current((tracker.layout + 1).tolist())
+    free = Tracker(unruled, limits, Follower(relay))
     free.solver = tracker.solver
     try:
-        free.offer_layout(tracker.layout)
         start(free)
         if not instance.flows.any():
             return Ending("stopped", "there are no flows to bound")
         ending = None if free.done else run(free)
     finally:
         free.team.close()
-        tracker.counters |= free.counters
-        tracker.solver, tracker.estimate = free.solver, free.estimate
-    tracker.offer_bound(free.lower_bound)
+        tracker.solver = free.solver
+        relay(free)
     if free.proven:
-        return Ending("converged", "the bound has reached the optimum without the rules")
+        tracker.estimate = free.upper_bound  # A layout is a point of every relaxation.
+        message = "the bound proves the optimum without the rules"
+        return Ending("converged" if tracker.judged() is SOLVED else "stopped", message)
     if free.suffices(free.raw_bound):
         return Ending("stopped", "the bound is within the target gap, but only without the rules")
     return ending

@@ -32,9 +32,11 @@ def descend(instance: Instance, layout: Ints, sweeps: int = 200) -> Ints:
 
 
 def search_briefly(tracker: Tracker) -> None:
-    """A search that is short beside any bound, and nearly always optimal up to n = 30."""
+    """Every run's start: short beside any bound, and nearly always optimal up to n = 30."""
     n = tracker.instance.n
     iterated_search(tracker, min(200 * n**3, 2e7))
+    tracker.own_layout = False
+    tracker.offer_bound(tracker.raw_bound)  # Tells whoever follows the run.
 
 
 def iterated_search(tracker: Tracker, steps: float, seconds: float = math.inf) -> None:

@@ -10,7 +10,7 @@ from ..arrays import Floats, Ints
 from .cut_search import descend_on_rows, grow_cliques
 from .cuts import WIDTH, cut_rows
 from .ordering import triple_pairs
-from .separation import WORTH, Search, Separator, shape
+from .separation import WORTH, Search, Separator, can_enumerate, shape
 
 Family = Literal[
     "triangle",
@@ -56,7 +56,7 @@ def greedy_star_cliques(k: int) -> Separator:
 
 def star_heptagonals(search: Search) -> None:
     """Chapter 7's proposal. There are O(n⁸), so past small n the search is greedy."""
-    if search.can_enumerate(search.model.n - 1, 7):
+    if can_enumerate(search.model.n - 1, 7):
         for block, labels in search.stars():
             search.enumerate(block, labels, 7)
     else:
@@ -108,7 +108,7 @@ def sampled(k: int) -> Separator:
     def separator(search: Search) -> None:
         order, rng = len(search.matrix), np.random.default_rng(search.random)
         size = min(max(search.model.n // 2, k + 2), order)
-        while not search.can_enumerate(size, k):
+        while not can_enumerate(size, k):
             size -= 1
         work = comb(size, k) * 2 ** (k - 1) + 20_000
         for _ in range(1 + order**3 // (work * search.tracker.team.size)):
@@ -137,7 +137,7 @@ def general(k: int) -> Separator:
 
     def separator(search: Search) -> None:
         order = len(search.matrix)
-        if search.can_enumerate(order, k):
+        if can_enumerate(order, k):
             search.enumerate(search.matrix, np.arange(1, order + 1), k, search.share(order))
         else:
             sampled(k)(search)
@@ -175,6 +175,13 @@ QUICK: dict[Family, Separator] = {
     "star-pentagonal": greedy_star_cliques(5),
     "star-heptagonal": greedy_star_cliques(7),
 }
+
+
+def is_enumerated(family: Family, n: int, order: int) -> bool:
+    """Whether its thorough search tries every cut."""
+    sizes = {"pentagonal": (order, 5), "hexagonal": (order, 6), "heptagonal": (order, 7)}
+    rows, k = (sizes | {"star-heptagonal": (n - 1, 7)}).get(family, (0, 3))
+    return can_enumerate(rows, k)
 
 
 def stars_first(

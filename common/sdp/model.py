@@ -12,6 +12,7 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse as sparse
 
+from ..accuracy import charged
 from ..arrays import EPSILON, Floats, Ints
 from ..instance import Instance
 from .ordering import middle_costs, ordering_vector, triple_pairs
@@ -46,6 +47,8 @@ class SdpModel:
     constant: float
     equations: Rows  # The unit diagonal comes first.
     fixed: int  # The pair whose variable is 1: its row holds y itself.
+    shifts: Floats  # By triple: how much of its 3-cycle equation was taken from the cost.
+    sums: sparse.csr_array | None  # For SDP0, which of those equations each row adds up.
 
     @cached_property
     def order(self) -> int:
@@ -58,6 +61,15 @@ class SdpModel:
         """The y for which yyᵀ is this layout's matrix."""
         y = ordering_vector(layout)
         return y if self.order == len(y) else np.append(y, y[self.fixed])
+
+    def estimate(self, matrix: Floats, multipliers: Floats, residuals: Floats) -> float:
+        return charged(self.value(matrix), self.scale * multipliers, residuals)
+
+    def cycle_multipliers(self, multipliers: Floats) -> Floats:
+        """For each triple, that of (3.5) against the cost as (3.3) has it."""
+        count = len(self.shifts) if self.sums is None else self.sums.shape[0]
+        own = multipliers[self.order : self.order + count]
+        return self.shifts + (own if self.sums is None else self.sums.T @ own)
 
     def slack(self, rows: Rows, multipliers: Floats) -> Floats:
         """C − A*(multipliers)."""
@@ -111,7 +123,7 @@ def sdp_model(
     ij, ik, jk = triple_pairs(n)
     p, q = np.column_stack([ij, ij, ik]), np.column_stack([ik, jk, jk])
     costs = middle_costs(instance)
-    constant = instance.neighbour_cost
+    constant, mean, sums = instance.neighbour_cost, np.zeros((len(costs), 1)), None
     if normalised and not summed:
         mean = costs.mean(axis=1, keepdims=True)
         costs, constant = costs - mean, constant + float(mean.sum())
@@ -135,4 +147,4 @@ def sdp_model(
     if bordered:
         row, one = np.zeros(1, np.int64), np.ones(1)
         equations = equations.then(Rows.of(order, row, row + fixed, row + pairs, one, one))
-    return SdpModel(n, cost, scale, constant, equations, fixed)
+    return SdpModel(n, cost, scale, constant, equations, fixed, mean.ravel() / (2 * scale), sums)

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from math import comb
 from typing import Literal
 
+from ..accuracy import SAMPLED
 from ..errors import InputError
 from ..instance import Instance
 from ..method import Method
 from ..options import option
+from ..result import Ending
+from ..tracker import Tracker
 from .factored.model import StarModel, star_model
-from .families import Family
+from .families import Family, is_enumerated
 from .model import SdpModel, sdp_model
 from .ordering import pair_index
 
@@ -23,12 +26,7 @@ _FAMILIES: dict[Relaxation, tuple[Family, ...]] = {
     "sdp3": ("triangle", "lovasz-schrijver"),
     "sdp4": ("triangle", "star-pentagonal"),
 }
-NEARLY_FEASIBLE = 1e-3  # Entries of Y lie between −1 and 1.
-
-
-def nearly_feasible(value: float, infeasibility: float, violated_cuts: int = 0) -> float | None:
-    """A result's `estimate`: the value of a point, if no constraint is far from holding there."""
-    return value if infeasibility <= NEARLY_FEASIBLE and not violated_cuts else None
+LARGEST_CERTIFIED = 60  # Past this n, a certificate takes more than a minute to verify.
 
 
 @dataclass(frozen=True)
@@ -54,6 +52,21 @@ class SdpMethod(Method):
     def star_model(self, instance: Instance) -> StarModel:
         fixed = int(pair_index(instance.n)[self._fixed_pair(instance.n)])
         return star_model(instance, summed=self.relaxation == "sdp0", fixed=fixed)
+
+    def certifies(self, n: int) -> bool:
+        return n <= LARGEST_CERTIFIED
+
+    def offer_estimate(self, tracker: Tracker, estimate: float) -> None:
+        """From a point at which the search found no cut, which says little if it only samples."""
+        if self._enumerates(tracker.instance.n):
+            tracker.offer_estimate(estimate)
+
+    def judged(self, tracker: Tracker, accuracy: float) -> Ending:
+        return tracker.judged(accuracy) if self._enumerates(tracker.instance.n) else SAMPLED
+
+    def _enumerates(self, n: int) -> bool:
+        order = comb(n, 2) + (self.fixing == "equation")
+        return all(is_enumerated(family, n, order) for family in self.families)
 
     def check(self, instance: Instance) -> None:
         self._fixed_pair(max(instance.n, 2))

@@ -57,11 +57,12 @@ class Search(NamedTuple):
     def offer(self, cuts: Ints, scores: Floats) -> None:
         offer_listed(cuts.astype(np.int32), scores.astype(np.float64), self.shortlist)
 
-    def can_enumerate(self, rows: int, k: int) -> bool:
-        return comb(rows, k) * 2 ** (k - 1) * (k if k == 6 else 1) <= _MOST_ENUMERATED
-
 
 Separator = Callable[[Search], None]
+
+
+def can_enumerate(rows: int, k: int) -> bool:
+    return comb(rows, k) * 2 ** (k - 1) * (k if k == 6 else 1) <= _MOST_ENUMERATED
 
 
 def shape(k: int) -> Floats:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...common.accuracy import charged
 from ...common.arrays import EPSILON, Floats, Ints
 from ...common.kernels.eigen import workspace
 from ...common.kernels.sync import together
@@ -110,6 +111,24 @@ class Engine:
         self._to_stars(self.stars.centre, self._point)
         return self._constant + float(np.vdot(self._cost, self._point)) / self.sigma
 
+    def charged_value(self) -> float:
+        """That, with the price of the centre's residuals. Only for the stars without blocks."""
+        value, rows, size = self.value(), self.rows, self.n - 1
+        terms = rows.weights * self._point[rows.stars, rows.entries]
+        sums = np.diff(np.append(0, np.cumsum(terms))[rows.starts])
+        multipliers, residuals = [rows.multipliers], [sums - rows.sides]
+        evidence, star = self._evidence(np.zeros(0)), np.zeros((size, size))
+        for r in range(self.n):
+            star[np.triu_indices(size, 1)] = self._point[r]
+            for codes, own in evidence.cliques(r):
+                p, q = (codes[:, side] for side in np.triu_indices(codes.shape[1], 1))
+                entries = star[np.minimum(p, q) // 2, np.maximum(p, q) // 2] * (
+                    1 - 2 * ((p ^ q) & 1)
+                )
+                multipliers.append(own)
+                residuals.append(entries.sum(axis=1) + codes.shape[1] // 2)
+        return charged(value, np.concatenate(multipliers) / self.sigma, np.concatenate(residuals))
+
     def estimate(self) -> float:
         """The bound, were the blocks' multipliers exactly semidefinite. Not for reporting."""
         return self._price(self.stars.block, float(self.stars.diagonal.sum()))
@@ -124,17 +143,11 @@ class Engine:
             bound = self._price(block, trace)
         else:
             factors, bound = np.zeros((self.n, self.n - 1, 0)), self.estimate()
-        (counts, members, held, _), (rows, tied) = self.pool, self.ties
-        ruled = (
-            np.maximum(self.rows.multipliers, self.rows.floors) if len(self.rows.sides) else None
-        )
-        evidence = StarEvidence(
-            self.sigma, factors, counts, members, held.copy(), rows, tied.copy(), ruled
-        )
+        evidence = self._evidence(factors)
         if self._is_lean:
             evidence = evidence._replace(allowance=_ALLOWANCE * abs(bound))
             bound -= _ALLOWANCE * abs(bound)
-        self._tracker.counters["cuts"] = int(counts.sum())
+        self._tracker.counters["cuts"] = int(self.pool.counts.sum())
         self._tracker.offer_bound(bound, evidence)
 
     def reduced_costs(self, evidence: StarEvidence) -> Floats:
@@ -247,6 +260,15 @@ class Engine:
             upper[i + (i >= r), j + (j >= r)] += width * (1 - self._point[r]) / 2
         n = self._tracker.instance.n
         return (upper + upper.T)[:n, :n]
+
+    def _evidence(self, factors: Floats) -> StarEvidence:
+        (counts, members, held, _), (rows, tied) = self.pool, self.ties
+        ruled = (
+            np.maximum(self.rows.multipliers, self.rows.floors) if len(self.rows.sides) else None
+        )
+        return StarEvidence(
+            self.sigma, factors, counts, members, held.copy(), rows, tied.copy(), ruled
+        )
 
     def _iterate(self, advances: Floats, with_blocks: bool) -> None:
         count = len(advances)

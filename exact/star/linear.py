@@ -6,12 +6,11 @@ With triangles alone it is BTW, as (2.13) is the simplices, and (2.14) and (2.15
 import math
 from functools import partial
 
+from ...common.accuracy import ACCURACY, NEARLY_FEASIBLE, SOLVED
 from ...common.layouts.rounding import round_distances
-from ...common.method import ACCURACY, SOLVED
 from ...common.result import Ending
 from ...common.sdp.cliques.pentagons import renew_pentagons
 from ...common.sdp.cliques.renewal import renew_cliques
-from ...common.sdp.relaxation import NEARLY_FEASIBLE
 from ...common.tracker import Tracker
 from .engine import Engine
 
@@ -87,14 +86,15 @@ def solve_linear(
         if rounds.bit_count() == 1:
             round_distances(tracker, engine.distances())
         if rounds % _STEERING_ROUNDS == 0:
-            value = engine.value()
-            error = (value - best) / tracker.upper_bound
-            tolerance = min(200 * accuracy, NEARLY_FEASIBLE)
-            if abs(error) < accuracy and cuts.hold(engine, tolerance, at_any_cost=True):
-                tracker.estimate = value
-                return SOLVED
-            if cuts.hold(engine, NEARLY_FEASIBLE, at_any_cost=False):
-                tracker.estimate = value
+            error = (engine.value() - best) / tracker.upper_bound
+            if cuts.seem_to_hold(engine, NEARLY_FEASIBLE):
+                estimate = engine.charged_value()
+                is_near = abs(estimate - best) <= accuracy * best
+                tolerance = min(200 * accuracy, NEARLY_FEASIBLE) if is_near else NEARLY_FEASIBLE
+                if cuts.hold(engine, tolerance, at_any_cost=is_near):
+                    tracker.offer_estimate(estimate)
+                    if is_near and tracker.judged(accuracy) is SOLVED:
+                        return SOLVED
             if rounds > gained_at + _PATIENCE:
                 return Ending("stalled", "the bound has stopped rising, and a gap remains")
             factor = _steering(engine, cuts, error)

@@ -1,14 +1,12 @@
 """The multipliers behind a bound of the penalty method, as a certificate holds them."""
 
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.linalg
 
 from ...common.arrays import EPSILON, Floats, Ints
-from ...common.instance import Instance
-from ...common.sdp.ordering import middle_costs
+from ...common.sdp.evidence import matrix_proof
 from ...penalty.ascent import Ascent
 
 _FACTOR_BITS = 46  # The factor lies on a grid, so that a certificate holds it exactly.
@@ -24,23 +22,14 @@ class MatrixEvidence(NamedTuple):
     order: int
 
     def to_json(self, spare: float = 0.0) -> dict[str, Any]:
-        scale = Fraction(float(self.scale)) / 4**_FACTOR_BITS
-        factor: list[list[int]] = [[] for _ in range(int(self.order))]
+        factor = [np.zeros(0)] * int(self.order)
         for at, (pair, row) in enumerate(zip(self.pairs.tolist(), self.cholesky, strict=True)):
-            factor[abs(pair) - 1] = _whole(np.sign(pair) * row[: at + 1] * 2.0**_FACTOR_BITS)
-        # A row of the model is half of what the verifier takes: the square less one.
-        half = 4.0**_FACTOR_BITS / 2
-        cuts = zip(_whole(self.multipliers * half), self.cuts.tolist(), strict=True)
-        return {
-            "kind": "matrix",
-            "scale": [scale.numerator, scale.denominator],
-            "cycles": _whole(self.cycles * half),
-            "cuts": [[held, *filter(None, members)] for held, members in cuts if held > 0],
-            "factor": factor,
-        }
+            factor[abs(pair) - 1] = np.sign(pair) * row[: at + 1]
+        multipliers = self.cycles, self.cuts, self.multipliers
+        return matrix_proof(self.scale, _FACTOR_BITS, *multipliers, factor)
 
 
-def certify(instance: Instance, ascent: Ascent) -> tuple[float, MatrixEvidence | None]:
+def certify(ascent: Ascent) -> tuple[float, MatrixEvidence | None]:
     """The bound that a Cholesky factor of the slack proves. It is all but the eigenvalue bound."""
     model, pool = ascent.model, ascent.pool
     slack, value = model.dual(ascent.rows, pool.multipliers)
@@ -56,13 +45,7 @@ def certify(instance: Instance, ascent: Ascent) -> tuple[float, MatrixEvidence |
     value += np.trace(rest) - np.abs(rest - np.diag(rest.diagonal())).sum()
     value -= 2 * order * EPSILON * np.square(np.abs(factor).sum(axis=0)).sum()  # For the product.
 
-    # The model's cost leaves out each triple's mean, which its 3-cycle equation stands for.
-    cycles = pool.multipliers[pool.order : pool.equations]
-    cycles = cycles + middle_costs(instance).mean(axis=1) / (2 * model.scale)
+    cycles = ascent.whole.cycle_multipliers(pool.multipliers)
     held, pairs = pool.cut_multipliers.copy(), ascent.substitution.leaders()
     evidence = MatrixEvidence(model.scale, cycles, pool.cuts, held, factor, pairs, pool.order)
     return model.constant + model.scale * float(value), evidence
-
-
-def _whole(values: Floats) -> list[int]:
-    return list(map(int, values.tolist()))

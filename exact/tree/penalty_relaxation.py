@@ -56,7 +56,7 @@ class PenaltyRelaxation(Relaxation):
             self._ascent.renew()
         bound, self._started = self._ascent.maximise(), True
         if bound > self._tracker.raw_bound:
-            self._tracker.offer_bound(*certify(self._tracker.instance, self._ascent))
+            self._tracker.offer_bound(*certify(self._ascent))
         self._ascent.find_layouts()
         return bound
 

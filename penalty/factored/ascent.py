@@ -1,15 +1,18 @@
 """The steps of a round of Algorithm 1, with X as a factor."""
 
+from functools import partial
+
 import numpy as np
 
+from ...common.accuracy import NEARLY_FEASIBLE, charged
 from ...common.arrays import Floats, Ints
 from ...common.layouts.insertion import iterated_search
 from ...common.layouts.rounding import round_matrix
+from ...common.sdp.evidence import FactoredEvidence
 from ...common.sdp.factored.model import StarModel
 from ...common.sdp.factored.prover import Candidate, Prover
 from ...common.sdp.factored.subspace import resized
 from ...common.sdp.families import THOROUGH
-from ...common.sdp.relaxation import nearly_feasible
 from ...common.sdp.separation import separate
 from ...common.tracker import Tracker
 from ..lbfgs import Memory, minimise_compiled
@@ -34,7 +37,8 @@ class FactoredAscent:
         constraints.multipliers[: model.order] = model.first_diagonal(tracker.rng)
         corrections = options.corrections or max(model.n // 2, 1)
         self._memory = Memory(corrections, constraints.equations, tracker.team)
-        self._prover, self._unproven = Prover(tracker, model), 0
+        evidence = partial(FactoredEvidence, options, tracker.instance)
+        self._prover, self._unproven = Prover(tracker, model, evidence), 0
         self._aiming_gap = _AIMING_GAP
         self.factor: Floats = np.zeros((model.order, 0), np.float32)
         self._last_factor, self._centre = self.factor, Centre(self.factor, np.zeros(0))
@@ -91,9 +95,10 @@ class FactoredAscent:
     def renew(self) -> None:
         """Choose the next round's cuts, α, weights and centre."""
         tracker, dual, schedule = self._tracker, self._dual, self.schedule
+        prices = self._model.scale * self.constraints.multipliers
         outcome = Outcome(
             bound=self._promise,
-            value=self._model.value(dual.stars),
+            estimate=charged(self._model.value(dual.stars), prices, dual.residuals),
             infeasibility=dual.infeasibility(),
             lag=dual.lag(self._point),
             optimiser_failed=False,
@@ -101,8 +106,8 @@ class FactoredAscent:
             proven=tracker.proven,
         )
         new_cuts = self._renew_cuts()
-        estimate = nearly_feasible(outcome.value, outcome.infeasibility, new_cuts)
-        tracker.estimate = estimate or tracker.estimate
+        if outcome.infeasibility <= NEARLY_FEASIBLE and not new_cuts:
+            self._options.offer_estimate(tracker, outcome.estimate)
         schedule.advance(outcome, new_cuts)
 
         # Halfway, so that the optimiser's memory still roughly fits.
@@ -149,5 +154,5 @@ class FactoredAscent:
 
     def _search_thoroughly(self, count: int, least: float) -> Ints:
         separators = [THOROUGH[family] for family in self._options.families]
-        matrix, known = self.factor @ self.factor.T, self.constraints.cuts()
+        matrix, known = self.factor @ self.factor.T, self.constraints.listed().all_cuts()
         return separate(self._tracker, self._model, matrix, known, separators, count, least)

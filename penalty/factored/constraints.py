@@ -6,10 +6,10 @@ import scipy.sparse as sparse
 from ...common.arrays import Floats, Ints
 from ...common.kernels.eigen import workspace
 from ...common.kernels.sync import together
-from ...common.sdp.cliques.pool import SIZES, Pool, empty_pool
+from ...common.sdp.cliques.pool import Pool, empty_pool
 from ...common.sdp.cliques.renewal import renew_cliques
 from ...common.sdp.cliques.search import Found
-from ...common.sdp.cuts import WIDTH, cut_rows, no_cuts
+from ...common.sdp.cuts import cut_rows, no_cuts
 from ...common.sdp.factored.model import StarModel
 from ...common.sdp.factored.proof import Multipliers
 from ...common.sdp.factored.rows import Cliques, clique_residuals
@@ -100,18 +100,6 @@ class Constraints:
     def add(self, cuts: Ints) -> None:
         self._set_others(np.concatenate([self.others, cuts]))
         self.multipliers = np.append(self.multipliers, np.zeros(len(cuts)))
-
-    def cuts(self) -> Ints:
-        """All of them, in their order, as `common.cuts` lists cuts."""
-        model, parts = self._model, []
-        for r, signed in enumerate((model.index.pairs + 1) * model.signs.astype(int)):
-            first = 0
-            for size, count in zip(SIZES[:3], self._pool.counts[r].tolist(), strict=False):
-                codes = self._pool.members[r, first : first + size * count].astype(int)
-                parts.append(np.zeros((count, WIDTH), np.int32))
-                parts[-1][:, :size] = (signed[codes // 2] * (1 - 2 * (codes % 2))).reshape(-1, size)
-                first += size * count
-        return np.concatenate([*parts, self.others])
 
     def _set_others(self, cuts: Ints) -> None:
         """`matrix` holds them as forms in the entries (p, q) that they read."""

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...common.accuracy import infeasibility
 from ...common.arrays import Floats, Ints
 from ...common.kernels.compiled import fast_kernel
 from ...common.kernels.lanes import LANES
@@ -132,8 +133,7 @@ class FactoredDual:
 
     def infeasibility(self) -> float:
         """What Algorithm 1 compares with ε."""
-        equations, cuts = np.split(self.residuals, [self._constraints.equations])
-        return float(max(np.abs(equations).max(), -cuts.min(initial=0)))
+        return infeasibility(self.residuals, self._constraints.equations)
 
     def lag(self, variables: Floats) -> float:
         """The residuals' norm over the distance that X moved, both as the penalty weighs them."""

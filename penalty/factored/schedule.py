@@ -2,11 +2,10 @@
 
 import math
 
-from ...common.method import SOLVED
+from ...common.accuracy import NEARLY_FEASIBLE, SOLVED, stalled
 from ...common.result import Ending
-from ...common.sdp.relaxation import NEARLY_FEASIBLE
 from ..options import PenaltyOptions
-from ..schedules import Outcome, stalled
+from ..schedules import Outcome
 
 _WARM_UP = 4  # Rounds in which α falls whatever happens.
 _RACE = 50  # Rounds that go for a proof. Later ones settle for the relaxation's value.
@@ -43,12 +42,12 @@ class FactoredSchedule:
         self._rounds += 1
         gained = outcome.bound > self._best + _NOISE * abs(outcome.bound)
         self._best, self._idle = max(self._best, outcome.bound), 0 if gained else self._idle + 1
-        accuracy = max(options.accuracy, 10 * _NOISE)
-        feasible = outcome.infeasibility < min(200 * accuracy, NEARLY_FEASIBLE) and not new_cuts
-        if outcome.error < accuracy and feasible:
+        tolerance = min(200 * max(options.accuracy, 10 * _NOISE), NEARLY_FEASIBLE)
+        error, self.finished = outcome.error(self._best), None
+        if self._idle > _PATIENCE:
+            self.finished = stalled(error)
+        elif error < options.accuracy and outcome.infeasibility < tolerance and not new_cuts:
             self.finished = SOLVED
-        elif self._idle > _PATIENCE:
-            self.finished = stalled(outcome.error)
 
         self.least_violation = min(max(outcome.infeasibility, 2e-5), 1e-3)
         steady = gained and self._rounds > 2 and (self.racing or not options.families)

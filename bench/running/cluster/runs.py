@@ -26,7 +26,7 @@ def run_spread(
         while workers.busy or (waiting and not interrupt.is_set()):
             while workers.has_room and waiting and not interrupt.is_set():
                 number, job = waiting.popleft()
-                workers.submit(number, partial(_run_apart, *job[:3]), job.limits)
+                workers.submit(number, partial(_run_apart, *job[:3], job.with_proof), job.limits)
             if interrupt.is_set():
                 workers.stop()
             for number, value in workers.collect():
@@ -35,5 +35,7 @@ def run_spread(
                 yield number, value
 
 
-def _run_apart(instance: Instance, name: str, method: Method, limits: Limits) -> Result:
-    return run(Job(instance, name, method, limits), isolate=True)
+def _run_apart(
+    instance: Instance, name: str, method: Method, with_proof: bool, limits: Limits
+) -> Result:
+    return run(Job(instance, name, method, limits, with_proof), isolate=True)

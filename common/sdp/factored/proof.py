@@ -11,7 +11,7 @@ from scipy.linalg.lapack import dpotrf
 from threadpoolctl import threadpool_limits
 
 from ...arrays import EPSILON, Floats, Ints
-from ..cuts import cut_rows, no_cuts
+from ..cuts import WIDTH, cut_rows, no_cuts
 from .model import StarModel
 from .rows import Cliques, star_slack
 
@@ -27,6 +27,14 @@ class Multipliers(NamedTuple):
     held: Floats  # The cliques'.
     cuts: Ints = no_cuts()  # Cuts outside the pool of cliques,
     cuts_held: Floats = np.zeros(0)  # and theirs.
+
+    def all_cuts(self) -> Ints:
+        return np.concatenate([self.cliques.as_cuts(WIDTH), self.cuts])
+
+    def dense(self) -> tuple[Ints, Floats]:
+        """The cuts and all multipliers, for an `SdpModel`. There (3.5) has the other sign."""
+        by_row = self.diagonal, -self.equations, self.held, self.cuts_held
+        return self.all_cuts(), np.concatenate(by_row)
 
 
 def dual_value(model: StarModel, multipliers: Multipliers) -> float:

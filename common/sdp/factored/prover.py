@@ -1,10 +1,12 @@
 """Deciding which multipliers are worth a Cholesky factorisation, and when."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Floats
+from ...result import Evidence
 from ...tracker import TOLERANCE, Tracker
 from ..ordering import ordering_vector
 from .model import StarModel
@@ -28,8 +30,10 @@ class Candidate(NamedTuple):
 class Prover:
     """It holds the most promising multipliers since the last proof."""
 
-    def __init__(self, tracker: Tracker, model: StarModel) -> None:
-        self._tracker, self._model = tracker, model
+    def __init__(
+        self, tracker: Tracker, model: StarModel, evidence: Callable[[Multipliers], Evidence]
+    ) -> None:
+        self._tracker, self._model, self._evidence = tracker, model, evidence
         self._best: Candidate | None = None
         self._promise = -np.inf
         self._seconds = model.order**3 / 3 / (_FIRST_GUESS * tracker.team.size)
@@ -112,5 +116,5 @@ class Prover:
         if bound > -np.inf:
             self._seconds = tracker.seconds - began
             tracker.count("proofs")
-            tracker.offer_bound(bound)
+            tracker.offer_bound(bound, self._evidence(shifted))
         return bound > -np.inf

@@ -8,6 +8,7 @@ from ...arrays import Floats, Ints
 from ...kernels.compiled import fast_kernel, inline_kernel, kernel
 from ...kernels.lanes import item
 from ..cliques.pool import SIZES, Pool
+from ..ordering import star
 from .model import StarIndex
 
 
@@ -24,6 +25,20 @@ class Cliques(NamedTuple):
 
     def sizes(self) -> Ints:
         return np.tile(SIZES, len(self.counts)).repeat(self.counts.ravel())
+
+    def as_cuts(self, width: int) -> Ints:
+        """In their order, as `cuts.py` lists cuts: signed pairs from 1, padded to `width`."""
+        n, parts = len(self.counts), []
+        for r in range(n):
+            signed, first = (star(n, r) + 1) * np.where(np.arange(n - 1) < r, -1, 1), 0  # (3.8)
+            for size, count in zip(SIZES, self.counts[r].tolist(), strict=True):
+                if count or size == 3:
+                    codes = self.members[r, first : first + size * count].astype(int)
+                    members = signed[codes // 2] * (1 - 2 * (codes % 2))
+                    parts.append(np.zeros((count, width), np.int32))
+                    parts[-1][:, :size] = members.reshape(-1, size)
+                    first += size * count
+        return np.concatenate(parts)
 
 
 @kernel
