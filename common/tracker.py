@@ -106,6 +106,12 @@ class Tracker:
         cost = self.upper_bound if self.has_layout else math.inf
         return Progress(self.seconds, self.raw_bound, cost, self.layout, dict(self.counters))
 
+    def tell(self, observer: Observer | Follower | None) -> None:
+        if isinstance(observer, Follower):
+            observer.look(self)
+        elif observer is not None:
+            observer(self.progress)
+
     def count(self, counter: str, more: int = 1) -> None:
         self.counters[counter] = self.counters.get(counter, 0) + more
 
@@ -273,7 +279,4 @@ class Tracker:
             self._history.pop()
         if self.has_layout:
             self._history.append(point | self.counters)
-        if isinstance(self._observer, Follower):
-            self._observer.look(self)
-        elif self._observer is not None:
-            self._observer(self.progress)
+        self.tell(self._observer)

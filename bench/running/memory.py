@@ -61,14 +61,14 @@ class _Weighed(Method):
             while not ended.wait(_SAMPLING_SECONDS):
                 counter["peak_mb"] = max(counter["peak_mb"], scales.bytes() / 1e6)
 
-        def relay(progress: Progress) -> None:
-            if observer is not None:
-                observer(progress._replace(counters=progress.counters | counter))
+        def relay(tracker: Tracker) -> None:
+            tracker.counters |= counter
+            tracker.tell(observer)
 
         threading.Thread(target=sample, daemon=True).start()
         try:
             with watch_compilation(scales.heed):
-                result = self.method.solve(instance, limits, relay)
+                result = self.method.solve(instance, limits, Follower(relay))
         finally:
             ended.set()
         return replace(result, counters=result.counters | counter)
