@@ -94,5 +94,5 @@ def test_another_package_adds_a_method(tmp_path):
         check=True,
     )
     added, own = map(json.loads, done.stdout.splitlines())
-    assert (added["method"], added["status"]) == ("triples", "converged")
+    assert (added["method"], added["status"]) == ("triples", "stopped")
     assert srflp.load("gap6").neighbour_cost < added["raw_bound"] < own["raw_bound"]

@@ -10,7 +10,7 @@ from ...common.instance import Instance
 from ...common.kernels.timing import watch_compilation
 from ...common.limits import Limits
 from ...common.method import Method
-from ...common.result import Observer, Progress, Result
+from ...common.result import Observer, Result
 from ...common.tracker import Follower, Tracker
 from ...instances.loading import load
 from .isolation import dismiss_workers

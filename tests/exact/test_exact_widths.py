@@ -69,7 +69,7 @@ class Case:
 
 
 @pytest.mark.parametrize("first", range(0, 60, 15))
-def test_rules_are_decided_on_exact_widths(first):
+def test_rules_are_decided_on_exact_widths(first, tmp_path):
     for case in map(Case, range(first, first + 15)):
         if case.optimum is None:
             with pytest.raises(srflp.InputError, match=r"contradict|no layout can"):
@@ -78,7 +78,9 @@ def test_rules_are_decided_on_exact_widths(first):
         instance = case.plain.with_rules(case.rules)
         assert all(set(instance.broken_rules(own)) == case.broken(own) for own in case.orders)
         for method, options in EXACT:
-            case.assert_solved(srflp.solve(instance, method, options=options, threads=1))
+            settings = {"options": options, "threads": 1, "certificate": tmp_path / "proof"}
+            case.assert_solved(srflp.solve(instance, method, **settings))
+            assert srflp.verify(instance, tmp_path / "proof").lower_bound <= case.optimum
         case.assert_solved(srflp.solve(instance, "heuristic", threads=1), is_exact=False)
 
 
