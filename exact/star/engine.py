@@ -96,15 +96,15 @@ class Engine:
                 step_blocks(self.stars, self._team)
             self._iterate(advances[first : first + per_call], blocks in ("single", "alternate"))
 
-    def iterate_linear(self, count: int) -> None:
+    def iterate_linear(self, count: int, sweeps: int = _SWEEPS, advance: float = 1.0) -> None:
         """Without blocks, moving the centre only after a few sweeps.
 
         One sweep solves a proximal step too roughly. If the centre follows each, and no blocks
         damp it, it swings, and the bound stops several per cent below the relaxation's value.
         """
-        for _ in range(-(-count // _SWEEPS)):
+        for _ in range(-(-count // sweeps)):
             if not self._tracker.halted:
-                self._iterate(np.append(np.zeros(_SWEEPS - 1), 1.0), False)
+                self._iterate(np.append(np.zeros(sweeps - 1), advance), False)
 
     def value(self) -> float:
         """The objective at the centre, which lies in the simplices but may violate cliques."""

@@ -15,12 +15,14 @@ from ...common.tracker import Tracker
 from .engine import Engine
 
 _ITERATIONS = 20  # In a round.
-_LONGER_STEP = 5 / 3  # Without blocks, the first σ is this multiple of the usual one.
+_FIRST_STEP = 2 / 3  # Without blocks, the first σ is this multiple of the usual one.
+# Over-relaxation leaves a third of the error. It can end in a cycle, which plain steps then leave.
+_SWEEPS, _OVER_RELAXATION, _CYCLING_ROUNDS = 4, 1.6, 20
 _LEAST_VIOLATION = 1e-5
 _PATIENCE = 400  # Rounds without a gain.
 # Every few rounds, σ is steered to keep the largest violation between these multiples of the
 # relative error. A longer step leaves the centre less feasible, and a shorter one the bound behind.
-_STEERING_ROUNDS, _STEERING_FACTOR, _BALANCE = 5, 1.3, (30, 150)
+_STEERING_ROUNDS, _STEERING_FACTOR, _BALANCE = 5, 1.3, (10, 150)
 _MOST_STEERING = 40  # σ stays within this factor of its first value.
 
 
@@ -71,10 +73,15 @@ def solve_linear(
     tracker: Tracker, engine: Engine, cuts: Triangles, accuracy: float = ACCURACY
 ) -> Ending | None:
     """Until the bound is within `accuracy` of the value of a nearly feasible centre."""
-    engine.rescale(_LONGER_STEP)
+    engine.rescale(_FIRST_STEP)
     rounds, gained_at, best, first_sigma = 0, 0, -math.inf, engine.sigma
+    cycles = False
     while not tracker.done:
-        engine.iterate_linear(_ITERATIONS)
+        cycles |= rounds > gained_at + _CYCLING_ROUNDS
+        if cycles:
+            engine.iterate_linear(_ITERATIONS)
+        else:
+            engine.iterate_linear(_ITERATIONS, _SWEEPS, _OVER_RELAXATION)
         bound, rounds = engine.estimate(), rounds + 1
         if not math.isfinite(bound):
             raise ArithmeticError("the star iteration diverged")
