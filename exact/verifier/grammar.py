@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from math import comb
-from reprlib import repr as brief
 from typing import Any
 
 from . import limits, proofs
-from .errors import MalformedError, RejectedError
+from .errors import MalformedError, RejectedError, brief
 from .packed import packed_star
 from .values import entries, expect, facilities, groups, items, kind_of, real, table, wholes
 

@@ -3,10 +3,9 @@
 from collections.abc import Collection
 from fractions import Fraction
 from itertools import chain
-from reprlib import repr as brief
 from typing import Any
 
-from .errors import MalformedError, RejectedError
+from .errors import MalformedError, RejectedError, brief
 from .limits import DIGITS
 
 
