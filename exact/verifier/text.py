@@ -13,6 +13,8 @@ from .errors import MalformedError
 
 GZIP_MARK = b"\x1f\x8b"
 TREE_START, TREE_END = b',"proof":{"kind":"tree","nodes":[', b"]}}"
+# What may stand before a number becomes a comma, and each digit a 0.
+_NUMBERS = bytes.maketrans(b"[:- \t\r\n123456789", b",,,,,,,000000000")
 _READ_AHEAD = 2**24  # So that a file which unpacks too far is refused before its nodes are checked.
 
 
@@ -59,16 +61,16 @@ def _within_size(text: Any, n: int) -> Any:
 def _parsed(text: bytes | bytearray, n: int) -> Any:
     if sum(map(text.count, b",[{")) > (most := limits.piece_marks(n)):
         raise MalformedError(f"it has more than the limit of {most:,} values in one piece")
+    if b"," + b"0" * (limits.DIGITS + 1) in text.translate(_NUMBERS):  # They are slow to convert.
+        raise MalformedError(f"a number is past the limit of {limits.DIGITS} digits")
     try:
         return json.loads(text, object_pairs_hook=_object, parse_constant=_no_number)
     except MalformedError:
         raise
     except RecursionError:
         raise MalformedError("it is nested more deeply than any certificate") from None
-    except (json.JSONDecodeError, UnicodeError) as error:
+    except ValueError as error:
         raise MalformedError(f"it is cut off or no certificate ({error})") from None
-    except ValueError:  # Python's own limit, which is far above ours.
-        raise MalformedError(f"a number is past the limit of {limits.DIGITS} digits") from None
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -155,7 +155,8 @@ def judge(own, text):
         verdict = checked(own.given, text)
     except (verifier.MalformedError, verifier.RejectedError) as error:
         assert "\n" not in str(error) and len(str(error)) < 300
-        assert "cannot be" not in str(error) and "though there is" not in str(error)
+        # These last defences are reached only once a bound has gone wrong.
+        assert "above its own layout" not in str(error) and "no layout at all" not in str(error)
         return False
     claims = verifier.read_json(_file(text), len(own.given.lengths))
     assert verdict.cost == own.costs[tuple(claims["order"])]

@@ -63,7 +63,7 @@ def test_a_limit_of_the_grammar(name):
     most, proof = LIMITS[name]
     assert proved(proof(most)) <= OPTIMUM
     with pytest.raises(MalformedError, match="limit of"):
-        proved(proof(most + 1))
+        verifier.check(SMALL, certificate(proof(most + 1)))
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_small_files_that_ask_for_much():
         (gzip.compress(head + b"{},\n" * 4_000_000), "unpack past the limit"),
         (as_text(certificate(stars(packed(factor=zeros)))), "exactly 0 numbers"),
         (b"[" * 100_000, "nested more deeply"),
-        (b"1" * 100_000, "limit of 200 digits"),
+        (b"[-" + b"1" * 201, "limit of 200 digits"),
     ):
         with pytest.raises(MalformedError, match=cause) as refusal:
             checked(SMALL, text)
