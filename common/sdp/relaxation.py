@@ -26,7 +26,7 @@ _FAMILIES: dict[Relaxation, tuple[Family, ...]] = {
     "sdp3": ("triangle", "lovasz-schrijver"),
     "sdp4": ("triangle", "star-pentagonal"),
 }
-LARGEST_CERTIFIED = 60  # Past this n, a certificate takes more than a minute to verify.
+LARGEST_CERTIFIED = 72  # Verifying takes O(n⁶), and should end within a minute.
 
 
 @dataclass(frozen=True)
