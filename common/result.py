@@ -106,6 +106,7 @@ class Result:
     current: dict[str, Any] | None = None
     own_layout: bool | None = None
     traceback: str | None = None
+    own_cuts: tuple[str, ...] = ()
 
     @property
     def gap(self) -> float | None:
