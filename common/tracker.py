@@ -256,7 +256,9 @@ class Tracker:
 
     @property
     def _is_short_of_cost(self) -> bool:
-        return self.lower_bound < self.upper_bound
+        """Without a step, costs that are one double may still differ."""
+        has_choice = self.instance.n > 2 and self.upper_bound > 0
+        return self.lower_bound < self.upper_bound or (has_choice and not self._has_step)
 
     def _verdict(self, ending: Ending) -> tuple[Status, str]:
         if self.limits.interrupt.is_set() and (self.limits.converge or not self.proven):

@@ -1,5 +1,6 @@
 """`bench solve` and `bench verify`."""
 
+import math
 import threading
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ...common.figures import bound_text, number, percent
-from ...common.result import Result, relative_gap
+from ...common.result import Result
 from ...exact.verifier import RejectedError
 from ...instances.loading import load
 from .. import api
@@ -110,10 +111,11 @@ def verify_certificate(
             say_json({"format": 1, "valid": False, "message": str(error)})
         raise Exit(1) from None
     cost, lower = float(verdict.cost), float(verdict.lower_bound)
-    gap = relative_gap(lower, cost)
     if verdict.optimal:
-        message = f"the layout costs {number(cost)} and is optimal"
+        gap, message = 0.0, f"the layout costs {number(cost)} and is optimal"
     else:
+        lower = min(lower, math.nextafter(cost, 0))  # A gap may be too fine for doubles.
+        gap = float(verdict.cost / verdict.lower_bound - 1) if verdict.lower_bound else None
         message = f"the layout costs {number(cost)}, and none costs less than "
         message += f"{bound_text(lower, 12)} (gap {percent(gap)})"
     if json:

@@ -17,7 +17,7 @@ class Fixings:
 
     def copy(self) -> "Fixings":
         other = copy(self)
-        other.side = [row.copy() for row in self.side]
+        other.side = self.side.copy()  # They share each row until one of them changes it.
         return other
 
     def put_left(self, left: int, right: int) -> None:
@@ -33,6 +33,7 @@ class Fixings:
             self.possible = kept != -lost
             if abs(kept) == abs(lost):
                 continue
+            row = side[r] = row.copy()
             old = [p for p, label in enumerate(row) if abs(label) == abs(kept)]
             for q in [q for q, label in enumerate(row) if abs(label) == abs(lost)]:
                 row[q] = kept if row[q] == lost else -kept

@@ -19,10 +19,10 @@ def piece_bytes(n: int) -> int:
 
 
 def piece_marks(n: int) -> int:
-    """Commas and opening brackets. Each starts a value, which takes more memory than its text."""
+    """Commas and opening brackets, and four for each brace: values outgrow their text."""
     return min(piece_bytes(n) // 8, 2 * 10**8)
 
 
 def packed_members(n: int) -> int:
     """Of all cuts of one packed star."""
-    return 10**5 + 50 * n**2
+    return min(10**5, n**3) + 50 * n**2

@@ -59,7 +59,7 @@ def _within_size(text: Any, n: int) -> Any:
 
 
 def _parsed(text: bytes | bytearray, n: int) -> Any:
-    if sum(map(text.count, b",[{")) > (most := limits.piece_marks(n)):
+    if sum(map(text.count, b",[")) + 4 * text.count(b"{") > (most := limits.piece_marks(n)):
         raise MalformedError(f"it has more than the limit of {most:,} values in one piece")
     if b"," + b"0" * (limits.DIGITS + 1) in text.translate(_NUMBERS):  # They are slow to convert.
         raise MalformedError(f"a number is past the limit of {limits.DIGITS} digits")

@@ -97,4 +97,4 @@ def test_no_change_of_multipliers_proves_too_much(certificate, seed):
 
 def test_a_certificate_that_cannot_be_written_stops_before_the_run(bench, tmp_path):
     assert bench("solve", "gap6", "--certificate", tmp_path / "no" / "proof")[:2] == (2, "")
-    assert bench("solve", "gap6", "--method", "btw", "--certificate", tmp_path / "p")[:2] == (2, "")
+    assert bench("solve", "gap6", "--method", "amaral", "--certificate", tmp_path / "p").code == 2

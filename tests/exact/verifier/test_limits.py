@@ -51,7 +51,7 @@ LIMITS = {
     "the cuts' shift": (256, lambda most: stars(packed([0, 0, most, 1]))),
     "a cut's members": (63, lambda most: matrix(cuts=[[1] + [2] * most])),
     "sizes of cuts": (31, lambda most: stars(packed([0, 0, 0, 1] + [0] * (most - 1)))),
-    "packed members": (33_600, lambda most: stars(cuts_of_three(most))),
+    "packed members": (288, lambda most: stars(cuts_of_three(most))),
     "parabolas": (128, lambda most: spectral(*[parabola()] * most)),
     "parts": (4, nested),
     "splits": (1000, lambda most: tree(*[split("first", 1)] * most, {})),
@@ -92,8 +92,8 @@ def test_the_limits_of_a_piece(monkeypatch):
         (whole.ljust(801, b"\n"), "800 bytes"),
         (lines.replace(b"{}", b"{}".ljust(800)), "800 bytes"),
         (lines + b"\n" * 800, "800 bytes"),
-        (b"[" * 34 + b"{" * 34 + b"," * 33, "100 values"),
-        (b"[" * 34 + b"{" * 33 + b"," * 33, "no certificate"),
+        (b"[" * 34 + b"{" * 8 + b"," * 35, "100 values"),
+        (b"[" * 34 + b"{" * 8 + b"," * 34, "no certificate"),
     ):
         with pytest.raises(MalformedError, match=cause):
             checked(SMALL, text)

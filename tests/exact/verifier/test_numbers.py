@@ -143,3 +143,14 @@ def test_products_in_lanes_are_exact(bits):
         for at, row in enumerate(rows)
     ]
     assert list(products(rows, Lanes(40, largest_product(rows)), [0] * 40)) == expected
+
+
+def test_a_gap_too_fine_for_doubles_is_still_a_gap(tmp_path, bench):
+    instance = srflp.Instance([1] * 4, [[0, 1e20, 5, 1], [0, 0, 7, 0], [0] * 4, [0] * 4])
+    result = srflp.solve(instance, "heuristic", certificate=tmp_path / "proof", threads=1)
+    assert (result.status, result.tolerance) == ("optimal", 1e-9)
+    verdict = srflp.verify(instance, tmp_path / "proof")
+    assert float(verdict.cost) == float(verdict.lower_bound)
+    assert not verdict.optimal
+    srflp.save(instance, tmp_path / "flows.txt")
+    assert "(gap <0.001%)" in bench("verify", tmp_path / "flows.txt", tmp_path / "proof").out
