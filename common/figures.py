@@ -28,6 +28,15 @@ def rounded_bound(value: float, proved: float) -> float:
     return nearest if nearest <= proved * (1 + 1e-15) else float(bound_text(value, _DIGITS))
 
 
+def rounded_value(value: float, proved: float, accuracy: float) -> float:
+    """The shortest figure within a relative `accuracy`, but never one past what is `proved`."""
+    bound = rounded_bound(proved, proved)
+    if value >= bound * (1 - accuracy):
+        return bound
+    figures = (float(f"{value:.{digits}g}") for digits in range(len(f"{value:.0f}"), 18))
+    return next(f for f in figures if f <= bound and abs(f - value) <= accuracy * abs(value))
+
+
 def percent(gap: float | None) -> str:
     if gap is None:
         return "-"

@@ -109,7 +109,7 @@ def report(
     ] = False,
     by_family: Annotated[bool, Option("--by-family", help="That summary alone.")] = False,
     show: Annotated[
-        Show | None, Option(help="What stands beside the seconds; by default the gap.")
+        Show | None, Option(help="Beside the seconds; by default all: value, bound and gap.")
     ] = None,
     published: Annotated[bool, Option("--published", help="Add the published figures.")] = False,
     force: flags.Force = False,
@@ -118,7 +118,7 @@ def report(
     results = Results(result for source in sources for result in read_results(source, warn))
     shown: Results | Summary = results
     if by_instance or show or published:
-        shown = results.by_instance(show or "gap", published=published)
+        shown = results.by_instance(show or "all", published=published)
     elif by_family:
         shown = results.by_family()
     if out is None and format is None and shown is not results:

@@ -1,13 +1,13 @@
 """The table that papers print: a row for each instance, and a group of columns for each method."""
 
-import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from statistics import fmean
 from typing import Any, Literal, NamedTuple
 
+from ...common.accuracy import ACCURACY
 from ...common.figures import percent
-from ...common.result import Result, relative_gap
+from ...common.result import Result
 from .statistics import (
     SHIFT_SECONDS,
     grouped,
@@ -18,16 +18,35 @@ from .statistics import (
     typical,
 )
 from .table import Table
-from .tables import STARTING_LAYOUT_NOTE, credited_cost, lower_text, published_text
+from .tables import STARTING_LAYOUT_NOTE, credited_cost, lower_text, own_cuts_notes, published_text
+from .values import (
+    MARKS,
+    NOT_RUN,
+    agree,
+    bound_gap,
+    cut_short,
+    gap_notes,
+    goes_by_value,
+    has_bound,
+    is_relaxation,
+    mark_notes,
+    shortfall,
+    shown_gap_text,
+    value,
+    value_gap,
+    value_text,
+)
 
-Show = Literal["gap", "bound", "both"]
+Show = Literal["gap", "bound", "both", "value", "all"]
+Gap = Callable[[Result, float], float | None]
 
-_MARKS = {"time_limit": "†", "interrupted": "†", "stalled": "‡", "stopped": "‡"}
-_MARK_NOTES = {
-    "†": "† Stopped by the time limit or the user.",
-    "‡": "‡ Ended short of its relaxation's value.",
+_MEASURES: dict[Show, tuple[str, ...]] = {
+    "gap": ("gap",),
+    "bound": ("bound",),
+    "both": ("bound", "gap"),
+    "value": ("value", "bound"),
+    "all": ("value", "bound", "gap"),
 }
-_NOT_RUN = ("skipped", "failed", "infeasible")
 
 
 class Row(NamedTuple):
@@ -42,28 +61,33 @@ class Row(NamedTuple):
 
     @property
     def bounded(self) -> dict[str, Result]:
-        return {
-            m: run for m, run in self.runs.items() if run.own_bound and run.status not in _NOT_RUN
-        }
+        return {method: run for method, run in self.runs.items() if has_bound(run)}
 
-    def gap(self, method: str) -> float | None:
+    def gap(self, method: str, kind: Gap) -> float | None:
         """Against the best layout of any method, so that it measures the bound alone."""
-        run = self.bounded.get(method)
-        if run is None:
-            return None
-        return (
-            0.0 if run.status == "optimal" else relative_gap(run.lower_bound, self.best.upper_bound)
-        )
+        return kind(self.runs[method], self.best.upper_bound) if method in self.runs else None
 
-    def winners(self) -> tuple[list[str], list[str]]:
-        """The methods with the best bound, and the fastest of those."""
-        top = max((run.lower_bound for run in self.bounded.values()), default=0)
-        tied = {
-            m: round(r.seconds, 2)
-            for m, r in self.bounded.items()
-            if r.lower_bound == top or r.status == "optimal"
+    def shortfall(self, method: str) -> str | None:
+        return shortfall(self.runs[method]) if method in self.runs else None
+
+    def winners(self) -> dict[str, list[str]]:
+        """For each measure, the methods that are best in it."""
+        runs = self.bounded
+        # A run that was asked for a proof and has one is beaten by none, whatever its value.
+        proofs = {
+            m for m, run in runs.items() if run.status == "optimal" and not goes_by_value(run)
         }
-        return list(tied), [method for method, time in tied.items() if time == min(tied.values())]
+        best = _highest({m: r.lower_bound if m in proofs else r.raw_bound for m, r in runs.items()})
+        if proofs:
+            best = [m for m in best if runs[m].status == "optimal" or goes_by_value(runs[m])]
+        times = {method: round(runs[method].seconds, 2) for method in best}
+        values = {m: own for m, run in runs.items() if (own := value(run)) is not None}
+        return {
+            "value": _highest(values),
+            "bound": best,
+            "gap": best,
+            "seconds": [method for method, time in times.items() if time == min(times.values())],
+        }
 
 
 class ByInstance:
@@ -78,33 +102,35 @@ class ByInstance:
             rows.values(), key=lambda row: (row.best.n, naturally(row.best.instance))
         )
         self.methods = list(dict.fromkeys(result.method for result in results))
-        self._measures = ["bound", "gap"] if show == "both" else [show]
+        self._relaxations = {result.method for result in results if is_relaxation(result)}
+        self._measures = _MEASURES[show]
         self._published, self._mixed = published, mixed_settings(results)
 
     def table(self) -> Table:
         lead = ["instance", "n", "cost", *["published"] * self._published]
         thesis = self._published and any(_thesis_run(row) for row in self.rows)
-        own = [*self._measures, "seconds"]
-        groups = [""] * len(lead) + [method for method in self.methods for _ in own]
+        columns = [
+            (method, measure)
+            for method in self.methods
+            for measure in (*self._measures, "seconds")
+            if measure != "value" or method in self._relaxations
+        ]
+        groups = [""] * len(lead) + [method for method, _ in columns]
         rows, bold = [], set()
         for r, row in enumerate(self.rows):
-            best, (strongest, fastest) = row.best, row.winners()
+            best, winners = row.best, row.winners()
             cells = [
                 best.instance,
                 str(best.n),
                 credited_cost(best),
                 published_text(best) or "-",
             ][: len(lead)]
-            for method in self.methods:
-                for measure in own:
-                    if (
-                        method in (fastest if measure == "seconds" else strongest)
-                        and len(self.methods) > 1
-                    ):
-                        bold.add((r, len(cells)))
-                    cells.append(_cell(row, method, measure))
+            for method, measure in columns:
+                if method in winners[measure] and len(self.methods) > 1:
+                    bold.add((r, len(cells)))
+                cells.append(_cell(row, method, measure))
             rows.append(cells + (_thesis_cells(row) if thesis else []))
-        header = lead + own * len(self.methods) + ["bound", "seconds"] * thesis
+        header = lead + [measure for _, measure in columns] + ["bound", "seconds"] * thesis
         return Table(
             header,
             rows,
@@ -116,27 +142,29 @@ class ByInstance:
 
     def families(self) -> Table:
         """A family is cut where a solver changes, as no two solvers' times are pooled."""
-        own = ["proved", "mean gap", "seconds"]
+        columns = [
+            (method, measure)
+            for method in self.methods
+            for measure in ("proved", "value gap", "bound gap", "seconds")
+            if measure != "value gap" or method in self._relaxations
+        ]
         rows = []
         for title, members in self._families():
-            cells = [title, _sizes(members), str(len(members))]
-            for figures in (_summed(members, method) for method in self.methods):
-                proved, gap, seconds = figures.values()
-                cells += [
-                    "-" if proved is None else str(proved),
-                    percent(gap),
-                    "-" if seconds is None else f"{seconds:.2f}",
-                ]
-            rows.append(cells)
-        note = (
-            f"Seconds are geometric means, shifted by {SHIFT_SECONDS:g} s. A mean is left out "
-            "where the method has no bound for some instance of the row. A family is cut where a "
-            "solver changes."
-        )
-        groups = [""] * 3 + [method for method in self.methods for _ in own]
-        return Table(
-            ["family", "n", "instances", *own * len(self.methods)], rows, (0,), groups, notes=[note]
-        )
+            texts = {method: _family_cells(members, method) for method in self.methods}
+            cells = [texts[method][measure] for method, measure in columns]
+            rows.append([title, _sizes(members), str(len(members)), *cells])
+        header = ["family", "n", "instances", *(measure for _, measure in columns)]
+        notes = [
+            "Gaps are means of (cost − bound) / bound"
+            + ", and of the same with the value" * ("value gap" in header)
+            + f". Seconds are geometric means, shifted by {SHIFT_SECONDS:g} s.",
+            "A mean is left out where the method has no bound for some instance of the row. "
+            "A family is cut where a solver changes.",
+        ]
+        if marks := mark_notes(mark for row in rows for cell in row[3:] for mark in cell):
+            notes += ["A mean has the marks of all its runs.", *marks]
+        groups = [""] * 3 + [method for method, _ in columns]
+        return Table(header, rows, (0,), groups, notes=notes + self._method_notes())
 
     def records(self) -> list[dict[str, Any]]:
         """At full precision."""
@@ -158,11 +186,16 @@ class ByInstance:
                 record[f"{method} bound"] = (
                     run.lower_bound if run and method in row.bounded else None
                 )
-                record[f"{method} gap"] = row.gap(method)
+                record[f"{method} gap"] = row.gap(method, bound_gap)
                 record |= {
                     f"{method} {key}": run and getattr(run, key)
                     for key in ("seconds", "status", "solver")
                 }
+            for method in self.methods:  # Released columns keep their places.
+                run = row.runs.get(method)
+                record[f"{method} value"] = value(run) if run else None
+                record[f"{method} value gap"] = row.gap(method, value_gap)
+                record[f"{method} short of value"] = row.shortfall(method)
             records.append(record)
         return records
 
@@ -170,9 +203,10 @@ class ByInstance:
         return [
             {"family": title, "n": _sizes(members), "instances": len(members)}
             | {
-                f"{m} {key}": value
+                f"{m} {key}": figure
+                for summed in (_summed, _summed_values)
                 for m in self.methods
-                for key, value in _summed(members, m).items()
+                for key, figure in summed(members, m).items()
             }
             for title, members in self._families()
         ]
@@ -190,13 +224,25 @@ class ByInstance:
 
     def _notes(self, rows: list[list[str]], has_bold: bool) -> list[str]:
         notes = ["The cost is the best of any method, and a gap is (cost − bound) / bound."]
+        notes += gap_notes(self._runs()) * ("gap" in self._measures)
         notes += [STARTING_LAYOUT_NOTE] * any(row[2].startswith("(") for row in rows)
-        notes += ["Bold marks the best bound, and the least time to reach it."] * has_bold
+        best = "value" if self._relaxations else "bound"
         notes += [
-            note
-            for mark, note in _MARK_NOTES.items()
-            if any(mark in cell for row in rows for cell in row[1:])
-        ]
+            f"Bold marks the best {best}, and the least time to reach it. "
+            f"Figures within a relative {ACCURACY * 1e6:g}e-6 tie, "
+            "and so do proofs made without --converge."
+        ] * has_bold
+        notes += mark_notes(cell for row in rows for cell in row[1:]) + self._method_notes()
+        if self._published:
+            sources = {row.best.published["source"] for row in self.rows if row.best.published}
+            notes += [f"Published figures: {source}." for source in sorted(sources)]
+        return notes
+
+    def _runs(self) -> list[Result]:
+        return [run for row in self.rows for run in row.runs.values()]
+
+    def _method_notes(self) -> list[str]:
+        notes = own_cuts_notes(self._runs())
         for method in self.methods:
             solvers: dict[str, list[Row]] = {}
             for row in (row for row in self.rows if method in row.bounded):
@@ -209,20 +255,23 @@ class ByInstance:
                 )
             if any(row.runs[method].ignored_rules for row in self.rows if method in row.runs):
                 notes.append(f"The bounds of {method} ignore the rules.")
-        if self._published:
-            sources = {row.best.published["source"] for row in self.rows if row.best.published}
-            notes += [f"Published figures: {source}." for source in sorted(sources)]
         return notes + [f"{line}." for line in self._mixed]
+
+
+def _highest(figures: dict[str, float]) -> list[str]:
+    return [method for method, own in figures.items() if agree(own, max(figures.values()))]
 
 
 def _cell(row: Row, method: str, measure: str) -> str:
     run = row.runs.get(method)
-    if run is None or run.status in _NOT_RUN:
+    if run is None or run.status in NOT_RUN:
         return run.status if run and measure == "seconds" else "-"
     if measure == "seconds":
-        return _MARKS.get(run.status, "") + f"{run.seconds:.2f}"
+        return MARKS[cut_short(run)] + f"{run.seconds:.2f}"
     if measure == "gap":
-        return percent(row.gap(method))
+        return shown_gap_text(run, row.best.upper_bound)
+    if measure == "value":
+        return value_text(run)
     return lower_text(run, short=True) if run.own_bound else "-"
 
 
@@ -239,12 +288,34 @@ def _sizes(rows: list[Row]) -> str:
     return "–".join(map(str, dict.fromkeys([rows[0].best.n, rows[-1].best.n])))
 
 
+def _mean_gap(rows: list[Row], method: str, kind: Gap) -> float | None:
+    gaps = [gap for row in rows if (gap := row.gap(method, kind)) is not None]
+    return fmean(gaps) if len(gaps) == len(rows) else None
+
+
 def _summed(rows: list[Row], method: str) -> dict[str, float | None]:
     runs = [row.runs[method] for row in rows if method in row.runs]
-    gaps = [math.nan if (gap := row.gap(method)) is None else gap for row in rows]
-    is_whole = not math.isnan(sum(gaps))
+    gap = _mean_gap(rows, method, bound_gap)
     return {
         "proved": sum(run.status == "optimal" for run in runs) if runs else None,
-        "mean gap": fmean(gaps) if is_whole else None,
-        "seconds": shifted_geometric_mean(run.seconds for run in runs) if is_whole else None,
+        "mean gap": gap,
+        "seconds": None if gap is None else shifted_geometric_mean(run.seconds for run in runs),
+    }
+
+
+def _summed_values(rows: list[Row], method: str) -> dict[str, float | None]:
+    gap = _mean_gap(rows, method, value_gap)
+    short = sum(row.shortfall(method) is not None for row in rows)
+    return {"mean value gap": gap, "short of value": None if gap is None else short}
+
+
+def _family_cells(rows: list[Row], method: str) -> dict[str, str]:
+    proved, gap, seconds = _summed(rows, method).values()
+    by_value = _mean_gap(rows, method, value_gap)
+    causes = {row.shortfall(method) for row in rows if by_value is not None}
+    return {
+        "proved": "-" if proved is None else str(proved),
+        "value gap": "".join(MARKS[why] for why in MARKS if why in causes) + percent(by_value),
+        "bound gap": percent(gap),
+        "seconds": "-" if seconds is None else f"{seconds:.2f}",
     }

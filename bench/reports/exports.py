@@ -9,6 +9,7 @@ from ...common.options import as_text
 from ...common.result import Result
 from ...common.rules.rule import row_text
 from .table import printable
+from .values import shortfall, value, value_gap
 
 
 def records(results: Sequence[Result]) -> list[dict[str, Any]]:
@@ -31,6 +32,10 @@ def records(results: Sequence[Result]) -> list[dict[str, Any]]:
             "rules": "; ".join(map(row_text, result.rules or ())),
             "ignored_rules": result.ignored_rules,
             "own_layout": result.own_layout,
+            "value": value(result),
+            "value_gap": value_gap(result, result.upper_bound),
+            "short_of_value": shortfall(result),
+            "own_cuts": "; ".join(result.own_cuts),
         }
         for result in results
     ]

@@ -13,10 +13,9 @@ const marker = (m, filled) => ({color: colour(m), size: 8, line: {width: 1.5, co
 
 // Plotly reads its labels as markup.
 const plain = text => text.replace(/[&<>]/g, letter => ({"&": "&amp;", "<": "&lt;", ">": "&gt;"})[letter]);
-const isFinished = run => run.status === "optimal" || run.status === "converged";
 const describe = (instance, m) => plain(`${instance.name}, n = ${instance.n}`) + "<br>"
   + plain(`${methods[m]} by ${instance.runs[m].solver}: ${instance.runs[m].status.replace("_", " ")}`)
-  + "<br>" + plain(instance.runs[m].text);
+  + "<br>" + [instance.runs[m].text, instance.runs[m].note].filter(Boolean).map(plain).join("<br>");
 const series = (m, more) => ({name: plain(methods[m]), hoverinfo: "text", cliponaxis: false, ...more});
 
 function checkbox(parent, name) {
@@ -51,7 +50,7 @@ const charts = {
     const traces = chosenMethods().map((m, turn, all) => {
       const own = shown.filter(instance => has(instance, m)), aside = .5 * ((turn + .5) / all.length - .5);
       return series(m, {mode: "markers", x: own.map(i => shown.indexOf(i) + aside), y: own.map(i => place(i.runs[m].gap)),
-        marker: marker(m, own.map(i => isFinished(i.runs[m]))), hovertext: own.map(i => describe(i, m)),
+        marker: marker(m, own.map(i => i.runs[m].isFinished)), hovertext: own.map(i => describe(i, m)),
         customdata: own.map(i => instances.indexOf(i))});
     });
     return [traces, {range: [-1, shown.length], tickvals: ticks, ticktext: ticks.map(at => plain(shown[at].name)),
@@ -90,10 +89,27 @@ const charts = {
       const own = points(m), isLast = k => k === own.length - 1;
       return series(m, {mode: "lines+markers", line: {...line(m), shape: "hv"},
         x: own.map(([seconds]) => Math.max(seconds, 1e-3)), y: own.map(([, gap]) => place(gap)),
-        marker: {...marker(m, own.map(() => isFinished(instance.runs[m]))), size: own.map((_, k) => isLast(k) ? 10 : 0)},
+        marker: {...marker(m, own.map(() => instance.runs[m].isFinished)), size: own.map((_, k) => isLast(k) ? 10 : 0)},
         hovertext: own.map(([seconds, gap], k) => isLast(k) ? describe(instance, m) : `${plain(methods[m])}: gap ${gap}% after ${seconds} s`)});
     });
     return [traces, {title: {text: "seconds"}}, axis];
+  },
+
+  values() {
+    const instance = oneInstance(), shown = chosenMethods().filter(m => instance?.runs[m]?.value != null);
+    byId("values").hidden = !shown.length;
+    const traces = shown.map((m, at) => {
+      const {value, bound, mark} = instance.runs[m], own = marker(m, [!mark]);
+      return series(m, {mode: "lines+markers", showlegend: false, x: [bound, value], y: [at, at], line: {color: colour(m), width: 1},
+        marker: {...own, symbol: ["line-ns-open", ...own.symbol], size: [16, 10], opacity: 1}, hovertext: describe(instance, m)});
+    });
+    const cost = {mode: "lines", showlegend: false, hoverinfo: "skip", x: [instance?.bestCost, instance?.bestCost], y: [-.5, shown.length - .5],
+      line: {color: "#566573", dash: "dash", width: 1}};
+    // Values that tie must not be spread over the whole axis.
+    const all = [...traces, cost].flatMap(trace => trace.x).filter(x => x != null), low = Math.min(...all), high = Math.max(...all);
+    const margin = Math.max(.05 * (high - low), 1e-3 * high);
+    return [[cost, ...traces], {title: {text: "cost"}, range: [low - margin, high + margin]},
+      {tickvals: [...shown.keys()], ticktext: shown.map(m => plain(methods[m])), range: [shown.length - .5, -.5]}];
   },
 
   layout() {
@@ -145,7 +161,7 @@ function showOne() {
   const one = oneInstance();
   byId("order").textContent = !one?.labels.length ? "" :
     `Cost ${one.cost}, ${one.isOptimal ? "proved" : "not proved"} optimal. Left to right: ${one.labels.join(", ")}`;
-  return Promise.all([draw("progress"), draw("layout")]);
+  return Promise.all([draw("progress"), draw("layout"), draw("values")]);
 }
 
 function jumpTo(i) {
@@ -194,7 +210,7 @@ for (const heading of document.querySelectorAll("th[tabindex]")) {
     const body = heading.closest("table").tBodies[0];
     const way = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
     const text = row => row.cells[heading.cellIndex].textContent;
-    const value = row => text(row).startsWith("<") ? Number.MIN_VALUE : parseFloat(text(row).replace(/^[†‡]/, ""));
+    const value = row => text(row).startsWith("<") ? Number.MIN_VALUE : parseFloat(text(row).replace(/^[†‡§]+/, ""));
     const compare = (a, b) => {
       if (heading.classList.contains("word")) return way * collator.compare(text(a), text(b));
       const x = value(a), y = value(b);

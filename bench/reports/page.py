@@ -4,13 +4,22 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from ...common.figures import percent
 from ...common.result import Result, relative_gap
 from .by_instance import ByInstance, Row
 from .statistics import SHIFT_SECONDS, grouped, told_apart
 from .table import Table, printable
 from .tables import lower_text, methods_table, remarks, results_table, short_cost
 from .templates import asset, template
+from .values import (
+    MARKS,
+    NOTES,
+    goes_by_value,
+    shortfall,
+    shown_gap,
+    shown_gap_text,
+    value,
+    value_text,
+)
 
 _LEAST_GAP = 1e-7  # Below it a curve would show only rounding.
 _MOST_POINTS = 60  # Of a run's curve.
@@ -20,7 +29,7 @@ def as_page(results: Sequence[Result]) -> str:
     from plotly.offline import get_plotlyjs
 
     results = told_apart(results)
-    by_instance = ByInstance(results, "both", any(result.published for result in results))
+    by_instance = ByInstance(results, "all", any(result.published for result in results))
     numbers = {
         (row.best.instance, row.best.fingerprint): at for at, row in enumerate(by_instance.rows)
     }
@@ -58,6 +67,7 @@ def _instance(row: Row, methods: list[str]) -> dict[str, Any]:
         "name": printable(best.instance),
         "n": best.n,
         "cost": short_cost(best.upper_bound),
+        "bestCost": best.upper_bound if best.order else None,
         "isOptimal": any(run.status == "optimal" for run in row.runs.values()),
         "labels": list(map(printable, best.labels)),
         "centres": best.positions,
@@ -69,7 +79,7 @@ def _instance(row: Row, methods: list[str]) -> dict[str, Any]:
 
 def _run(row: Row, method: str) -> dict[str, Any]:
     """A curve ends at the gap and the time that the tables show."""
-    run, cost, gap = row.runs[method], row.best.upper_bound, row.gap(method)
+    run, cost, gap = row.runs[method], row.best.upper_bound, row.gap(method, shown_gap)
     curve, last = [], math.inf
     for point in run.history:
         own = relative_gap(point["raw_bound"], cost)
@@ -79,11 +89,21 @@ def _run(row: Row, method: str) -> dict[str, Any]:
             and point["seconds"] < run.seconds
         ):
             curve.append((float(f"{point['seconds']:.3g}"), float(f"{100 * (last := own):.4g}")))
+    short = shortfall(run)
+    figures = [f"value {value_text(run)}"] * (value(run) is not None)
+    figures += [f"bound {lower_text(run, short=True)}", f"gap {shown_gap_text(run, cost)}"]
+    has_ended = run.status in ("optimal", "converged")
     return {
+        "value": value(run),
+        "bound": run.lower_bound,
+        "mark": MARKS[short],
+        "note": f"{MARKS[short]} {NOTES[short]}" if short else "",
+        # A proof finishes a run that was asked for no more.
+        "isFinished": has_ended and (not short or (gap == 0 and not goes_by_value(run))),
         "gap": None if gap is None else 100 * gap,
         "seconds": run.seconds,
         "status": run.status,
-        "text": f"bound {lower_text(run, short=True)}, gap {percent(gap)}, {run.seconds:.2f} s",
+        "text": ", ".join([*figures, f"{run.seconds:.2f} s"]),
         "solver": printable(run.solver or ""),
         "curve": curve[:: len(curve) // _MOST_POINTS + 1],
     }

@@ -28,7 +28,12 @@ class _Exports:
         raise NotImplementedError
 
     def to_text(self, in_bold: bool = False) -> str:
-        return "\n".join(as_text(table, in_bold) for table in self._tables())
+        texts, said = [], set[str]()
+        for table in self._tables():  # In a document each table needs its notes, but not here.
+            notes = [note for note in table.notes if note not in said]
+            texts.append(as_text(table._replace(notes=notes), in_bold))
+            said.update(notes)
+        return "\n".join(texts)
 
     def __repr__(self) -> str:
         return self.to_text().rstrip()

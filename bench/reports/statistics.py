@@ -27,6 +27,7 @@ def grouped(results: Iterable[Result], by_solver: bool = True) -> list[Runs]:
 
 def told_apart(results: Sequence[Result]) -> list[Result]:
     """Where a method ran on one instance with several settings, add those to its name."""
+    results = named_with_cuts(results)
     seen: dict[tuple[str, str, str], set[str]] = {}
     for result in results:
         for key, value in (_settings(result) | {"solver": result.solver or ""}).items():
@@ -44,6 +45,16 @@ def told_apart(results: Sequence[Result]) -> list[Result]:
         return f"{result.method} ({', '.join(own)})" if own else result.method
 
     return [replace(result, method=name(result)) for result in results]
+
+
+def named_with_cuts(results: Iterable[Result]) -> list[Result]:
+    """With a user's cuts it is another method, on whichever instances it ran."""
+
+    def named(result: Result) -> Result:
+        cuts = "".join(f" + {family}" for family in sorted(result.own_cuts))
+        return result if cuts in result.method else replace(result, method=result.method + cuts)
+
+    return list(map(named, results))
 
 
 def mixed_settings(results: Sequence[Result]) -> list[str]:
@@ -80,7 +91,7 @@ def by_series(results: Iterable[Result]) -> dict[str, list[Runs]]:
 
 def typical(runs: Runs) -> Result:
     """The run with the median bound, given the median time."""
-    middle = sorted(runs, key=lambda result: result.lower_bound)[(len(runs) - 1) // 2]
+    middle = sorted(runs, key=lambda run: (run.lower_bound, run.raw_bound))[(len(runs) - 1) // 2]
     return replace(middle, seconds=median(result.seconds for result in runs))
 
 
@@ -104,4 +115,5 @@ def shifted_geometric_mean(seconds: Iterable[float]) -> float:
 
 def _settings(result: Result) -> dict[str, str]:
     limits = {k: v for k, v in result.limits.items() if k not in ("seed", "memory_gb")}
-    return {key: as_text(value) for key, value in sorted((result.options | limits).items())}
+    settings = {"converge": False} | result.options | limits  # A stored result may not say.
+    return {key: as_text(value) for key, value in sorted(settings.items())}

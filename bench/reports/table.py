@@ -18,6 +18,8 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "–": "--",
     "†": r"\textsuperscript{\dag}",
     "‡": r"\textsuperscript{\ddag}",
+    "§": r"\textsuperscript{\S}",
+    "−": "$-$",
 }
 _ROWS_ON_A_PAGE = 40
 BOOKTABS_MARK = "% Written by bench report. Needs \\usepackage{booktabs}.\n"
@@ -95,11 +97,18 @@ def as_markdown(table: Table) -> str:
     )
 
 
+def _latex_ems(table: Table) -> int:
+    """A little under the table's width, as a wider note would stretch its last column."""
+    columns = zip(table.header, *table.rows[:_ROWS_ON_A_PAGE], strict=True)
+    return round(sum(0.42 * max(map(len, column)) + 1.1 for column in columns))
+
+
 def as_latex(table: Table) -> str:
     """With groups of columns it needs booktabs, and otherwise no package."""
 
     def escaped(cell: str) -> str:
-        return "".join(_LATEX.get(letter, letter) for letter in printable(cell))
+        apart = re.split(r"(?<=-)(?=-)", printable(cell))  # Two hyphens would set as a dash.
+        return "{}".join("".join(_LATEX.get(letter, letter) for letter in part) for part in apart)
 
     def line(cells: Sequence[str], r: int = -1) -> str:
         texts = (
@@ -109,7 +118,10 @@ def as_latex(table: Table) -> str:
         return " & ".join(texts) + " \\\\\n"
 
     columns = "".join("l" if column in table.words else "r" for column in range(len(table.header)))
-    begin, end = f"\\begin{{tabular}}{{{columns}}}\n", "\\end{tabular}\n"
+    # As rows of the tabular, the notes stay with it in a float or a box, and need no package.
+    across = f"\\multicolumn{{{len(columns)}}}{{p{{{_latex_ems(table)}em}}}}"
+    notes = "".join(f"{across}{{\\footnotesize {escaped(note)}}} \\\\\n" for note in table.notes)
+    begin, end = f"\\begin{{tabular}}{{{columns}}}\n", f"{notes}\\end{{tabular}}\n"
     head, body = line(table.header), "".join(line(row, r) for r, row in enumerate(table.rows))
     if not table.groups:
         return "\\hline\n".join([begin, head, body, end])
@@ -119,7 +131,6 @@ def as_latex(table: Table) -> str:
     rules = "".join(
         f"\\cmidrule(lr){{{a + 1}-{a + size}}}" for title, a, size in table.spans if title
     )
-    notes = "".join(f"% {printable(note)}\n" for note in table.notes)  # For the caption.
     top = f"{begin}\\toprule\n{spans} \\\\\n{rules}\n{head}\\midrule\n"
     # A tabular cannot break, so a long table comes as several, each under its own heading.
     lines = body.splitlines(keepends=True)
@@ -127,4 +138,4 @@ def as_latex(table: Table) -> str:
         "".join(lines[at : at + _ROWS_ON_A_PAGE])
         for at in range(0, len(lines) or 1, _ROWS_ON_A_PAGE)
     )
-    return "\n".join(f"{BOOKTABS_MARK}{notes}{top}{page}\\bottomrule\n{end}" for page in pages)
+    return "\n".join(f"{BOOKTABS_MARK}{top}{page}\\bottomrule\n{end}" for page in pages)

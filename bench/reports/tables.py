@@ -1,7 +1,7 @@
 """Results as rows of text, for every kind of table."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ...common.figures import bound_text, number, percent, rounded_bound, rounded_cost
@@ -12,12 +12,14 @@ from .statistics import (
     by_series,
     grouped,
     mixed_settings,
+    named_with_cuts,
     shifted_geometric_mean,
     solved_seconds,
     stops,
     typical,
 )
 from .table import Table
+from .values import gap_notes, goes_by_value, mark_notes, shown_gap, shown_gap_text, value_text
 
 _WORDS = ("instance", "method", "solver", "stop", "layout")
 STARTING_LAYOUT_NOTE = (
@@ -59,6 +61,18 @@ def gap_text(result: Result) -> str:
     return percent(result.gap)
 
 
+def _compared_gap_text(result: Result) -> str:
+    return shown_gap_text(result, result.upper_bound) if goes_by_value(result) else gap_text(result)
+
+
+def own_cuts_notes(results: Iterable[Result]) -> list[str]:
+    methods = {result.method: ", ".join(result.own_cuts) for result in results if result.own_cuts}
+    return [
+        f"The bounds and proofs of {method} rest on a user's cuts ({cuts}), taken on trust."
+        for method, cuts in methods.items()
+    ]
+
+
 def published_text(result: Result) -> str:
     if result.published is None:
         return ""
@@ -67,13 +81,17 @@ def published_text(result: Result) -> str:
 
 def results_table(results: Sequence[Result], *, thesis: bool = False, names: bool = False) -> Table:
     """A row for each instance and method. Repeated runs show their median and spread."""
+    results = named_with_cuts(results)
     rows = [_cells(runs) for runs in grouped(results)]
-    header = ["instance", "n", "method", "solver", "bound", "cost", "gap", "seconds", "stop"]
+    header = ["instance", "n", "method", "solver"]
+    header += ["value"] * any(row["value"] != "-" for row in rows)
+    header += ["bound", "cost", "gap", "seconds", "stop"]
     optional = ["runs", "spread"] * any(row["spread"] for row in rows) + ["published"]
     optional += ["thesis BV bound", "thesis BV seconds"] * thesis + ["layout"] * names
     header += [title for title in optional if any(row[title] for row in rows)]
     words = [at for at, title in enumerate(header) if title in _WORDS]
     notes = [STARTING_LAYOUT_NOTE] * any(row["cost"].startswith("(") for row in rows)
+    notes += gap_notes(results) + mark_notes(row["value"] for row in rows) + own_cuts_notes(results)
     return Table(header, [[row[title] for title in header] for row in rows], words, notes=notes)
 
 
@@ -85,9 +103,10 @@ def _cells(runs: Runs) -> dict[str, str]:
         "n": str(result.n),
         "method": result.method,
         "solver": result.solver or "-",
+        "value": value_text(result),
         "bound": lower_text(result, short=True) if result.own_bound else "-",
         "cost": credited_cost(result),
-        "gap": gap_text(result),
+        "gap": _compared_gap_text(result),
         "seconds": f"{result.seconds:.2f}",
         "stop": stops(runs),
         "runs": str(len(runs)),
@@ -101,6 +120,7 @@ def _cells(runs: Runs) -> dict[str, str]:
 
 def methods_table(results: Sequence[Result]) -> Table:
     """A row for each method and solver. Its mean covers those that all methods ran on, if any."""
+    results = named_with_cuts(results)
     ran: dict[str, set[str]] = {}
     for result in results:
         if result.status not in ("skipped", "failed"):
@@ -113,7 +133,9 @@ def methods_table(results: Sequence[Result]) -> Table:
         times = times or [result.seconds for result in own]
         proved = sum(solved_seconds(runs) < math.inf for runs in groups)
         mean = f"{shifted_geometric_mean(times):.2f}" if times else "-"
-        worst = max(own, key=lambda r: (not r.own_bound, r.gap or 0), default=None)
+        worst = max(
+            own, key=lambda r: (not r.own_bound, shown_gap(r, r.upper_bound) or 0), default=None
+        )
         names = [groups[0][0].method, groups[0][0].solver or "-"]
         rows.append(
             [
@@ -122,7 +144,7 @@ def methods_table(results: Sequence[Result]) -> Table:
                 str(proved),
                 mean,
                 str(len(times)),
-                gap_text(worst) if worst else "-",
+                _compared_gap_text(worst) if worst else "-",
             ]
         )
     figures = [
@@ -132,7 +154,8 @@ def methods_table(results: Sequence[Result]) -> Table:
         "in the mean",
         "largest gap",
     ]
-    return Table(["method", "solver", *figures], rows, (0, 1))
+    notes = gap_notes(results) + mark_notes(row[-1] for row in rows) + own_cuts_notes(results)
+    return Table(["method", "solver", *figures], rows, (0, 1), notes=notes)
 
 
 def remarks(results: Sequence[Result], *, layouts: bool = True) -> list[str]:

@@ -10,12 +10,14 @@ KEYS |= {"gap", "status", "message", "seconds"}
 def test_compare_prints_a_table_and_nothing_else(bench):
     code, out, err = bench("compare", "gap6", "--methods", "btw,sdp1,penalty")
     assert (code, err) == (0, "")
-    rows = [line.split() for line in out.splitlines()[2:]]
-    assert [row[2:7] + row[8:] for row in rows] == [
+    rows = [line.split() for line in out.splitlines()[2:5]]
+    assert [row[2:4] + row[5:8] + row[9:] for row in rows] == [
         ["btw", "barrier", "52", "53", "1.923%", "converged"],
         ["sdp1", "qics", "52", "53", "1.923%", "converged"],
         ["penalty", "penalty", "53", "53", "0%", "optimal"],
     ]
+    assert [row[4] for row in rows[:2]] == ["52", "52"] and rows[2][4].startswith("§52.")
+    assert [line[:20] for line in out.splitlines()[5:]] == ["§ Stopped at a proof"]
 
 
 def test_json_is_one_object_a_line(bench):

@@ -98,6 +98,10 @@ def test_the_page_can_be_explored_offline_in_chromium(browser, results, tmp_path
     assert "=cmd|<b>_$1$" in hover and f"gap {100 * heuristic.gap:.3f}%" in hover
     assert chart("progress", "data[1].y.at(-1)") == pytest.approx(100 * heuristic.gap)
 
+    assert chart("values", "layout.yaxis.ticktext") == ["star"]
+    assert chart("values", "data[1].x") == [results[0].lower_bound, results[0].raw_bound]
+    assert "value " in chart("values", "data[1].hovertext")
+
     find("#gaps [data-axis]")[0].click()
     until(lambda _: chart("gaps", "layout.yaxis.type") == "linear")
     find("#gaps [data-format=svg]")[0].click()

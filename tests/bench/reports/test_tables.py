@@ -13,7 +13,7 @@ from srflp.common.figures import percent, rounded_bound
 def test_two_solvers_never_share_a_time():
     result = srflp.solve("gap6", "btw")
     both = [replace(result, seconds=1), replace(result, solver="stars", seconds=9)]
-    assert [(row[3], row[7]) for row in results_table(both).rows] == [
+    assert [(row[3], row[8]) for row in results_table(both).rows] == [
         ("barrier", "1.00"),
         ("stars", "9.00"),
     ]

@@ -83,10 +83,11 @@ def test_two_commands_and_a_kill_leave_the_folder_whole(folder, tmp_path):
 
 
 def test_repeats_give_the_median_and_spread(bench):
-    header, _, row = bench("compare", "gap6", "--methods", "star", "--repeat", 3).out.splitlines()
+    out = bench("compare", "gap6", "--methods", "star", "--repeat", 3).out
+    header, _, row, *_ = out.splitlines()
     assert header.split()[-2:] == ["runs", "spread"]
     low, high = map(float, row.split()[-1].split("–"))
-    assert low <= float(row.split()[7]) <= high
+    assert low <= float(row.split()[8]) <= high
 
 
 def test_the_stored_format_1_still_opens():
