@@ -142,11 +142,12 @@ class ByInstance:
 
     def families(self) -> Table:
         """A family is cut where a solver changes, as no two solvers' times are pooled."""
+        has_values = "value" in self._measures or any(map(goes_by_value, self._runs()))
         columns = [
             (method, measure)
             for method in self.methods
             for measure in ("proved", "value gap", "bound gap", "seconds")
-            if measure != "value gap" or method in self._relaxations
+            if measure != "value gap" or (has_values and method in self._relaxations)
         ]
         rows = []
         for title, members in self._families():

@@ -84,7 +84,7 @@ class Results(_Exports, list[Result]):
         return Summary(self, [own.table(), own.families()], own.records())
 
     def by_family(self) -> "Summary":
-        own = ByInstance(self)
+        own = ByInstance(self, "all")
         return Summary(self, [own.families()], own.family_records())
 
     def copy(self) -> Self:

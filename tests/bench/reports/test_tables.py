@@ -73,7 +73,7 @@ def test_the_table_by_instance_in_each_form(campaigns, bench, tmp_path):
             == 0
         )
     latex = (tmp_path / "t.tex").read_text()
-    assert latex.count(r"\toprule") == 2 and r"\multicolumn{2}{c}{dp}" in latex
+    assert latex.count(r"\toprule") == 2 and r"\multicolumn{3}{c}{dp}" in latex
     (tmp_path / "t.md").write_text((tmp_path / "t.md").read_text() + "\nMy remarks.\n")
     assert bench("report", lines, "--by-instance", "--out", tmp_path / "t.md").code == 2
 

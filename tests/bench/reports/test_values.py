@@ -44,7 +44,7 @@ def test_converged_runs_show_their_values_and_the_gaps_of_those():
 def test_a_value_prints_without_noise_and_never_past_the_proof():
     values = (19.7499999, 19.75, 19.74992, 19.7500001, 19.333333, 19.99997, 19.9999974)
     assert [rounded_value(v, 20, 5e-6) for v in values] == [*[19.75] * 4, 19.3333, 20, 20]
-    assert rounded_value(19.7499999, 19.7499999, 5e-6) == 19.74999
+    assert rounded_value(19.7499999103, 19.7499999103, 5e-6) == 19.74999
     assert (rounded_value(0, 0, 5e-6), rounded_value(1234561.2, 1234600, 5e-6)) == (0, 1234561)
     rng = np.random.default_rng(0)
     for value in (10 ** rng.uniform(-9, 15, 500)).tolist():
@@ -123,7 +123,8 @@ def test_a_users_cuts_are_noted_and_never_pooled():
 
 
 def test_latex_typesets_its_notes_and_stays_replaceable(bench, tmp_path):
-    large = {"instance": "gap9", "n": 9, "status": "time_limit", "estimate": None}
+    large = {"instance": "gap9", "n": 9, "fingerprint": "other", "status": "time_limit"}
+    large["estimate"] = None
     runs = run("btw", 19.3, solver="barrier"), run("btw", 17.5, solver="stars", **large)
     (lines := tmp_path / "lines").write_text("\n".join(json.dumps(r.to_dict()) for r in runs))
     (tmp_path / "t.tex").write_text(
