@@ -111,6 +111,7 @@ def verify_certificate(
             say_json({"format": 1, "valid": False, "message": str(error)})
         raise Exit(1) from None
     cost, lower = float(verdict.cost), float(verdict.lower_bound)
+    gap: float | None
     if verdict.optimal:
         gap, message = 0.0, f"the layout costs {number(cost)} and is optimal"
     else:
