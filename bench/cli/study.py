@@ -58,6 +58,10 @@ def ablate(
     time_limit: flags.TimeLimit = None,
     threads: flags.Threads = None,
     seed: flags.Seed = 0,
+    seeds: Annotated[
+        int | None,
+        Option(metavar="N", help="How many seeds to run, from --seed on; usually 5."),
+    ] = None,
     converge: flags.Converge = False,
     settings: flags.Settings = None,
     out: Annotated[
@@ -85,22 +89,25 @@ def ablate(
         time_limit=time_limit,
         threads=threads,
         seed=seed,
+        seeds=seeds,
         converge=converge,
         interrupt=(interrupt := threading.Event()),
     )
     if json:
-        for group in outcome.groups:
-            for label, result in group.items():
-                say_json(result.to_dict() | {"variant": label})
+        for runs in outcome.runs:
+            for label, (first, *later) in runs.items():
+                repeats = [result.to_dict() for result in later]
+                say_json(first.to_dict() | {"variant": label, "repeats": repeats})
     else:
         say(outcome.about)
         say()
         say_table(outcome.table())
         say()
-        for line in (f"{outcome.finding}.", *outcome.conclusions, outcome.study.leaves_out):
+        for line in (f"{outcome.finding}.", *outcome.conclusions, outcome.footnote):
             say(line)
     for path in paths if outcome.groups else ():
         outcome.plot(path, force=True)
         if not json:
             say(f"plot: {path}")
-    raise flags.exit_for(outcome.results, interrupt)
+    results = (result for runs in outcome.runs for own in runs.values() for result in own)
+    raise flags.exit_for(results, interrupt)

@@ -3,8 +3,9 @@
 import math
 from base64 import b64encode
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from html import escape
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -20,17 +21,25 @@ from ..reports.slides import Bar, Line, Panel, Slide
 from ..reports.table import Table, as_text
 from ..reports.tables import short_cost
 from ..running.runner import Job, Runner, catching_interrupts, run
-from . import findings, growth
-from .measures import AXES, Group, Measure, best_cost, ending, is_finished, score, shown_bound
+from . import findings, growth, spread, steps
+from .measures import AXES, Measure, ending, is_finished, score, shown_bound
+from .seeds import repeated
+from .spread import Runs
 from .variants import STUDIES, Study, varying
+
+_WIDEST_LINEAR = 50  # The ratio of two gaps that one linear axis can show.
 
 
 @dataclass(frozen=True)
 class Ablation:
-    """`groups` holds, for each instance, the results by their variant's label."""
+    """`groups` holds, for each instance, the results by their variant's label.
+
+    Those are the first seed's. `repeats` holds the later seeds', on renumbered facilities.
+    """
 
     study: Study
     groups: list[dict[str, Result]]
+    repeats: list[dict[str, list[Result]]] = field(default_factory=list)
 
     @property
     def about(self) -> str:
@@ -41,57 +50,78 @@ class Ablation:
         return [result for group in self.groups for result in group.values()]
 
     @property
+    def runs(self) -> list[Runs]:
+        """As `groups`, with a list of every seed's result."""
+        repeats = self.repeats or [{} for _ in self.groups]
+        return [
+            {label: [result, *later.get(label, ())] for label, result in group.items()}
+            for group, later in zip(self.groups, repeats, strict=True)
+        ]
+
+    @property
     def finding(self) -> str:
         """The figure's title."""
         if not self.groups:
             return "Nothing ran"
         if self.study.figure == "growth":
-            return growth.headline(self.groups)
+            return growth.headline(self.runs)
+        if self.study.figure == "steps" and (
+            text := steps.headline(list(self.groups[0]), spread.overall("seconds", self.runs))
+        ):
+            return text
         return ". ".join(filter(None, map(self._headline, self.study.contests)))
 
     @property
     def conclusions(self) -> list[str]:
         if self.study.figure == "growth":
-            return growth.conclusions(self.groups)
-        return [
-            f"{title}: {findings.conclusion(self._measure, own)}" for title, own in self._contests()
-        ]
+            return growth.conclusions(self.runs)
+        return [f"{title}: {self._conclusion(runs)}" for title, runs in self._contests()]
+
+    @property
+    def footnote(self) -> str:
+        """The rule that names a winner, and what the study leaves out."""
+        seeds = max((len(own) for runs in self.runs for own in runs.values()), default=0)
+        rule = spread.rule(self._measure, seeds) if seeds and self._measure != "gap" else ""
+        return f"{rule} {self.study.leaves_out}".strip()
 
     def table(self) -> Table:
-        work = "nodes" if all("nodes" in r.counters for r in self.results) else "evaluations"
-        rows = [_cells(label, group, work) for group in self.groups for label in group]
-        header = [
-            "instance",
-            "variant",
-            "solver",
-            "raw bound",
-            "cost",
-            "gap",
-            work,
-            "seconds",
-            "stop",
-        ]
+        """A row is the median run. It has the range of all seeds beside the study's measure."""
+        measure = self._measure
+        work: Measure = (
+            "nodes" if all("nodes" in r.counters for r in self.results) else "evaluations"
+        )
+        figures = ["raw bound", "best cost", "gap", work, "seconds"]
+        if measure == "cost":
+            figures = ["cost", "best cost", "above the best", "range", "seconds"]
+        elif measure != "gap":
+            figures = list(dict.fromkeys([*figures, measure]))
+            figures.insert(figures.index(measure) + 1, "range")
+        header = ["instance", "variant", "solver", *figures, "stop"]
+        words = (0, 1, 2, len(header) - 1)
         header += ["n", "MB"] * (self.study.figure == "growth")
-        header += ["above the best"] * (self._measure == "cost")
-        return Table(header, [[row[title] for title in header] for row in rows], (0, 1, 2, 8))
+        rows = [_cells(label, runs, measure) for runs in self.runs for label in runs]
+        return Table(header, [[row[title] for title in header] for row in rows], words)
 
     def slide(self) -> Slide:
         """What the figure shows, as data."""
         if self.study.figure == "growth":
-            panels = growth.panels(self.groups)
+            panels = growth.panels(self.runs)
         else:
             panels = [self._panel(*contest) for contest in self._contests()]
         cut = any(not own.is_finished for panel in panels for own in panel.bars or panel.lines)
-        mark = "Hatched bars" if self.study.figure == "bars" else "Hollow ends"
-        footnote = f"{mark} are unfinished runs. " * cut + self.study.leaves_out
-        return Slide(self.finding, self.study.question, panels, footnote)
+        mark = "Hatched bars" if panels and panels[0].bars else "Hollow ends"
+        has_range = any(len(own) > 1 for runs in self.runs for own in runs.values())
+        key = "Whiskers span the seeds. " * has_range + f"{mark} are unfinished runs. " * cut
+        sizes = [bar.value for own in panels for bar in own.bars if 0 < bar.value < math.inf] or [1]
+        is_wide = self._measure == "gap" and max(sizes) > _WIDEST_LINEAR * min(sizes)
+        return Slide(self.finding, self.study.question, panels, key + self.footnote, is_wide)
 
     def plot(self, path: str | Path, *, force: bool = False) -> None:
         """As PNG, SVG or PDF, by the name's ending."""
         write_atomically(Path(path), self._drawn(picture_format(Path(path), force=force)))
 
     def __repr__(self) -> str:
-        closing = [f"{self.finding}.", *self.conclusions, self.study.leaves_out]
+        closing = [f"{self.finding}.", *self.conclusions, self.footnote]
         return "\n".join([self.about, "", as_text(self.table()), *closing])
 
     def _repr_html_(self) -> str:
@@ -99,7 +129,8 @@ class Ablation:
 
         source = b64encode(self._drawn("png")).decode()
         picture = f'<img alt="{escape(self.finding)}" src="data:image/png;base64,{source}">'
-        return picture + as_html_table(self.table()._replace(notes=self.conclusions))
+        notes = [*self.conclusions, self.footnote]
+        return picture + as_html_table(self.table()._replace(notes=notes))
 
     @property
     def _measure(self) -> Measure:
@@ -116,14 +147,21 @@ class Ablation:
     def _headline(self, start: str) -> str:
         """Of the variants whose labels have this start."""
         contests = [
-            {label.removeprefix(start).lstrip(", "): result for label, result in rivals.items()}
-            for group in self.groups
-            if (rivals := _rivals(group, start))
+            {label.removeprefix(start).lstrip(", "): own for label, own in rivals.items()}
+            for runs in self.runs
+            if (rivals := _rivals(runs, start))
         ]
         if not contests:
             return ""
-        text = findings.headline(self._measure, contests, is_brief=bool(start))
+        text = findings.headline(self._measure, contests)
         return f"For {start}, {text[0].lower()}{text[1:]}" if start else text
+
+    def _conclusion(self, runs: Runs) -> str:
+        if self.study.figure == "steps":
+            text = steps.conclusion(list(runs), spread.spreads_of("seconds", runs))
+        else:
+            text = findings.conclusion(self._measure, runs)
+        return text + findings.unfinished(self._measure, runs)
 
     def _drawn(self, kind: str) -> bytes:
         from ..reports.plots.studies import draw_slide
@@ -132,56 +170,76 @@ class Ablation:
             raise InputError("the study was stopped before any run, so there is nothing to draw")
         return draw_slide(self.slide(), kind)
 
-    def _contests(self) -> Iterator[tuple[str, Group]]:
-        for group in self.groups:
+    def _contests(self) -> Iterator[tuple[str, Runs]]:
+        for runs in self.runs:
             for start in self.study.contests:
-                if rivals := _rivals(group, start):
-                    yield f"{next(iter(group.values())).instance} {start}".strip(), rivals
+                if rivals := _rivals(runs, start):
+                    yield f"{_any(runs).instance} {start}".strip(), rivals
 
-    def _panel(self, title: str, group: Group) -> Panel:
-        measure, title = self._measure, f"{title}, n = {next(iter(group.values())).n}"
+    def _panel(self, title: str, runs: Runs) -> Panel:
+        measure, title = self._measure, f"{title}, n = {_any(runs).n}"
         if self.study.figure == "curves":
-            lines = tuple(_curve(label, group, measure) for label in group)
+            lines = tuple(_curve(label, runs, measure) for label in runs)
             return Panel(title, AXES[measure], lines=lines, y_label=AXES["gap"])
-        best, bars = findings.winners(measure, group), []
+        group, spreads = spread.typical(measure, runs), spread.spreads_of(measure, runs)
+        changes = steps.changes(list(runs), spreads) if self.study.figure == "steps" else {}
+        if self.study.figure == "steps":
+            marked = [label for label, factor in changes.items() if factor > 1]
+        elif measure == "gap":
+            marked = findings.strongest(group)
+        else:
+            marked = [label for label in runs if label == spread.winner(measure, spreads)]
+        bars = []
         for label, result in group.items():
-            value, text, finished = score(measure, result, group)
+            value, text, finished = score(measure, result, spread.best_of(runs))
             if not finished:
                 text = ending(result) if value is None else f"{text}, {ending(result)}"
-            bars.append(Bar(label, value or 0, text, finished, label in best))
+            if label in changes:
+                text += f", {steps.change_text(changes[label])}"
+            own = spreads.get(label)
+            span = (own.low, own.high) if own and len(own.values) > 1 else None
+            shown = f"{label}: {gloss}" if (gloss := self.study.glosses.get(label)) else label
+            bars.append(Bar(shown, value or 0, text, finished, label in marked, span))
         return Panel(title, AXES[measure], tuple(bars))
 
 
-def _rivals(group: Group, start: str) -> Group:
-    return {label: result for label, result in group.items() if label.startswith(start)}
+def _any(runs: Runs) -> Result:
+    return next(iter(runs.values()))[0]
 
 
-def _cells(label: str, group: Group, work: Any) -> dict[str, str]:
-    result = group[label]
+def _rivals(runs: Runs, start: str) -> Runs:
+    return {label: own for label, own in runs.items() if label.startswith(start)}
+
+
+def _cells(label: str, runs: Runs, measure: Measure) -> dict[str, str]:
+    result, best = spread.typical(measure, runs)[label], spread.best_of(runs)
     return {
         "instance": result.instance,
         "variant": label,
         "solver": result.solver or "-",
         "raw bound": number(shown_bound(result)),
         "cost": short_cost(result.upper_bound),
-        "gap": score("gap", result, group).text,
-        work: score(work, result, group).text,
+        "best cost": short_cost(best),
+        "above the best": score("cost", result, best).text,
+        "gap": score("gap", result, best).text,
+        "nodes": score("nodes", result, best).text,
+        "evaluations": score("evaluations", result, best).text,
         "seconds": f"{result.seconds:.2f}",
+        "range": spread.range_text(measure, runs[label], best),
         "stop": result.status,
         "n": str(result.n),
-        "MB": f"{growth.MEMORY.of(result):.1f}",
-        "above the best": score("cost", result, group).text,
+        "MB": f"{growth.MEMORY.median(runs[label]):.1f}",
     }
 
 
-def _curve(label: str, group: Group, work: Measure) -> Line:
-    """It ends at the table's work and gap."""
-    result = group[label]
-    gap, end = score("gap", result, group), score(work, result, group)
+def _curve(label: str, runs: Runs, work: Measure) -> Line:
+    """The median run's. It ends at the table's work and gap."""
+    result, best = spread.typical(work, runs)[label], spread.best_of(runs)
+    gap, end = score("gap", result, best), score(work, result, best)
     if gap.value is None or math.isinf(gap.value) or not end.value:
         return Line(label, [], ending(result), False)
     gaps = {
-        p[work]: relative_gap(p["raw_bound"], best_cost(group))
+        p[work]: relative_gap(p["raw_bound"], best)
         for p in result.history
         if p.get(work)
     }
@@ -189,7 +247,9 @@ def _curve(label: str, group: Group, work: Measure) -> Line:
         (x, max(100 * y, gap.value)) for x, y in gaps.items() if y is not None and x < end.value
     ]
     text = f"{end.text}, {'proved' if result.status == 'optimal' else f'gap {gap.text}'}"
-    return Line(label, [*points, (end.value, gap.value)], text, gap.is_finished)
+    own = spread.spreads_of(work, runs)[label]
+    whiskers = (((own.low, gap.value), (own.high, gap.value)),) if own.low < own.high else ()
+    return Line(label, [*points, (end.value, gap.value)], text, gap.is_finished, whiskers)
 
 
 def ablate(
@@ -199,9 +259,15 @@ def ablate(
     vary: str | None = None,
     options: Options | None = None,
     runner: Runner = run,
+    seeds: int | None = None,
     **settings: Any,
 ) -> Ablation:
-    """Run a named study, or one of any option with `vary="method.option=a,b,c"`."""
+    """Run a named study, or one of any option with `vary="method.option=a,b,c"`.
+
+    Unless it compares bounds, it runs `seeds` seeds from `seed` on.
+    """
+    if seeds is not None and (not isinstance(seeds, Integral) or seeds < 1):
+        raise InputError(f"the number of seeds must be a whole number from 1 up, not {seeds}")
     if (study is None) == (vary is None):
         raise InputError(f"give either a study ({', '.join(STUDIES)}) or an option to vary")
     if vary is None and study not in STUDIES:
@@ -226,30 +292,51 @@ def ablate(
         }
         for instance in gather(usual if instances is None else instances)
     ]
+    seeds = seeds or chosen.seeds
     with catching_interrupts(limits.interrupt):
         if chosen.figure == "growth":
-            groups = _run_growing(planned, runner, limits)
-        else:
-            groups = [
-                {label: runner(job) for label, job in jobs.items() if not limits.interrupt.is_set()}
-                for jobs in planned
-            ]
-    groups = [{label: replace(r, proof=None) for label, r in group.items()} for group in groups]
-    return Ablation(chosen, [group for group in groups if group])
+            return _outcome(chosen, _run_growing(planned, seeds, runner, limits))
+        done: list[Runs] = [{} for _ in planned]
+        # Seed by seed, so that a busy spell of the machine slows all variants alike.
+        for offset in range(seeds):
+            for jobs, runs in zip(planned, done, strict=True):
+                _run_seed(repeated(jobs, offset), runs, runner, limits)
+            if _outcome(chosen, done)._measure == "gap":
+                break
+    return _outcome(chosen, done)
 
 
-def _run_growing(planned: list[dict[str, Job]], runner: Runner, limits: Limits) -> list[Group]:
+def _outcome(study: Study, done: list[Runs]) -> Ablation:
+    done = [runs for runs in done if runs]
+    groups = [{label: own[0] for label, own in runs.items()} for runs in done]
+    repeats = [{label: own[1:] for label, own in runs.items()} for runs in done]
+    return Ablation(study, groups, repeats)
+
+
+def _gave_up(own: list[Result]) -> bool:
+    return any(result.status in ("time_limit", "skipped", "failed") for result in own)
+
+
+def _run_seed(jobs: dict[str, Job], runs: Runs, runner: Runner, limits: Limits) -> None:
+    """Add to `runs`. A variant that ran out of time cannot win, and so is not repeated."""
+    for label, job in jobs.items():
+        if not limits.interrupt.is_set() and not _gave_up(runs.get(label, [])):
+            runs.setdefault(label, []).append(replace(runner(job), proof=None))
+
+
+def _run_growing(
+    planned: list[dict[str, Job]], seeds: int, runner: Runner, limits: Limits
+) -> list[Runs]:
     """Each variant goes from size to size, until it runs out of time or memory."""
     from ..running.memory import weighing
 
     planned = sorted(planned, key=lambda jobs: next(iter(jobs.values())).instance.n)
-    groups: list[Group] = [{} for _ in planned]
+    done: list[Runs] = [{} for _ in planned]
     for label in planned[0] if planned else ():
         with weighing(runner) as weighed:
-            for jobs, group in zip(planned, groups, strict=True):
-                if limits.interrupt.is_set():
+            for jobs, runs in zip(planned, done, strict=True):
+                for offset in range(seeds):
+                    _run_seed({label: repeated(jobs, offset)[label]}, runs, weighed, limits)
+                if _gave_up(runs.get(label, [])):
                     break
-                group[label] = weighed(jobs[label])
-                if group[label].status in ("time_limit", "skipped", "failed"):
-                    break
-    return groups
+    return done

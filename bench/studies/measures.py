@@ -1,6 +1,7 @@
 """What a study can ask about. The table, the figure and the conclusion all read it from here."""
 
 import math
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from ...common.accuracy import ACCURACY
@@ -20,7 +21,7 @@ AXES: dict[Measure, str] = {
 
 
 class Score(NamedTuple):
-    """Less is better. The value is the figure that the text shows."""
+    """Less is better."""
 
     value: float | None
     text: str
@@ -31,27 +32,28 @@ def shown_bound(result: Result) -> float:
     return rounded_bound(result.raw_bound, result.lower_bound)
 
 
-def best_cost(group: Group) -> float:
-    return min(result.upper_bound for result in group.values())
+def best_cost(results: Iterable[Result]) -> float:
+    return min(result.upper_bound for result in results)
 
 
 def is_finished(result: Result) -> bool:
     return result.status in ("optimal", "converged")
 
 
-def score(measure: Measure, result: Result, group: Group) -> Score:
+def score(measure: Measure, result: Result, best: float) -> Score:
+    """`best` is the least cost that any run found on the instance."""
     if result.status in ("skipped", "failed"):
         return Score(None, "-", False)
     if measure == "seconds":
-        return Score(round(result.seconds, 2), f"{result.seconds:.2f} s", is_finished(result))
+        return Score(result.seconds, f"{result.seconds:.2f} s", is_finished(result))
     if measure in ("evaluations", "nodes"):
         count = result.counters.get(measure)
         return Score(count, "-" if count is None else f"{count:.0f}", is_finished(result))
     if measure == "cost":  # Such a study stops its runs on purpose.
-        share = relative_gap(best_cost(group), result.upper_bound)
+        share = relative_gap(best, result.upper_bound)
         return _as_share(share, result.status not in ("time_limit", "interrupted"))
     # Against the best layout of all variants, so that it measures the bound alone.
-    gap = relative_gap(shown_bound(result), best_cost(group)) if result.own_bound else None
+    gap = relative_gap(shown_bound(result), best) if result.own_bound else None
     if gap is None:
         return Score(math.inf, "bound 0" if result.own_bound else "no bound", is_finished(result))
     # What is left within the solvers' accuracy says nothing about a relaxation.

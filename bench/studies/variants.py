@@ -1,15 +1,15 @@
 """The studies of `bench ablate`. Each variant is a method of the registry with options."""
 
+from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
 from ...common.errors import InputError
 from ...common.options import split_setting
 from ...penalty.presets import BV
 from .measures import Measure
+from .steps import STEP
 
 Variant = tuple[str, dict[str, Any]]
-
-_ONE_RUN = "Each figure is one run with one seed, and times can differ by a third when repeated."
 
 
 class Study(NamedTuple):
@@ -21,8 +21,10 @@ class Study(NamedTuple):
     measure: Measure | None  # None leaves it to the results.
     leaves_out: str
     converge: bool = False
-    figure: Literal["bars", "curves", "growth"] = "bars"
+    figure: Literal["bars", "steps", "curves", "growth"] = "bars"
     contests: tuple[str, ...] = ("",)  # Variants whose labels start alike are compared.
+    seeds: int = 5  # A study of bounds runs one.
+    glosses: Mapping[str, str] = {}  # For the slide, where a label is a method's name.
 
 
 def varying(setting: str) -> Study:
@@ -33,29 +35,29 @@ def varying(setting: str) -> Study:
     variants = {f"{option}={v.strip()}": (method, {option: v.strip()}) for v in values.split(",")}
     about = f"The option {option} of {method} is varied; `bench methods {method}` describes it."
     question, seconds = f"What does {method}'s option {option} change?", min(50 / len(variants), 20)
-    return Study(question, about, variants, ("grid9", "random15"), seconds, None, _ONE_RUN)
+    return Study(question, about, variants, ("grid9", "random15"), seconds, None, "")
 
 
 def _tuning() -> dict[str, Variant]:
     """Each step takes a few more of the defaults, so the last one is `penalty` itself."""
     steps = {
         "compiled L-BFGS-B": ("optimiser", "corrections"),
-        "stars searched first": ("quick_separation", "new_cuts"),
-        "insertion search": ("heuristics",),
+        "cuts sought in stars first": ("quick_separation", "new_cuts"),
+        "layouts by insertion": ("heuristics",),
         "scaled data": ("scaling",),
-        "proximal centre": ("proximal",),
-        "tuned schedule": ("schedule", "alpha", "alpha_factor", "least_alpha"),
+        "penalty around the last point": ("proximal",),
+        "tuned schedule for α": ("schedule", "alpha", "alpha_factor", "least_alpha"),
         "single precision": ("precision",),
-        "memory carried over": ("carry_memory",),
-        "momentum and aiming": ("momentum", "aiming"),
-        "iterative projection": ("projection",),
+        "L-BFGS-B keeps its memory": ("carry_memory",),
+        "momentum, aim at best layout": ("momentum", "aiming"),
+        "iterative eigensolver": ("projection",),
     }
-    variants: dict[str, Variant] = {"penalty-bv": ("penalty-bv", {})}
+    variants: dict[str, Variant] = {"the thesis's method": ("penalty-bv", {})}
     options = BV | {"projection": "exact"}
     for label, keys in steps.items():
         options = {key: value for key, value in options.items() if key not in keys}
-        variants[f"+ {label}"] = ("penalty", options)
-    return variants | {"star": ("star", {})}
+        variants[STEP + label] = ("penalty", options)
+    return variants | {"another bound: stars": ("star", {})}
 
 
 _RELAXED = {"integer": False}
@@ -76,16 +78,28 @@ STUDIES = {
         leaves_out="Time is left out. The gap is (cost − bound) / bound, before the bound is "
         "rounded up to a possible cost.",
         converge=True,
+        glosses={
+            "love-wong": "LP of positions",
+            "amaral": "LP of orders",
+            "distance": "LP of distances",
+            "btw": "LP of betweenness",
+            "btw6": "with six-facility cuts",
+            "sdp0": "summed 3-cycle equations",
+            "sdp1": "all 3-cycle equations",
+            "sdp2": "with triangle cuts",
+            "sdp3": "with Lovász-Schrijver cuts",
+            "sdp4": "with starlike cuts",
+        },
     ),
     "cuts": Study(
         "What does each family of cuts buy?",
         "The penalty method solves SDP1 with each family of cuts (§3.2.2 and §5.1).",
         {
-            "none": ("penalty", {"relaxation": "sdp1"}),
-            "triangles": ("penalty", {"relaxation": "sdp2"}),
-            "Lovász-Schrijver": ("penalty", {"relaxation": "sdp3"}),
-            "starlike": ("penalty", {"relaxation": "sdp4"}),
-            "general": ("penalty", {"cuts": "pentagonal+hexagonal+heptagonal"}),
+            "no cuts": ("penalty", {"relaxation": "sdp1"}),
+            "triangle cuts": ("penalty", {"relaxation": "sdp2"}),
+            "Lovász-Schrijver cuts": ("penalty", {"relaxation": "sdp3"}),
+            "starlike cuts": ("penalty", {"relaxation": "sdp4"}),
+            "general cuts": ("penalty", {"cuts": "pentagonal+hexagonal+heptagonal"}),
         },
         ("gap6", "ladder7"),
         seconds=10,
@@ -100,18 +114,18 @@ STUDIES = {
         "The penalty α is held fixed, halved as in §5.3, or tuned (§4.2.2 and Figure 6.1).",
         {
             **{
-                f"fixed at {alpha}": (
+                f"α fixed at {alpha}": (
                     "penalty-bv",
                     {"alpha": alpha, "alpha_factor": 1, "rounds": 30},
                 )
                 for alpha in (0.1, 0.01, 0.001)
             },
-            "halved": ("penalty-bv", {}),
-            "quartered": ("penalty-bv", {"alpha_factor": 0.25}),
-            "tuned, proximal": ("penalty", {}),
+            "α halved": ("penalty-bv", {}),
+            "α quartered": ("penalty-bv", {"alpha_factor": 0.25}),
+            "tuned method": ("penalty", {}),
         },
-        ("random15",),
-        seconds=15,
+        ("random10",),
+        seconds=8,
         measure="evaluations",
         leaves_out="A fixed α gets 30 rounds. A gap below one step of the cost is a proof. The "
         "tuned variant differs from the others in more than α.",
@@ -120,26 +134,28 @@ STUDIES = {
     "memory": Study(
         "How many corrections should L-BFGS-B keep?",
         "The number m of corrections that L-BFGS-B keeps is varied (§5.3).",
-        {f"m={m}": ("penalty", {"corrections": m}) for m in (1, 3, 10, 20, 42, 80)},
-        ("grid18", "unit25"),
+        {
+            f"{m} correction{'s' * (m > 1)}": ("penalty", {"corrections": m})
+            for m in (1, 3, 10, 20, 42, 80)
+        },
+        ("random20",),
         seconds=8,
         measure="evaluations",
-        leaves_out="Each count is one run with one seed. A larger m also makes each step dearer, "
-        "which only the table shows.",
+        leaves_out="More corrections also make each step dearer, which only the table shows.",
     ),
     "symmetry": Study(
         "Does it matter how the mirror symmetry is broken?",
         "The variable that is fixed against the mirror symmetry is varied (§5.3). Substituted, it "
         "only names a row of the same matrix; fixed by an equation, it adds a row (§5.4.1).",
         {
-            f"{pair} by {how}": ("penalty", {"fixed": pair, "fixing": how, "projection": "exact"})
+            f"{a} left of {b}, by {how}": ("penalty", {"fixed": f"{a}-{b}", "fixing": how, "projection": "exact"})
             for how in ("substitution", "equation")
-            for pair in ("1-2", "1-3", "2-4", "3-5")
+            for a, b in ((1, 2), (1, 3), (2, 4), (3, 5))
         },
-        ("grid18",),
+        ("random15",),
         seconds=12,
         measure="evaluations",
-        leaves_out="Each count is one run with one seed. The fixed pair does not change the bound.",
+        leaves_out="The fixed facilities keep their numbers, and do not change the bound.",
     ),
     "heuristics": Study(
         "Which heuristic finds the best layouts?",
@@ -147,80 +163,88 @@ STUDIES = {
         {
             label: ("penalty", {"heuristics": heuristics, "rounds": 2})
             for label, heuristics in {
-                "sorting by (5.3)": "sorting",
-                "rounding, repair 1": "repair1",
-                "rounding, repair 2": "repair2",
-                "both, mixing in the best": "repair1+repair2+mixing",
-                "both, swaps": "repair1+repair2+swaps",
-                "both, insertion": "repair1+repair2+insertion",
+                "sort by a matrix row": "sorting",
+                "round, then rank by wins": "repair1",
+                "round pair by pair": "repair2",
+                "round near the best layout": "repair1+repair2+mixing",
+                "round, then swap pairs": "repair1+repair2+swaps",
+                "round, then move facilities": "repair1+repair2+insertion",
             }.items()
         },
         ("unit25", "grid30", "random40"),
         seconds=6,
         measure="cost",
-        leaves_out="Each figure is one run with one seed, against the best of these layouts, "
-        "which need not be optimal.",
+        leaves_out="The last three use both ways of rounding. The best layout is the best of all "
+        "these runs, and need not be optimal.",
     ),
     "solvers": Study(
         "Which solver reaches a relaxation's value first?",
         "Four solvers work on SDP1 (§3.3 and §4.3), and three on the betweenness LP (§2.4).",
         {
             "SDP1, interior point": ("sdp1", {"solver": "qics"}),
-            "SDP1, SCS": ("sdp1", {"solver": "scs"}),
-            "SDP1, bundle": ("bundle", {"relaxation": "sdp1"}),
-            "SDP1, penalty": ("penalty", {"relaxation": "sdp1"}),
-            "BTW, barrier": ("btw", {"algorithm": "barrier"}),
-            "BTW, simplex": ("btw", {"algorithm": "simplex"}),
-            "BTW, stars": ("btw", {"algorithm": "stars"}),
+            "SDP1, first order (SCS)": ("sdp1", {"solver": "scs"}),
+            "SDP1, bundle method": ("bundle", {"relaxation": "sdp1"}),
+            "SDP1, penalty method": ("penalty", {"relaxation": "sdp1"}),
+            "the LP, interior point": ("btw", {"algorithm": "barrier"}),
+            "the LP, simplex": ("btw", {"algorithm": "simplex"}),
+            "the LP, star by star": ("btw", {"algorithm": "stars"}),
         },
         ("unit12",),
-        seconds=15,
+        seconds=5,
         measure="seconds",
-        leaves_out=f"{_ONE_RUN} The order changes with n, as the study scaling shows.",
+        leaves_out="The LP is that of betweenness. The order changes with n, as the study scaling shows.",
         converge=True,
-        contests=("SDP1", "BTW"),
+        contests=("SDP1", "the LP"),
     ),
     "scaling": Study(
         "How do time and memory grow with the number of facilities?",
         "Each solver takes ever larger random instances to a proof or its relaxation's value "
         "(§3.3).",
         {
-            "barrier": ("btw", {"algorithm": "barrier"}),
-            "interior point": ("sdp1", {"solver": "qics"}),
-            "bundle": ("bundle", {}),
-            "penalty": ("penalty", {}),
-            "stars": ("star", {}),
+            "LP, interior point": ("btw", {"algorithm": "barrier"}),
+            "SDP, interior point": ("sdp1", {"solver": "qics"}),
+            "bundle method": ("bundle", {}),
+            "penalty method": ("penalty", {}),
+            "star bound": ("star", {}),
         },
-        (8, 10, 12, 15, 18, 21, 25, 30, 36, 43, 52, 62, 75, 90),
-        seconds=15,
+        (6, 8, 10, 12, 15, 18, 21, 25, 30, 36, 43, 52),
+        seconds=2,
         measure="seconds",
-        leaves_out="The bounds differ: the barrier solves BTW and the interior point SDP1, while "
+        leaves_out="The bounds differ: the LP is that of betweenness and the SDP is SDP1, while "
         "the others add cuts until they have a proof. Exponents are fitted to the "
         "four largest finished sizes, one instance each, and are not asymptotic.",
         figure="growth",
+        seeds=3,
     ),
     "tuning": Study(
         "What does each change to the thesis's method buy?",
         "From the thesis's balanced version (§5.3) to `penalty`, one change at a time, and then "
         "the star bound.",
         _tuning(),
-        ("random20",),
+        ("random15",),
         seconds=9,
         measure="seconds",
-        leaves_out=f"{_ONE_RUN} Each step keeps those above it; star is another bound.",
+        leaves_out="Each step keeps those above it, and is marked if it beats the one before.",
+        figure="steps",
     ),
     "branching": Study(
         "Which branching rule needs the smallest tree?",
         "The branching rules of §5.4.2 meet the three-way split of a triple. The star bound gets "
         "no cuts but triangles, so that small instances need a tree.",
         {
-            rule: ("tree", {"branching": rule, "largest_clique": 3})
-            for rule in ("triple", "least-fractional", "most-fractional", "r1", "r2")
+            label: ("tree", {"branching": rule, "largest_clique": 3})
+            for label, rule in {
+                "middle of a triple": "triple",
+                "least fractional pair": "least-fractional",
+                "most fractional pair": "most-fractional",
+                "neighbours in the best layout": "r1",
+                "outermost facility": "r2",
+            }.items()
         },
         ("grid18",),
         seconds=20,
         measure="nodes",
-        leaves_out="Each count is one run with one seed, on a weakened bound. The full bound "
+        leaves_out="The bound is weakened. The full bound "
         "needs no tree at these sizes.",
     ),
 }

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from ..slides import Panel, Slide
+from ..slides import Bar, Panel, Slide
 from ..table import printable
 from .style import COLOURS, DASHES, MARKERS, drawing, log_axis, render
 
 _WIDTH, _HEIGHT = 13.33, 7.5
 _BEST, _REST = COLOURS[0], "#b9c2cb"  # They differ in lightness too, for grey print.
-_WIDEST_LINEAR = 50  # The ratio of two gaps that one linear axis can show.
 _GREY = "#4a5560"
 
 
@@ -33,7 +32,7 @@ def draw_slide(slide: Slide, kind: str) -> bytes:
                 same = at % columns and [b.label for b in panel.bars] == [
                     b.label for b in panels[at - 1].bars
                 ]
-                _draw_bars(axes, panel, not same, columns)
+                _draw_bars(axes, panel, slide, not same, columns)
             else:
                 _draw_lines(axes, panel, columns)
         for axes in grid[len(panels) :]:
@@ -55,19 +54,21 @@ def _write_around(figure: Any, slide: Slide) -> tuple[float, float]:
     return 1 - (below_title + 0.1) / height, (0.2 + 0.21 * len(foot)) / height
 
 
-def _draw_bars(axes: Any, panel: Panel, with_labels: bool, columns: int) -> None:
-    bars = panel.bars
-    sized = [bar.value for bar in bars if 0 < bar.value < np.inf] or [1.0]
-    if is_wide := max(sized) > _WIDEST_LINEAR * min(sized) and "%" in panel.x_label:
+def _draw_bars(axes: Any, panel: Panel, slide: Slide, with_labels: bool, columns: int) -> None:
+    """All panels have the same kind of axis, and for percentages the same range."""
+    bars, every = panel.bars, [bar for own in slide.panels for bar in own.bars]
+    if slide.has_log_bars:
+        sized = [bar.value for bar in every if 0 < bar.value < np.inf]
         axes.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(min(sized))), linscale=0.9)
         axes.xaxis.set_major_formatter(lambda value, _: f"{value:g}")
         axes.set_xlabel(f"{panel.x_label}, logarithmic")
     scale = axes.xaxis.get_transform()
     # Leave each bar the room that its text takes. An endless one runs to the edge.
     letters = (_WIDTH - 0.12 * max(len(bar.label) for bar in bars) - 1) / columns / 0.135
-    finite = [bar for bar in bars if bar.value < np.inf]
     ends = [
-        scale.transform([bar.value])[0] / max(1 - len(bar.text) / letters, 0.2) for bar in finite
+        scale.transform([_end(bar)])[0] / max(1 - len(bar.text) / letters, 0.2)
+        for bar in (every if "%" in panel.x_label else bars)
+        if bar.value < np.inf
     ]
     edge = scale.inverted().transform([max(ends, default=0) or 1.0])[0]
     drawn = axes.barh(range(len(bars)), [min(bar.value, edge) for bar in bars], 0.68)
@@ -83,7 +84,9 @@ def _draw_bars(axes: Any, panel: Panel, with_labels: bool, columns: int) -> None
                 -5,
                 {"ha": "right", "backgroundcolor": patch.get_facecolor()},
             )
-        point = (min(bar.value, edge), at)
+        if bar.span and bar.span[0] < bar.span[1]:
+            axes.plot(bar.span, (at, at), "|-", color="black", markersize=11, markeredgewidth=1.5)
+        point = (min(_end(bar), edge), at)
         axes.annotate(
             text,
             point,
@@ -98,9 +101,13 @@ def _draw_bars(axes: Any, panel: Panel, with_labels: bool, columns: int) -> None
     axes.set(xlim=(0, edge), ylim=(len(bars) - 0.4, -0.6))
     axes.set_yticks(range(len(bars)), [printable(bar.label) * with_labels for bar in bars])
     axes.tick_params(axis="y", length=0)
-    if not is_wide:
+    if not slide.has_log_bars:
         axes.locator_params(axis="x", nbins=5)
     axes.grid(visible=False)
+
+
+def _end(bar: Bar) -> float:
+    return bar.span[1] if bar.span else bar.value
 
 
 def _draw_lines(axes: Any, panel: Panel, columns: int) -> None:
@@ -114,6 +121,9 @@ def _draw_lines(axes: Any, panel: Panel, columns: int) -> None:
     for line, (colour, dashes, marker) in lines:
         x, y = zip(*line.points, strict=True)
         axes.plot(x, y, color=colour, linestyle=dashes, linewidth=3)
+        for start, end in line.whiskers:
+            cap = "|-" if start[1] == end[1] else "_-"
+            axes.plot(*zip(start, end, strict=True), cap, color=colour, markersize=14, zorder=4)
         face = colour if line.is_finished else "white"
         axes.plot(
             x[-1],

@@ -1,0 +1,41 @@
+"""Repeating a study's runs, to learn how much of a difference is chance."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...common.instance import Instance
+from ..running.runner import Job
+
+
+def repeated(jobs: dict[str, Job], offset: int) -> dict[str, Job]:
+    """One instance's jobs with a later seed, which also renumbers the facilities.
+
+    The seed alone leaves many solvers' paths as they were, and so hides how arbitrary they are.
+    """
+    if not offset:
+        return jobs
+    first = next(iter(jobs.values()))
+    limits = replace(first.limits, seed=first.limits.seed + offset)
+    # The option `fixed` names facilities by number, so those keep theirs.
+    pairs = (str(getattr(job.method, "fixed", "")).split("-") for job in jobs.values())
+    named = {int(word) - 1 for pair in pairs for word in pair if word.strip().isdigit()}
+    instance = renumbered(first.instance, limits.seed, named)
+    return {label: job._replace(instance=instance, limits=limits) for label, job in jobs.items()}
+
+
+def renumbered(instance: Instance, seed: int, kept: set[int]) -> Instance:
+    """The same problem, with the old labels as names. Rules keep it as it is."""
+    if instance.rules:
+        return instance
+    order = np.arange(instance.n)
+    moved = [i for i in order if i not in kept]
+    order[moved] = np.random.default_rng(seed).permutation(moved)
+    return Instance(
+        instance.lengths[order],
+        instance.given_flows[np.ix_(order, order)],
+        [instance.labels[i] for i in order],
+        name=instance.name,
+        clearance=instance.clearance,
+        reading="directed" if instance.adds_directions else "auto",
+    )
