@@ -9,6 +9,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+from ...common.accuracy import ACCURACY
 from ...common.errors import InputError, unknown
 from ...common.figures import number
 from ...common.files import write_atomically
@@ -137,12 +138,13 @@ class Ablation:
         """Where the study leaves it open: the time, unless the bounds tell the variants apart."""
         if self.study.measure is not None:
             return self.study.measure
+        # Relaxations of different values often round up to the same bound.
+        bound, slack = ("raw_bound", ACCURACY) if self.study.converge else ("lower_bound", 1e-6)
         bounds = [
-            [r.lower_bound for r in group.values() if is_finished(r)] for group in self.groups
+            [getattr(r, bound) for r in own.values() if is_finished(r)] for own in self.groups
         ]
-        return (
-            "seconds" if all(own and min(own) >= max(own) * (1 - 1e-6) for own in bounds) else "gap"
-        )
+        alike = all(own and min(own) >= max(own) * (1 - slack) for own in bounds)
+        return "seconds" if alike else "gap"
 
     def _headline(self, start: str) -> str:
         """Of the variants whose labels have this start."""
@@ -238,17 +240,15 @@ def _curve(label: str, runs: Runs, work: Measure) -> Line:
     gap, end = score("gap", result, best), score(work, result, best)
     if gap.value is None or math.isinf(gap.value) or not end.value:
         return Line(label, [], ending(result), False)
-    gaps = {
-        p[work]: relative_gap(p["raw_bound"], best)
-        for p in result.history
-        if p.get(work)
-    }
+    gaps = {p[work]: relative_gap(p["raw_bound"], best) for p in result.history if p.get(work)}
     points = [
         (x, max(100 * y, gap.value)) for x, y in gaps.items() if y is not None and x < end.value
     ]
     text = f"{end.text}, {'proved' if result.status == 'optimal' else f'gap {gap.text}'}"
-    own = spread.spreads_of(work, runs)[label]
-    whiskers = (((own.low, gap.value), (own.high, gap.value)),) if own.low < own.high else ()
+    own = spread.spreads_of(work, runs).get(label)
+    whiskers = (
+        (((own.low, gap.value), (own.high, gap.value)),) if own and own.low < own.high else ()
+    )
     return Line(label, [*points, (end.value, gap.value)], text, gap.is_finished, whiskers)
 
 
@@ -278,9 +278,8 @@ def ablate(
     check_options_apply(options, methods, "this study does not run")
     if settings.get("time_limit") is None:
         settings["time_limit"] = chosen.seconds
-    limits = make_limits(
-        **settings | {"converge": chosen.converge or bool(settings.get("converge"))}
-    )
+    chosen = chosen._replace(converge=chosen.converge or bool(settings.get("converge")))
+    limits = make_limits(**settings | {"converge": chosen.converge})
     usual = (generate(own) if isinstance(own, int) else own for own in chosen.instances)
     planned = [
         {

@@ -64,6 +64,8 @@ def conclusion(measure: Measure, runs: Runs) -> str:
     start = f"the best layout costs {number(best)}; " * (measure == "cost")
     if first := winner(measure, spreads):
         return f"{start}'{first}' at {medians[first].text} beats every other variant."
+    if not ahead:
+        return f"{start}no variant finished with {FEWEST_SEEDS} seeds or more."
     if not behind:
         return f"{start}no variant beats another."
     return f"{start}no variant beats all others. Unbeaten: {listed(ahead)}."

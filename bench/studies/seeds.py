@@ -38,4 +38,5 @@ def renumbered(instance: Instance, seed: int, kept: set[int]) -> Instance:
         name=instance.name,
         clearance=instance.clearance,
         reading="directed" if instance.adds_directions else "auto",
+        current=instance.current and [instance.labels[i - 1] for i in instance.current],
     )

@@ -46,9 +46,11 @@ def beats(measure: Measure, one: Spread, other: Spread) -> bool:
 
 def rule(measure: Measure, seeds: int) -> str:
     """`beats` in words, for under the table."""
+    if seeds < FEWEST_SEEDS:
+        return f"It takes {FEWEST_SEEDS} seeds to name a winner, and this study ran {seeds}."
     margin = f", and the other's median is at least {_MARGIN} times its own" * (measure != "cost")
     return (
-        f"Each figure is the median of {seeds} seed{'s' * (seeds > 1)}, with the facilities "
+        f"Each figure is the median of {seeds} seeds, with the facilities "
         "renumbered after the first. A variant beats another only if its worst run is better "
         f"than the other's best{margin}."
     )

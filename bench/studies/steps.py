@@ -2,12 +2,17 @@
 
 from itertools import pairwise
 
-from .spread import Spread, beats
+from .spread import FEWEST_SEEDS, Spread, beats
 
 STEP = "+ "  # Starts the label of a variant that adds a change to the one above it.
 
 # So coarse, because a ratio of times moves by half when it is measured again.
-_FACTORS = {100: "over a hundred times", 10: "over ten times", 2: "several times", 1: "somewhat"}
+_FACTORS = {
+    50: "over fifty times",
+    5: "an order of magnitude",
+    2: "several times",
+    1: "somewhat",
+}
 
 
 def chain(labels: list[str]) -> list[str]:
@@ -42,6 +47,8 @@ def headline(labels: list[str], spreads: dict[str, Spread]) -> str | None:
         return f"Together the changes {verdict}" if first.is_measured else None
     total = first.median / last.median
     words = next(words for least, words in _FACTORS.items() if total >= least)
+    if not first.is_finished:
+        words = words.removeprefix("over ")
     text = f"Together the changes make the method {'at least ' * (not first.is_finished)}"
     text += f"{words} faster"
     if not all(spreads[label].is_measured for label in steps):
@@ -55,6 +62,8 @@ def headline(labels: list[str], spreads: dict[str, Spread]) -> str | None:
 
 def conclusion(labels: list[str], spreads: dict[str, Spread]) -> str:
     found = [f"'{label}' is {change_text(own)}" for label, own in changes(labels, spreads).items()]
+    if not any(own.is_measured for own in spreads.values()):
+        return f"no variant finished with {FEWEST_SEEDS} seeds or more."
     if not found:
         return "no single step changes the time beyond the spread."
     return f"against the step before, {', '.join(found)}. No other step passes the spread."

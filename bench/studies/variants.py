@@ -38,23 +38,26 @@ def varying(setting: str) -> Study:
     return Study(question, about, variants, ("grid9", "random15"), seconds, None, "")
 
 
+# A step of `tuning`: its label, and the options that it takes from `BV` to their defaults.
+_STEPS = {
+    "compiled L-BFGS-B": ("optimiser", "corrections"),
+    "cuts sought in stars first": ("quick_separation", "new_cuts"),
+    "layouts by insertion": ("heuristics",),
+    "scaled data": ("scaling",),
+    "penalty around the last point": ("proximal",),
+    "tuned schedule for α": ("schedule", "alpha", "alpha_factor", "least_alpha"),
+    "single precision": ("precision",),
+    "L-BFGS-B keeps its memory": ("carry_memory",),
+    "momentum, aim at best layout": ("momentum", "aiming"),
+    "iterative eigensolver": ("projection",),
+}
+
+
 def _tuning() -> dict[str, Variant]:
     """Each step takes a few more of the defaults, so the last one is `penalty` itself."""
-    steps = {
-        "compiled L-BFGS-B": ("optimiser", "corrections"),
-        "cuts sought in stars first": ("quick_separation", "new_cuts"),
-        "layouts by insertion": ("heuristics",),
-        "scaled data": ("scaling",),
-        "penalty around the last point": ("proximal",),
-        "tuned schedule for α": ("schedule", "alpha", "alpha_factor", "least_alpha"),
-        "single precision": ("precision",),
-        "L-BFGS-B keeps its memory": ("carry_memory",),
-        "momentum, aim at best layout": ("momentum", "aiming"),
-        "iterative eigensolver": ("projection",),
-    }
     variants: dict[str, Variant] = {"the thesis's method": ("penalty-bv", {})}
     options = BV | {"projection": "exact"}
-    for label, keys in steps.items():
+    for label, keys in _STEPS.items():
         options = {key: value for key, value in options.items() if key not in keys}
         variants[STEP + label] = ("penalty", options)
     return variants | {"another bound: stars": ("star", {})}
@@ -148,7 +151,10 @@ STUDIES = {
         "The variable that is fixed against the mirror symmetry is varied (§5.3). Substituted, it "
         "only names a row of the same matrix; fixed by an equation, it adds a row (§5.4.1).",
         {
-            f"{a} left of {b}, by {how}": ("penalty", {"fixed": f"{a}-{b}", "fixing": how, "projection": "exact"})
+            f"{a} left of {b}, by {how}": (
+                "penalty",
+                {"fixed": f"{a}-{b}", "fixing": how, "projection": "exact"},
+            )
             for how in ("substitution", "equation")
             for a, b in ((1, 2), (1, 3), (2, 4), (3, 5))
         },
@@ -192,7 +198,8 @@ STUDIES = {
         ("unit12",),
         seconds=5,
         measure="seconds",
-        leaves_out="The LP is that of betweenness. The order changes with n, as the study scaling shows.",
+        leaves_out="The LP is that of betweenness. The order changes with n, as the study "
+        "scaling shows.",
         converge=True,
         contests=("SDP1", "the LP"),
     ),
@@ -244,7 +251,6 @@ STUDIES = {
         ("grid18",),
         seconds=20,
         measure="nodes",
-        leaves_out="The bound is weakened. The full bound "
-        "needs no tree at these sizes.",
+        leaves_out="The bound is weakened. The full bound needs no tree at these sizes.",
     ),
 }
