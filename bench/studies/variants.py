@@ -195,7 +195,7 @@ STUDIES = {
             "the LP, simplex": ("btw", {"algorithm": "simplex"}),
             "the LP, star by star": ("btw", {"algorithm": "stars"}),
         },
-        ("unit12",),
+        (13,),  # On smaller ones the simplex method and the stars are too quick to tell apart.
         seconds=5,
         measure="seconds",
         leaves_out="The LP is that of betweenness. The order changes with n, as the study "

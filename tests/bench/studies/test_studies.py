@@ -66,7 +66,8 @@ def test_each_figure_and_conclusion_agrees_with_its_table(study, tmp_path):
     labels = column(ablation, "variant")
     assert labels == list(STUDIES[study].variants)
     assert all(own.label.startswith(label) for own, label in zip(drawn, labels, strict=True))
-    rows = zip(drawn, cells, column(ablation, "gap"), column(ablation, "stop"), strict=True)
+    gaps = cells if measure == "cost" else column(ablation, "gap")
+    rows = zip(drawn, cells, gaps, column(ablation, "stop"), strict=True)
     for own, cell, gap, stop in rows:
         assert own.is_finished == (stop in ("optimal", "converged")) or measure == "cost"
         if study == "alpha" and own.points:
@@ -187,7 +188,7 @@ def test_exponents_are_fitted_to_the_finished_runs():
 def test_memory_is_measured_in_a_process_of_its_own(monkeypatch, tmp_path):
     variants = {"subsets": ("dp", {})}
     monkeypatch.setitem(STUDIES, "scaling", STUDIES["scaling"]._replace(variants=variants))
-    ablation = srflp.ablate("scaling", ["random15", srflp.generate(23)], seeds=1)
+    ablation = srflp.ablate("scaling", ["random15", srflp.generate(23)], seeds=1, time_limit=60)
     small, large = (result.counters["peak_mb"] for result in ablation.results)
     assert large - small > 8 * 2**23 / 1e6  # Half of its table.
     ablation.plot(tmp_path / "figure.svg")
@@ -232,7 +233,7 @@ def test_renumbering_keeps_costs_todays_order_and_fixed_facilities():
     flows = [[(3 * i + j) % 5 for j in range(6)] for i in range(6)]
     order = [2, 6, 1, 3, 5, 4]
     instance = srflp.Instance([1, 2, 3, 4, 5, 6], flows, clearance=0.5, current=order)
-    other = renumbered(instance, 1, {0, 3})
+    other = renumbered(instance, 2, {0, 3})
     assert other.labels != instance.labels
     assert (other.labels[0], other.labels[3]) == ("1", "4")
     assert other.cost(list(map(str, order))) == other.cost(other.current) == instance.cost(order)
