@@ -5,6 +5,8 @@ are not.
 """
 
 from .bench.api import compare, solve, verify
+from .bench.models.export import Relaxation, relaxation
+from .bench.reports.points import plot_solutions
 from .bench.reports.results import Results, load_results, plot
 from .bench.studies.ablation import Ablation, ablate
 from .bench.studies.validation import Validation, validate
@@ -13,6 +15,8 @@ from .common.instance import Instance
 from .common.limits import Limits
 from .common.method import Method
 from .common.options import option
+from .common.relaxation.cut import Cut, CutFamily
+from .common.relaxation.solution import Point, Solution, load_solution
 from .common.result import Progress, Result
 from .common.tracker import Tracker
 from .common.version import VERSION
@@ -25,15 +29,20 @@ from .instances.loading import inspect, load, save
 __version__ = VERSION
 __all__ = [
     "Ablation",
+    "Cut",
+    "CutFamily",
     "InputError",
     "Inspection",
     "Instance",
     "Limits",
     "Method",
+    "Point",
     "Progress",
     "RejectedError",
+    "Relaxation",
     "Result",
     "Results",
+    "Solution",
     "Tracker",
     "Validation",
     "Verdict",
@@ -44,8 +53,11 @@ __all__ = [
     "inspect",
     "load",
     "load_results",
+    "load_solution",
     "option",
     "plot",
+    "plot_solutions",
+    "relaxation",
     "save",
     "solve",
     "validate",

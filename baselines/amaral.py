@@ -5,11 +5,16 @@ from math import comb
 
 import numpy as np
 
+from ..common.arrays import Floats
 from ..common.instance import Instance
 from ..common.options import option
-from ..common.sdp.ordering import middle_costs, pair_index, triple_pairs
-from .lp import Constraints, Lp
-from .ordering_mip import OrderingMip
+from ..common.relaxation.points import at_betweenness, from_triples
+from ..common.relaxation.solution import Point
+from ..common.sdp.ordering import middle_costs, pair_index, subsets, triple_pairs
+from .lp import Constraints, Lp, named
+from .ordering_mip import OrderingMip, ordering_names
+
+_ORDERS = [[1, 0, 2], [2, 0, 1], [0, 1, 2], [2, 1, 0], [0, 2, 1], [1, 2, 0]]  # Of a triple.
 
 
 @dataclass(frozen=True)
@@ -18,6 +23,25 @@ class Amaral(OrderingMip):
 
     def model(self, instance: Instance) -> Lp:
         return _with_products(instance) if self.products else _with_distances(instance)
+
+    def names(self, n: int) -> tuple[list[str], list[str]]:
+        pairs, triples = subsets(n, 2), subsets(n, 3)
+        if self.products:
+            orders = named("order", triples[:, _ORDERS].reshape(-1, 3))
+            kinds = "one_order", "sum_ij", "sum_ik", "sum_jk"
+            return named("u", pairs) + orders, [r for kind in kinds for r in named(kind, triples)]
+        rows = named("cycle_low", triples) + named("cycle_high", triples)
+        rows += named("centre", subsets(n, 1)) + named("right_of", pairs) + named("left_of", pairs)
+        return ordering_names(n), rows
+
+    def nonzeros(self, n: int) -> int:
+        return 18 * comb(n, 3) if self.products else 6 * comb(n, 3) + 4 * n**2
+
+    def point(self, instance: Instance, x: Floats) -> Point:
+        if not self.products:
+            return super().point(instance, x)
+        middles = x[comb(instance.n, 2) :].reshape(-1, 3, 2).sum(axis=2)
+        return at_betweenness(instance, from_triples(instance.n, middles))
 
 
 def _with_distances(instance: Instance) -> Lp:
@@ -44,7 +68,7 @@ def _with_distances(instance: Instance) -> Lp:
 
 
 def _with_products(instance: Instance) -> Lp:
-    """After u come the products u_ab·u_bc, by triple, for jik, kij, ijk, kji, ikj, jki."""
+    """After u come the products u_ab·u_bc, by triple, for each of `_ORDERS`."""
     pairs, triples = comb(instance.n, 2), comb(instance.n, 3)
     size = pairs + 6 * triples
     orders = pairs + np.arange(6 * triples).reshape(-1, 6)

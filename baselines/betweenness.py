@@ -6,8 +6,9 @@ from math import comb
 from typing import Literal
 
 import numpy as np
+import scipy.sparse as sparse
 
-from ..common.accuracy import ACCURACY, SAMPLED
+from ..common.accuracy import ACCURACY, SAMPLED, SOLVED
 from ..common.arrays import Floats, Ints
 from ..common.errors import InputError
 from ..common.instance import Instance
@@ -15,15 +16,20 @@ from ..common.layouts.rounding import round_distances
 from ..common.limits import Limits
 from ..common.method import Method
 from ..common.options import option
+from ..common.relaxation.cut import CutFamily
+from ..common.relaxation.own_cuts import OwnCuts, fresh
+from ..common.relaxation.points import at_betweenness, from_triples, on_betweenness, solution_at
+from ..common.relaxation.solution import Cuts, Point, Solution
 from ..common.result import Ending
-from ..common.sdp.ordering import middle_costs, subsets
+from ..common.sdp.ordering import middle_costs, roles, subsets
 from ..common.tracker import Tracker
 from ..exact.star.engine import Engine
 from ..exact.star.linear import Pentagons, Triangles, solve_linear
 from ..exact.star.method import StarBound, full_memory
+from ..exact.star.own_cuts import WithOwnCuts
 from .choice import finishes
 from .highs import Algorithm, HighsLp
-from .hypermetric import hypermetric_cuts, most_violated, tries_all
+from .hypermetric import LEAST_VIOLATION, hypermetric_cuts, most_violated, tries_all
 from .lp import Constraints, Lp
 from .lp_evidence import BetweennessEvidence
 from .lp_search import OfferLayouts, branch_and_bound, solve_in_rounds
@@ -43,8 +49,13 @@ class Betweenness(Method):
     six: bool = option(False, "add the cuts (2.16) with β = 6 in rounds")
     integer: bool = option(False, "branch until the betweenness variables are whole")
     accuracy: float = option(ACCURACY, "converged means this near the value", 1e-9, 1e-2)
+    cuts: tuple[CutFamily, ...] = option((), "families of cuts of your own")
 
     libraries = ("highspy",)
+    has_points = True
+
+    def own_families(self) -> tuple[CutFamily, ...]:
+        return self.cuts
 
     def check(self, instance: Instance) -> None:
         if self.integer and self.algorithm == "stars":
@@ -68,37 +79,62 @@ class Betweenness(Method):
         return 2e8 + (1500 * 16 * comb(n, 4) if self.integer else 1e4 * n**3 + 600 * comb(n, 4))
 
     def certifies(self, n: int) -> bool:
-        return True
+        return not self.cuts
 
     def run(self, tracker: Tracker) -> Ending | None:
         instance = tracker.instance
+        own = OwnCuts(tracker, self.cuts)
         if self.algorithm == "stars":
-            cuts = Pentagons() if self.six else Triangles()
-            return solve_linear(tracker, Engine(tracker, StarBound.step), cuts, self.accuracy)
+            return self._by_stars(tracker, own)
 
         def offer_layouts(point: Floats) -> None:
-            round_distances(tracker, distances(instance, point))
+            round_distances(tracker, _point(instance, point).distances)
 
         algorithm: Algorithm = "simplex" if self.algorithm == "simplex" else "barrier"
         if not self.integer:
-            return self._add_triangles(tracker, algorithm, offer_layouts)
+            return self._add_triangles(tracker, algorithm, offer_layouts, own)
         highs = HighsLp(betweenness_lp(instance), tracker, algorithm)
-        separate = partial(cuts_on_six, instance.n) if self.six else None
+        separate = partial(self._further_cuts, instance, own=own)
         evidence = partial(BetweennessEvidence, instance.n)
-        solve_in_rounds(tracker, highs, offer_layouts, separate, evidence)
+        solve_in_rounds(
+            tracker, highs, offer_layouts, partial(_solution, instance), separate, evidence
+        )
         if tracker.done:
             return None
         return branch_and_bound(tracker, highs.lp, len(highs.lp.cost), offer_layouts)
 
+    def _by_stars(self, tracker: Tracker, own: OwnCuts) -> Ending | None:
+        cuts = Pentagons() if self.six else Triangles()
+        cuts = WithOwnCuts(cuts, own, tracker.instance) if own else cuts
+        ending = solve_linear(tracker, Engine(tracker, StarBound.step), cuts, self.accuracy)
+        if own.are_complete:
+            return ending
+        tracker.estimate = None
+        return SAMPLED if ending is SOLVED else ending
+
+    def _further_cuts(self, instance: Instance, x: Floats, own: OwnCuts) -> Constraints:
+        """For a point that keeps the triangles."""
+        n, found = instance.n, [Constraints.of(len(x), np.zeros((0, 0), int), 0, 0)]
+        if self.six:
+            found.append(cuts_on_six(n, x))
+        if own:
+            rows = own.violated(_point(instance, x), 10 * LEAST_VIOLATION)
+            found.append(
+                as_constraints(on_betweenness(fresh(rows, rows.only(slice(0)), len(x)), n))
+            )
+        return Constraints.stack(*found)
+
     def _add_triangles(
-        self, tracker: Tracker, algorithm: Algorithm, offer_layouts: OfferLayouts
+        self, tracker: Tracker, algorithm: Algorithm, offer_layouts: OfferLayouts, own: OwnCuts
     ) -> Ending | None:
         """Only a finished round's bound counts, so more time can never give a worse one."""
-        n = tracker.instance.n
-        highs = HighsLp(_without_triangles(tracker.instance), tracker, algorithm)
+        instance, n = tracker.instance, tracker.instance.n
+        highs = HighsLp(without_triangles(instance), tracker, algorithm)
         sides, last = _triangle_sides(n), -np.inf
         while True:
             bound, point, multipliers, estimate = highs.solve()
+            if point is not None and (estimate is not None or tracker.point is None):
+                tracker.offer_point(partial(_solution, instance, highs.lp, point, multipliers))
             if estimate is None or point is None:
                 if tracker.done:
                     return None
@@ -107,10 +143,10 @@ class Betweenness(Method):
             offer_layouts(point)
             violations = _TRIANGLE_RHS - point[sides] @ _TRIANGLE_SIGNS.T
             cuts = _triangles(len(point), sides, most_violated(violations.ravel(), 2 * len(point)))
-            if self.six and not len(cuts.rhs):
-                cuts = cuts_on_six(n, point)
             if not len(cuts.rhs):
-                if self.six and not tries_all(n - 1, 5):
+                cuts = self._further_cuts(instance, point, own)
+            if not len(cuts.rhs):
+                if (self.six and not tries_all(n - 1, 5)) or not own.are_complete:
                     return SAMPLED
                 tracker.offer_estimate(estimate)
                 return tracker.judged(self.accuracy)
@@ -127,12 +163,12 @@ class Betweenness(Method):
 
 def cuts_on_six(n: int, point: Floats) -> Constraints:
     """(2.16) says that each facility's betweenness variables are a hypermetric."""
-    indices = betweenness_index(n)
-    parts = []
-    for centre, index in enumerate(indices):
-        others = np.delete(np.arange(n), centre)
-        parts.append(hypermetric_cuts(index[np.ix_(others, others)], point, 5, 4 * n))
-    return Constraints.stack(*parts)
+    return Constraints.stack(*(hypermetric_cuts(own, point, 5, 4 * n) for own in star_indices(n)))
+
+
+def star_indices(n: int) -> list[Ints]:
+    """For each facility in the middle, its variables by the other two."""
+    return [np.delete(np.delete(own, r, 0), r, 1) for r, own in enumerate(betweenness_index(n))]
 
 
 def betweenness_index(n: int) -> Ints:
@@ -145,11 +181,15 @@ def betweenness_index(n: int) -> Ints:
 
 
 def betweenness_lp(instance: Instance) -> Lp:
-    lp, sides = _without_triangles(instance), _triangle_sides(instance.n)
-    return lp.with_rows(_triangles(len(lp.cost), sides, np.arange(4 * len(sides))))
+    return without_triangles(instance).with_rows(all_triangles(instance.n))
 
 
-def _without_triangles(instance: Instance) -> Lp:
+def all_triangles(n: int) -> Constraints:
+    sides = _triangle_sides(n)
+    return _triangles(3 * comb(n, 3), sides, np.arange(4 * len(sides)))
+
+
+def without_triangles(instance: Instance) -> Lp:
     cost = middle_costs(instance).ravel()  # (2.17)
     size = len(cost)
     simplices = Constraints.of(size, np.arange(size).reshape(-1, 3), 1, 1, equal=True)  # (2.13)
@@ -168,8 +208,24 @@ def _triangles(size: int, sides: Ints, numbers: Ints) -> Constraints:
     return Constraints.of(size, sides[which], _TRIANGLE_SIGNS[kind], _TRIANGLE_RHS[kind])
 
 
-def distances(instance: Instance, point: Floats) -> Floats:
-    """(2.11) for fractional betweenness variables."""
-    widths = instance.widths
-    between = np.append(point, 0)[betweenness_index(instance.n)]
-    return np.tensordot(widths, between, 1) + (widths[:, None] + widths) / 2 - np.diag(widths)
+def variables(n: int) -> Ints:
+    """For each, the facility in the middle and the other two."""
+    return np.array(roles(*subsets(n, 3).T)).transpose(2, 0, 1).reshape(-1, 3)
+
+
+def as_constraints(cuts: Cuts) -> Constraints:
+    matrix, shape = cuts.coefficients, (len(cuts), 3 * comb(cuts.n, 3))
+    columns = betweenness_index(cuts.n).ravel()[matrix.indices]
+    matrix = sparse.csr_array((matrix.data, columns, matrix.indptr), shape, copy=True)
+    return Constraints(matrix, cuts.sides, np.zeros(len(cuts), bool))
+
+
+def _point(instance: Instance, x: Floats) -> Point:
+    return at_betweenness(instance, from_triples(instance.n, x.reshape(-1, 3)))
+
+
+def _solution(instance: Instance, lp: Lp, x: Floats, multipliers: Floats) -> Solution:
+    n, (terms, sides, prices) = instance.n, lp.inequalities(multipliers)
+    columns = np.ravel_multi_index(tuple(variables(n).T), (n, n, n))[terms.col]
+    cuts = Cuts.of(n, "betweenness", terms.row, columns, terms.data, sides)
+    return solution_at(instance, _point(instance, x), lp.violation(x), cuts, prices)

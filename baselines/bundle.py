@@ -11,6 +11,8 @@ from ..common.accuracy import ACCURACY, SAMPLED, SOLVED, infeasibility
 from ..common.arrays import Floats
 from ..common.layouts.rounding import ALL_HEURISTICS, factor_of, round_matrix
 from ..common.options import option
+from ..common.relaxation.own_cuts import OwnCuts
+from ..common.relaxation.points import offer_factor, whole_factor
 from ..common.result import Ending
 from ..common.sdp.cuts import CutPool
 from ..common.sdp.evidence import DualEvidence
@@ -47,11 +49,14 @@ class Bundle(SdpMethod):
         model = self.model(tracker.instance)
         ascent = _Ascent(self, model, tracker)
         pool, count = ascent.pool, max(int(self.new_cuts * n**2), 1)
+        own = OwnCuts(tracker, self.own_families())
         while not tracker.done:
             if tracker.counters["evaluations"] >= self.evaluations:
                 return Ending("stopped", f"reached the limit of {self.evaluations} evaluations")
             matrix, predicted = ascent.climb(self.steps)
             tracker.count("rounds")
+            factor = whole_factor(matrix) if own or tracker.keeps_points else matrix[:, :0]
+            offer_factor(tracker, model, factor, pool.rows, pool.multipliers)
             if tracker.done:
                 break
             round_matrix(tracker, factor_of(matrix), ALL_HEURISTICS, 2)
@@ -62,8 +67,13 @@ class Bundle(SdpMethod):
             pool.keep((pool.cut_multipliers > 1e-9) | (residuals[pool.equations :] < 0))
             find = partial(separate, tracker, model, matrix, pool.cuts)
             pool.add(cuts := stars_first(find, self.families, count, _FEASIBLE))
+            pool.add_own(rows := own.for_matrix(factor, model.fixed, pool.rows, count, _FEASIBLE))
             tracker.counters["cuts"] = len(pool)
-            if feasible and not len(cuts) and predicted * model.scale < _SETTLED * estimate:
+            if (
+                feasible
+                and not (len(cuts) or len(rows.rhs))
+                and predicted * model.scale < _SETTLED * estimate
+            ):
                 self.offer_estimate(tracker, estimate)
                 if (ending := self.judged(tracker, ACCURACY)) in (SOLVED, SAMPLED):
                     return ending

@@ -1,6 +1,7 @@
 """The distance polytope of §2.2, by cutting planes. Lengths are scaled to add up to 1."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -11,6 +12,8 @@ from ..common.instance import Instance
 from ..common.layouts.rounding import round_distances
 from ..common.method import Method
 from ..common.options import option
+from ..common.relaxation.points import solution_at
+from ..common.relaxation.solution import Cuts, Point, Solution
 from ..common.result import Ending
 from ..common.sdp.ordering import pair_index
 from ..common.tracker import Tracker
@@ -30,6 +33,7 @@ class Distance(Method):
     algorithm: Algorithm = option("simplex", "HiGHS's algorithm")
 
     libraries = ("highspy",)
+    has_points = True
 
     def solver_name(self) -> str:
         return self.algorithm
@@ -55,11 +59,22 @@ class Distance(Method):
             return Constraints.stack(*(hypermetric_cuts(index, point, k, 2 * n) for k in (5, 7)))
 
         highs = HighsLp(distance_lp(instance), tracker, self.algorithm)
-        estimate = solve_in_rounds(tracker, highs, offer_layouts, separate)
+        estimate = solve_in_rounds(
+            tracker, highs, offer_layouts, partial(_solution, instance), separate
+        )
         if not all(_is_enumerated(family, n) for family in self.cuts):
             return SAMPLED
         tracker.estimate = estimate
         return None
+
+
+def _solution(instance: Instance, lp: Lp, x: Floats, multipliers: Floats) -> Solution:
+    n, total = instance.n, instance.widths.sum()
+    terms, sides, prices = lp.inequalities(multipliers)
+    columns = np.ravel_multi_index(np.triu_indices(n, 1), (n, n))[terms.col]
+    cuts = Cuts.of(n, "distances", terms.row, columns, terms.data, sides * total)
+    point = Point(instance.widths, total * x[pair_index(n)] * (1 - np.eye(n)), None, None, None)
+    return solution_at(instance, point, total * lp.violation(x), cuts, prices / total)
 
 
 def _is_enumerated(family: DistanceCut, n: int) -> bool:

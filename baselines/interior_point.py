@@ -16,6 +16,8 @@ from ..common.layouts.rounding import ALL_HEURISTICS, factor_of, round_matrix
 from ..common.limits import Limits
 from ..common.method import Method
 from ..common.options import option
+from ..common.relaxation.own_cuts import OwnCuts
+from ..common.relaxation.points import offer_factor, whole_factor
 from ..common.result import Ending
 from ..common.sdp.cuts import CutPool
 from ..common.sdp.evidence import DualEvidence
@@ -64,7 +66,7 @@ class InteriorPoint(SdpMethod):
         return self._conic
 
     def memory(self, n: int) -> float:
-        cuts = 5 * self.new_cuts * n**2 if self.families else 0
+        cuts = 5 * self.new_cuts * n**2 if self.has_cuts else 0
         return solver_memory(self._conic, comb(n, 2), self.equations(n) + cuts)
 
     @property
@@ -73,7 +75,7 @@ class InteriorPoint(SdpMethod):
 
     def _usual_seconds(self, n: int) -> float:
         """QICS's, fitted to runs that go on to the relaxation's value."""
-        return (n / 8) ** 7 if self.families else (n / 16) ** 6
+        return (n / 8) ** 7 if self.has_cuts else (n / 16) ** 6
 
     def gains_from_blas(self, n: int) -> bool:
         return self.equations(n) > 2500
@@ -84,7 +86,7 @@ class InteriorPoint(SdpMethod):
         model = self.model(tracker.instance)
         pool = CutPool(model.equations, model.order)
         separators = [THOROUGH[family] for family in self.families]
-        count = max(int(self.new_cuts * n**2), 1)
+        own, count = OwnCuts(tracker, self.own_families()), max(int(self.new_cuts * n**2), 1)
 
         def offer(multipliers: Floats) -> None:
             evidence = DualEvidence(self, tracker.instance, pool.cuts, multipliers.copy())
@@ -94,15 +96,17 @@ class InteriorPoint(SdpMethod):
             before = tracker.raw_bound
             multipliers, matrix, solved = solve_dual(model, pool.rows, self._conic, tracker, offer)
             tracker.count("rounds")
-            if np.isfinite(matrix).all():
+            if is_finite := np.isfinite(matrix).all():
+                offer_factor(tracker, model, factor := whole_factor(matrix), pool.rows, multipliers)
                 round_matrix(tracker, factor_of(matrix), ALL_HEURISTICS, n)
             if tracker.done:
                 return None
-            if not solved:
+            if not (solved and is_finite):
                 raise SolverError(f"{self.solver} stopped short of the relaxation's value")
             cuts = separate(tracker, model, matrix, pool.cuts, separators, count, self.violation)
             slack = pool.rows.matrix @ matrix.ravel() - pool.rows.rhs
-            if not len(cuts):
+            rows = own.for_matrix(factor, model.fixed, pool.rows, count, self.violation)
+            if not (len(cuts) or len(rows.rhs)):
                 # A solver may call a rough answer solved, so its matrix has to show it.
                 if infeasibility(slack, pool.equations) <= NEARLY_FEASIBLE:
                     self.offer_estimate(tracker, model.estimate(matrix, multipliers, slack))
@@ -111,4 +115,5 @@ class InteriorPoint(SdpMethod):
             if tracker.raw_bound > before * (1 + _SAME_VALUE):
                 pool.keep(slack[pool.equations :] < _SLACK_TO_DROP)
             pool.add(cuts)
+            pool.add_own(rows)
             tracker.counters["cuts"] = len(pool)

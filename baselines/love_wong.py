@@ -6,15 +6,23 @@ import numpy as np
 
 from ..common.instance import Instance
 from ..common.layouts.insertion import search_briefly
+from ..common.sdp.ordering import subsets
 from ..common.tracker import Tracker
-from .lp import Constraints, Lp
-from .ordering_mip import OrderingMip
+from .lp import Constraints, Lp, named
+from .ordering_mip import OrderingMip, ordering_names
 
 
 @dataclass(frozen=True)
 class LoveWong(OrderingMip):
     def start(self, tracker: Tracker) -> None:
         search_briefly(tracker)  # No first bound: this relaxation is weaker even than that.
+
+    def names(self, n: int) -> tuple[list[str], list[str]]:
+        kinds = "right_of", "left_of", "before", "after"
+        return ordering_names(n), [row for kind in kinds for row in named(kind, subsets(n, 2))]
+
+    def nonzeros(self, n: int) -> int:
+        return 6 * n * (n - 1)
 
     def model(self, instance: Instance) -> Lp:
         """The variables are u, then d, then p. Equation (2.3) removes u_ji."""

@@ -80,6 +80,17 @@ class Lp:
             return None
         return charged(self.constant + float(self.cost @ point), multipliers, residuals)
 
+    def violation(self, point: Floats) -> float:
+        matrix, rhs, equal = self.constraints
+        short = rhs - matrix @ point
+        misses = np.where(equal, np.abs(short), short), self.lower - point, point - self.upper
+        return float(np.concatenate(misses).max(initial=0))
+
+    def inequalities(self, multipliers: Floats) -> tuple[sparse.coo_array, Floats, Floats]:
+        """Their terms, sides and multipliers."""
+        matrix, rhs, equal = self.constraints
+        return matrix[np.flatnonzero(~equal)].tocoo(), rhs[~equal], multipliers[~equal]
+
     @cached_property
     def _transposed(self) -> sparse.csc_array:
         return self.constraints.matrix.T
@@ -90,3 +101,17 @@ class Lp:
         reach = np.maximum(np.abs(self.lower), np.abs(self.upper))
         row_sizes = abs(self.constraints.matrix) @ reach + np.abs(self.constraints.rhs)
         return float(abs(self.constant) + np.abs(self.cost) @ reach), row_sizes
+
+
+class NamedLp(NamedTuple):
+    """For a file that people read."""
+
+    lp: Lp
+    variables: list[str]
+    rows: list[str]
+    binaries: int = 0  # The first variables.
+
+
+def named(prefix: str, facilities: Ints) -> list[str]:
+    """Such as d_1_2, for each row of facilities from 0."""
+    return ["_".join([prefix, *map(str, row)]) for row in (facilities + 1).tolist()]

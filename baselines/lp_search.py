@@ -8,10 +8,13 @@ import heapq
 import itertools
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from ..common.arrays import Floats
+from ..common.relaxation.points import offer_best_layout
+from ..common.relaxation.solution import Solution
 from ..common.result import Ending, Evidence
 from ..common.tracker import Tracker
 from .highs import HighsLp
@@ -27,6 +30,7 @@ def solve_in_rounds(
     tracker: Tracker,
     highs: HighsLp,
     offer_layouts: OfferLayouts,
+    solution: Callable[[Lp, Floats, Floats], Solution],
     separate: Callable[[Floats], Constraints] | None = None,
     evidence: Callable[[Constraints, Floats], Evidence] | None = None,
 ) -> float | None:
@@ -35,6 +39,7 @@ def solve_in_rounds(
         bound, point, multipliers, estimate = highs.solve()
         tracker.offer_bound(bound, evidence and evidence(highs.lp.constraints, multipliers))
         if point is not None:
+            tracker.offer_point(partial(solution, highs.lp, point, multipliers))
             offer_layouts(point)
         if tracker.done:
             return None
@@ -55,6 +60,7 @@ def branch_and_bound(
     waiting = [(tracker.raw_bound, next(age), np.full(binaries, -1, np.int8))]
     most_waiting = tracker.limits.memory_bytes() / (_BYTES_PER_NODE + binaries)
     closed = math.inf  # The least bound of a leaf.
+    offer_best_layout(tracker)
     while waiting and not tracker.done:
         if len(waiting) > most_waiting:
             raise MemoryError("the open nodes have filled the memory limit")
@@ -79,6 +85,7 @@ def branch_and_bound(
             other[variable] = 1 - fixed[variable]
             heapq.heappush(waiting, (bound, next(age), other))
         closed = min(closed, bound)
+        offer_best_layout(tracker)
         tracker.offer_bound(
             min(closed, tracker.upper_bound, waiting[0][0] if waiting else math.inf)
         )

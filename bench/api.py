@@ -23,6 +23,7 @@ from ..instances.planning import GivenOrder, GivenRules, planned
 from .registry import make_method
 from .reports import results
 from .reports.kinds import check_plan, picture_format, report_format
+from .reports.points import Points
 from .reports.results import Results
 from .running.campaign import Campaign
 from .running.certificates import certify, why_none
@@ -51,6 +52,8 @@ def solve(
     method: str | Method = DEFAULT_METHOD,
     *,
     certificate: str | Path | None = None,
+    solution: bool | str | Path = False,
+    heat_map: str | Path | None = None,
     options: Mapping[str, Any] | None = None,
     observer: Observer | None = None,
     checkpoint: str | Path | None = None,
@@ -69,15 +72,19 @@ def solve(
 ) -> Result:
     """Run one method. `settings` are the fields of `Limits`, such as `time_limit`.
 
+    `solution` fills `Result.solution`, and may name a file for it.
     `on_result` gets the result before any file is written, which could fail.
     """
     if runner and observer:
         raise InputError("give observer or runner, not both: a runner reports its own progress")
-    name, threads = _name_of(method), settings.get("threads")
-    instance = planned(_one(instance), rules, current)
-    (job,) = plan([instance], [method], {name: options or {}}, make_limits(**settings))
+    threads = settings.get("threads")
+    instance = planned(one_instance(instance), rules, current)
+    job = plan_one(instance, method, options, make_limits(**settings))
     proof, saved, picture = _path(certificate), _path(checkpoint), _path(plot)
-    check_distinct(checkpoint=saved, certificate=proof, plot=picture, report=_path(report))
+    points = Points(solution, _path(heat_map), _log.warning)
+    files = {"checkpoint": saved, "certificate": proof, "plot": picture, "report": _path(report)}
+    check_distinct(**files | points.files)
+    (job,) = points.ask([job], force)
     if out is not None:
         make_folder(
             Path(out),
@@ -108,6 +115,7 @@ def solve(
             certify(job, result, proof, _log.warning)
         if store is not None:
             store.put(job, result)
+    points.write([result])
     if report is not None:
         results.write_plan(job.instance, result, Path(report))
     if picture is not None:
@@ -117,7 +125,7 @@ def solve(
 
 def verify(instance: Source, certificate: str | Path) -> Verdict:
     """What a certificate proves, in exact arithmetic. Raises RejectedError if it claims more."""
-    return check_certificate(_one(instance), Path(certificate))
+    return check_certificate(one_instance(instance), Path(certificate))
 
 
 def compare(
@@ -132,6 +140,8 @@ def compare(
     scheduler: str | None = None,
     report: str | Path | None = None,
     certificates: str | Path | None = None,
+    solution: bool = False,
+    heat_map: str | Path | None = None,
     force: bool = False,
     runner: Runner = run,
     on_result: OnResult = _ignore,
@@ -140,11 +150,15 @@ def compare(
     """Run each method on each instance. `options` holds a mapping for each method's name.
 
     `certificates` is a folder for each run's proof. `on_result` gets each result as it comes.
+    `solution` fills `Result.solution`, for the methods that have one.
     """
+    if heat_map is not None:  # It compares relaxations, so none may stop short at a proof.
+        settings["converge"] = True
     limits, threads = make_limits(time_limit=time_limit, **settings), settings.get("threads")
     where = jobs, scheduler, threads, runner
     campaign = Campaign(_log.warning, _path(out), repeat, *where, _path(certificates), force)
-    to_run = plan(instances, methods, options or {}, limits)
+    points = Points(bool(solution), _path(heat_map), _log.warning)
+    to_run = points.ask(plan(instances, methods, options or {}, limits), force)
     if out is not None:  # First, as the report may be meant to go into it.
         make_folder(Path(out), _FOR_A_TABLE, force)
     if report is not None:
@@ -159,6 +173,7 @@ def compare(
     ordered = Results(found[place] for place in sorted(found))
     if report is not None and ordered:
         ordered.save(report, force=True)
+    points.write(ordered)
     return ordered
 
 
@@ -190,6 +205,12 @@ def plan(
     return jobs
 
 
+def plan_one(
+    instance: Instance, method: str | Method, options: Mapping[str, Any] | None, limits: Limits
+) -> Job:
+    return plan([instance], [method], {_name_of(method): options or {}}, limits)[0]
+
+
 def method_names(text: str) -> list[str]:
     return list(dict.fromkeys(name.strip() for name in text.split(",") if name.strip()))
 
@@ -211,7 +232,7 @@ def gather(
     many: Any = [sources] if isinstance(sources, Source) or is_graph(sources) else sources
     for source in many:
         is_path = isinstance(source, str | Path)
-        instances += map(loader, expand(source)) if is_path else [_one(source)]
+        instances += map(loader, expand(source)) if is_path else [one_instance(source)]
     return instances
 
 
@@ -221,7 +242,7 @@ def _show_traceback(result: Result) -> None:
             _log.warning(line)
 
 
-def _one(source: Source) -> Instance:
+def one_instance(source: Source) -> Instance:
     return source if isinstance(source, Instance) else load(source)
 
 

@@ -9,7 +9,7 @@ ACCURACY = 5e-6  # Of the value, for every solver that has no option of that nam
 NEARLY_FEASIBLE = 1e-3  # The variables of every relaxation are scaled to lie between −1 and 1.
 SOLVED = Ending("converged", "the relaxation is solved and a gap remains")
 SAMPLED = Ending(
-    "stalled", "the search finds no more violated cuts, but at this size it cannot try them all"
+    "stalled", "the search finds no more violated cuts, but may not have tried them all"
 )
 # Against interior-point values, also where flows span five orders of magnitude, 0.03 was enough.
 _DOUBT = 0.2

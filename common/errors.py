@@ -12,6 +12,10 @@ class TooLargeError(InputError):
     """An input past one of the limits."""
 
 
+class FalseCutError(InputError):
+    """A user's row cuts off a layout, so no bound of that run can be trusted."""
+
+
 class SolverError(RuntimeError):
     """A solver gave up. The bounds that it reached before still hold."""
 

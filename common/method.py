@@ -11,10 +11,11 @@ from typing import ClassVar
 
 from threadpoolctl import threadpool_limits
 
-from .errors import InputError, SolverError
+from .errors import FalseCutError, InputError, SolverError
 from .instance import Instance
 from .kernels.warm_up import compile_ahead
 from .limits import Limits
+from .relaxation.cut import CutFamily
 from .result import Ending, Observer, Result
 from .tracker import Follower, Tracker
 
@@ -32,6 +33,8 @@ class Method(ABC):
     uses_rules: ClassVar[bool] = False
     # Whether the search that every run starts with is a part of the method itself.
     searches: ClassVar[bool] = False
+    # Whether it offers the tracker a relaxation's points.
+    has_points: ClassVar[bool] = False
 
     @abstractmethod
     def run(self, tracker: Tracker) -> str | Ending | None:
@@ -74,6 +77,14 @@ class Method(ABC):
         """Whether its result can be written as a certificate."""
         return False
 
+    def own_families(self) -> tuple[CutFamily, ...]:
+        """The user's cuts among its options."""
+        return ()
+
+    def fixed_pair(self, n: int) -> int | None:
+        """If its point is a matrix: the number of the pair whose ordering variable is 1."""
+        return None
+
     def fits(self, n: int, limits: Limits) -> bool:
         return self.memory(n) <= limits.memory_bytes()
 
@@ -87,16 +98,21 @@ class Method(ABC):
         instance: Instance,
         limits: Limits | None = None,
         observer: Observer | Follower | None = None,
+        *,
+        solution: bool = False,
     ) -> Result:
         limits = limits or Limits()
         name = type(self).__name__.lower()
         if (chosen := self.chosen(instance.n, limits)) is not self:
-            return replace(chosen.solve(instance, limits, observer), method=name)
+            return replace(
+                chosen.solve(instance, limits, observer, **asking(solution)), method=name
+            )
         if not self.fits(instance.n, limits):
             return self._skipped(name, instance, limits, observer)
         self.load_libraries()
         tracker = Tracker(instance, limits, observer)
-        tracker.solver = self.solver_name()
+        introduce(self, tracker)
+        tracker.keeps_points = solution
         try:
             compile_ahead(self.warm_up_steps, limits)
             with threadpool_limits(tracker.team.size if self.gains_from_blas(instance.n) else 1):
@@ -106,13 +122,17 @@ class Method(ABC):
                     # All layouts cost the same.
                     tracker.offer_bound(tracker.upper_bound)
                 message = None if tracker.done else self._run_as_able(tracker)
+                self._settle_point(tracker)
         except KeyboardInterrupt:
             limits.interrupt.set()
             message = None
         except Exception as error:
+            if isinstance(error, FalseCutError):  # Its earlier rows may be false too.
+                tracker.forget_bounds()
             foreseen = isinstance(error, SolverError | InputError)
             cause = str(error) if foreseen else repr(error)
-            result = tracker.result(name, cause, None if tracker.done else "failed")
+            is_harmless = tracker.done and not isinstance(error, FalseCutError)
+            result = tracker.result(name, cause, None if is_harmless else "failed")
             return replace(result, traceback=None if foreseen else format_exc())
         result = tracker.result(name, message or tracker.judged())
         return replace(result, ignored_rules=self.ignores(instance))
@@ -125,7 +145,13 @@ class Method(ABC):
             return self.run(tracker)
         from .layouts.ignoring import run_without_rules
 
-        return run_without_rules(tracker, self.start, self.run)
+        return run_without_rules(tracker, self.start, self.run, self._settle_point)
+
+    def _settle_point(self, tracker: Tracker) -> None:
+        if tracker.keeps_points and self.has_points:
+            from .relaxation.points import settle_point
+
+            settle_point(tracker, self.fixed_pair(tracker.instance.n))
 
     def _skipped(
         self, name: str, instance: Instance, limits: Limits, observer: Observer | Follower | None
@@ -140,3 +166,12 @@ class Method(ABC):
         amount = f"{need:,.0f}" if 100 <= need < 1e9 else f"{need:.3g}"
         message = f"needs about {amount} GB of memory, and {have:.3g} GB are available"
         return tracker.result(name, message, "skipped")
+
+
+def introduce(method: Method, tracker: Tracker) -> None:
+    tracker.solver, tracker.own_cuts = method.solver_name(), tuple(map(repr, method.own_families()))
+
+
+def asking(solution: bool) -> dict[str, bool]:
+    """The keyword for `solve`, which a user's own version of it need not know."""
+    return {"solution": True} if solution else {}

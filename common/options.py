@@ -3,9 +3,10 @@
 import math
 from dataclasses import field, fields, replace
 from numbers import Integral, Real
-from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from .errors import InputError, unknown
+from .relaxation.cut import CutFamily
 
 Value = TypeVar("Value")
 
@@ -49,6 +50,8 @@ def choices(kind: Any) -> tuple[str, ...]:
     """The words that an option of this type takes, if it takes words."""
     if get_origin(kind) is tuple:
         return choices(get_args(kind)[0])
+    if get_origin(kind) is Union:
+        return choices(get_args(kind)[0])
     return get_args(kind) if get_origin(kind) is Literal else ()
 
 
@@ -63,9 +66,15 @@ def _convert(name: str, value: Any, kind: Any) -> Any:
     if get_origin(kind) is tuple:
         if isinstance(value, str):
             value = [] if value in ("", "none") else value.replace(",", "+").split("+")
+        if isinstance(value, CutFamily | type):
+            value = [value]
         if not isinstance(value, tuple | list):
             raise InputError(f"{name} must be a list, not '{value}'")
         return tuple(_convert(name, entry, get_args(kind)[0]) for entry in value)
+    if CutFamily in (kind, *get_args(kind)):
+        word = str(value).strip().lower()
+        is_ours = isinstance(value, str) and word in choices(kind)
+        return word if is_ours else CutFamily.from_option(name, value, choices(kind))
     if get_origin(kind) is Literal:
         word = str(value).strip().lower()
         if word not in get_args(kind):

@@ -11,6 +11,7 @@ from .errors import InputError
 from .files import check_writable
 
 FORCE = "--force (in Python, force=True)"
+MODEL_ENDINGS = (".mps", ".lp", ".dat-s", ".sdpa", ".cbf")
 _HEAD_BYTES = 1 << 22
 _FILE_ENDINGS = re.compile(r"\.(xls[xm]?|ods|[ct]sv|jsonl?|html?|md|tex|txt|png|svg|pdf|gz)", re.I)
 

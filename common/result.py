@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple, Protocol
 from .arrays import Ints
 from .errors import InputError
 from .figures import number, percent, rounded_bound, rounded_cost
+from .relaxation.solution import Solution
 
 RESULT_FORMAT = 2  # For a result under rules. Any other keeps format 1.
 
@@ -107,6 +108,7 @@ class Result:
     own_layout: bool | None = None
     traceback: str | None = None
     own_cuts: tuple[str, ...] = ()
+    solution: Solution | None = field(default=None, compare=False)
 
     @property
     def gap(self) -> float | None:

@@ -13,6 +13,7 @@ from .kernels.team import Team
 from .kernels.timing import clock
 from .limits import Limits
 from .presentation import about_layout
+from .relaxation.solution import Solution
 from .result import (
     Ending,
     Evidence,
@@ -57,6 +58,11 @@ class Tracker:
         self._clock, self._began = clock, clock()
         self._observer = observer
         self.proof: Proof | None = None
+        # A relaxation's last point, which is kept only on request and worked out only at the end.
+        self.keeps_points = False
+        self.point: Callable[[], Solution] | None = None
+        self.own_cuts: tuple[str, ...] = ()  # The user's families, on whose rows the bound rests.
+        self.layout_checks: list[Callable[[Ints], None]] = []
         self._history: list[dict[str, float]] = []
         self.layout: Ints = np.arange(instance.n)
         self.upper_bound = layout_cost(instance, self.layout)
@@ -75,6 +81,8 @@ class Tracker:
         layout = np.array(layout, dtype=np.int64)
         if not np.array_equal(np.sort(layout), np.arange(self.instance.n)):
             raise ValueError("a layout must hold each facility once, numbered from 0")
+        for check in self.layout_checks:
+            check(layout)
         if is_best := self._keep(layout):
             self._report()
         return is_best
@@ -86,6 +94,16 @@ class Tracker:
                 self.proof = Proof(bound, evidence)
             self.raw_bound = max(self.raw_bound, float(bound))
         self._report()
+
+    def offer_point(self, point: Callable[[], Solution]) -> None:
+        """`point` must be fit to pickle, and hold nothing that the solver changes later."""
+        if self.keeps_points:
+            self.point = point
+            self._report()
+
+    def forget_bounds(self) -> None:
+        self.raw_bound, self._history, self.proof, self.point = 0.0, [], None, None
+        self.estimate = None
 
     def offer_estimate(self, estimate: float) -> None:
         """Keep the least value of a feasible point of the relaxation, unless a bound refutes it."""
@@ -179,9 +197,11 @@ class Tracker:
             return self._without_layout(method, ending, status)
         if self.raw_bound > self.upper_bound * (1 + TOLERANCE):
             status, message = "failed", f"the bound {self.raw_bound:.12g} exceeds a layout's cost"
-            self.raw_bound, self._history, self.proof = 0.0, [], None
+            self.forget_bounds()
         elif status is None:
             status, message = self._verdict(ending)
+        if status != "failed":
+            message += self._reservation()
         order = tuple((self.layout + 1).tolist())
         solved = status == "converged" and self.estimate is not None
         return Result(
@@ -204,7 +224,22 @@ class Tracker:
             estimate=self.estimate,
             own_bound=self.proven or solved or self.raw_bound > self.instance.neighbour_cost,
             own_layout=self.own_layout,
+            own_cuts=self.own_cuts,
+            solution=self.point() if self.point else None,
         )
+
+    def _reservation(self) -> str:
+        if not self.own_cuts:
+            return ""
+        names, unproved = " and ".join(self.own_cuts), self.counters.get("own_rows_unproved")
+        if not self.counters.get("own_rows"):
+            return f"; {names} gave no violated row"
+        checked = (
+            f"{unproved:.0f} of them checked only against some"
+            if unproved
+            else "checked against all"
+        )
+        return f"; the bound rests on your rows from {names}, {checked} layouts"
 
     def _raised_proof(self, proof: Proof) -> Proof:
         claim = self.raised(proof.bound)
@@ -248,6 +283,8 @@ class Tracker:
             solver=self.solver,
             own_bound=not self.proven and bound > self.instance.neighbour_cost,
             own_layout=False,
+            own_cuts=self.own_cuts,
+            solution=self.point() if self.point else None,
         )
 
     @property

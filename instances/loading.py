@@ -11,7 +11,7 @@ import numpy as np
 from ..common.errors import InputError
 from ..common.files import write_atomically
 from ..common.instance import Instance, Reading
-from ..common.outputs import Kind, check_output
+from ..common.outputs import MODEL_ENDINGS, Kind, check_output
 from .account import Account
 from .bundled import bundled_files
 from .catalogue import catalogue
@@ -144,6 +144,11 @@ def _instance(
 def save(instance: Instance, path: str | Path, *, force: bool = False) -> None:
     """As JSON if the name ends in .json, and otherwise in the plain format, without names."""
     path = Path(path)
+    if Path(path.name.lower().removesuffix(".gz")).suffix in MODEL_ENDINGS:
+        raise InputError(
+            f"{path}: that is a model's name, and this saves an instance; for a model use "
+            "srflp.relaxation(instance, method).save(path), or `bench export`"
+        )
     text, kind = (json_text, _JSON) if path.suffix.lower() == ".json" else (plain_text, _PLAIN)
     if instance.rules and kind is _PLAIN:
         raise InputError(

@@ -7,6 +7,8 @@ import numpy as np
 from ..common.accuracy import NEARLY_FEASIBLE
 from ..common.arrays import Floats, Ints
 from ..common.layouts.rounding import round_matrix
+from ..common.relaxation.own_cuts import OwnCuts
+from ..common.relaxation.points import offer_factor
 from ..common.sdp.cuts import CutPool
 from ..common.sdp.evidence import DualEvidence
 from ..common.sdp.model import SdpModel
@@ -35,6 +37,7 @@ class Ascent:
         self.schedule = make_schedule(options, whole.n)
         self.pool = CutPool(whole.equations, whole.order)
         self.rows = self.model.equations
+        self._own = OwnCuts(tracker, options.own_families())
         self.factor: Floats = np.zeros((whole.order, 0))
         self._memory = Memory(options.corrections or max(whole.n // 2, 1), self.pool.equations)
         self._centre: Floats = np.zeros(self.model.cost.shape, self.schedule.precision)
@@ -52,6 +55,7 @@ class Ascent:
         bound = self.maximise()
         multipliers = pool.cuts, pool.multipliers.copy(), options.scaling
         tracker.offer_bound(bound, DualEvidence(options, tracker.instance, *multipliers))
+        offer_factor(tracker, self.whole, self.factor, pool.rows, pool.multipliers)
 
     def conclude(self) -> None:
         """Every round's bound has been offered."""
@@ -102,8 +106,11 @@ class Ascent:
         kept = pool.keep(pool.cut_multipliers > schedule.least_multiplier)
         whole = primal if self.substitution.changes_nothing else self.factor @ self.factor.T
         search = partial(separate, tracker, self.whole, whole, pool.cuts)
-        pool.add(cuts := schedule.advance(outcome, search))
-        if outcome.infeasibility <= NEARLY_FEASIBLE and not len(cuts):
+        wanted = schedule.cut_count, outcome.least_violation
+        own = self._own.for_matrix(self.factor, self.whole.fixed, pool.rows, *wanted)
+        pool.add(schedule.advance(outcome._replace(own_cuts=len(own.rhs)), search))
+        pool.add_own(own)
+        if outcome.infeasibility <= NEARLY_FEASIBLE and len(pool.multipliers) == len(kept):
             self._options.offer_estimate(tracker, outcome.estimate)
         self._memory.follow(np.append(kept, np.full(len(pool.multipliers) - len(kept), -1)))
 

@@ -42,7 +42,7 @@ class Penalty(PenaltyOptions):
             raise InputError(f"projection=iterative needs {' and '.join(self._unmet_needs)}")
 
     def memory(self, n: int) -> float:
-        rows = self.equations(n) + (2 * n**3 if self.families else 0)
+        rows = self.equations(n) + (2 * n**3 if self.has_cuts else 0)
         corrections = self.corrections or n / 2
         if self._iterates(n) and not self._finishes_exactly(n):
             return 2e8 + 8 * comb(n, 2) ** 2 + 150 * n**3 + rows * (60 + 8 * corrections)
@@ -115,5 +115,5 @@ class Penalty(PenaltyOptions):
         return (suits or self.projection == "iterative") and not self._unmet_needs
 
     def _finishes_exactly(self, n: int) -> bool:
-        needed = bool(self.families) or self.accuracy < _SINGLE_ACCURACY
+        needed = self.has_cuts or self.accuracy < _SINGLE_ACCURACY
         return self.projection == "auto" and n <= _LARGEST_FINISHED and needed

@@ -35,6 +35,12 @@ class Outcome(NamedTuple):
     optimiser_failed: bool
     gap: float  # From the best bound to the best layout, over that layout's cost.
     proven: bool
+    own_cuts: int = 0  # The user's rows that X violates.
+
+    @property
+    def least_violation(self) -> float:
+        """That of a cut worth adding."""
+        return min(max(self.infeasibility, 2e-6), 1e-3)
 
     def error(self, best: float) -> float:
         """How far the best bound may be from the relaxation's value."""
@@ -94,8 +100,7 @@ class Tuned(Schedule):
         return evaluations >= self._evaluations
 
     def advance(self, outcome: Outcome, separate: Separate) -> Ints:
-        violation = min(max(outcome.infeasibility, 2e-6), 1e-3)
-        cuts = self._find(separate, self.options.families, violation)
+        cuts = self._find(separate, self.options.families, outcome.least_violation)
 
         gained = outcome.bound > self._best + TOLERANCE / 100 * abs(outcome.bound)
         self._best, self._idle = max(self._best, outcome.bound), 0 if gained else self._idle + 1
@@ -110,7 +115,7 @@ class Tuned(Schedule):
         elif (
             outcome.error(self._best) < accuracy
             and outcome.infeasibility < min(50 * self.options.accuracy, NEARLY_FEASIBLE)
-            and not len(cuts)
+            and not (len(cuts) or outcome.own_cuts)
         ):
             self.finished = SOLVED
         self._pace(outcome.lag, gained)

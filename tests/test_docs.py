@@ -37,6 +37,8 @@ def test_commands_print_what_is_shown(page, bench, tmp_path, monkeypatch):
         return {word for word in re.split(r"[\s,]+", text) if not re.fullmatch(r"[\d.─]*", word)}
 
     monkeypatch.chdir(tmp_path)
+    for name in re.findall(r"Save this as `(\w+\.py)`", page.read_text(encoding="utf-8")):
+        Path(name).write_text(blocks(page, "python")[0], encoding="utf-8")
     for example in "".join(blocks(page, "console")).split("$ bench ")[1:]:
         command, _, shown = example.partition("\n")
         code, out, _ = bench(*shlex.split(command.replace("examples/", f"'{ROOT}'/examples/")))

@@ -47,6 +47,7 @@ def compare(
     certificates: Annotated[
         Path | None, Option(metavar="DIR", help="Store each run's proof, for `bench verify`.")
     ] = None,
+    heat_map: flags.HeatMap = None,
     force: flags.Force = False,
     json: flags.Json = False,
     *,
@@ -71,6 +72,7 @@ def compare(
                 out=out,
                 report=report,
                 certificates=certificates,
+                heat_map=heat_map,
                 force=force,
                 repeat=repeat,
                 jobs=jobs,

@@ -46,6 +46,10 @@ MemoryGb = Annotated[
     float | None, Option(metavar="GB", help="Memory for each run; by default most of what is free.")
 ]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Your Dask cluster.")]
+HeatMap = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Draw an LP's or SDP's distances as .svg, .png or .pdf."),
+]
 Force = Annotated[
     bool, Option("--force", help="Replace files that are no earlier output; never an input.")
 ]

@@ -17,7 +17,7 @@ _GROUPS = {
         "encoding",
         "format",
     ),
-    "Proofs and output": ("certificate", "json", "out", "force"),
+    "Proofs and output": ("certificate", "solution", "heat_map", "json", "out", "force"),
     "Long runs": ("checkpoint", "checkpoint_interval", "jobs", "scheduler"),
 }
 _EXAMPLE = (

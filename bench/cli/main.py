@@ -13,6 +13,7 @@ from ...common.errors import InputError
 from ...common.version import VERSION
 from . import instances
 from .compare import compare, report
+from .export import export
 from .help import GroupedHelp
 from .inspect import inspect
 from .methods import methods
@@ -32,7 +33,7 @@ app = Typer(
 )
 app.command()(compare)
 app.command(cls=GroupedHelp)(solve)
-for command in (inspect, validate, ablate, report, methods):
+for command in (inspect, export, validate, ablate, report, methods):
     app.command()(command)
 app.command("verify")(verify_certificate)
 app.add_typer(instances.app, name="instances")

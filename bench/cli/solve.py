@@ -30,6 +30,10 @@ def solve(
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw the layout as .svg, .png or .pdf.")
     ] = None,
+    solution: Annotated[
+        Path | None, Option(metavar="FILE.npz", help="Store the point that an LP or SDP ends with.")
+    ] = None,
+    heat_map: flags.HeatMap = None,
     report: Annotated[
         Path | None, Option(metavar="FILE", help="Write the plan as .html, .xlsx or .csv.")
     ] = None,
@@ -64,6 +68,8 @@ def solve(
         method,
         options=options.get(method),
         certificate=certificate,
+        solution=solution or False,
+        heat_map=heat_map,
         plot=plot,
         report=report,
         out=out,
@@ -91,6 +97,11 @@ def _show(result: Result) -> None:
         say()
     for title, text in summary(result):
         say(f"{title:<10} {text}")
+    if point := result.solution:
+        figures = f"objective {point.cost:.8g}, violation {point.violation:.1g}"
+        say(f"{'point':<10} {figures}, {len(point.cuts):,} cuts")
+        if result.status == "optimal" and not result.limits["converge"] and point.violation > 1e-4:
+            say(f"{'':<10} the run stopped at a proof; --converge solves the relaxation")
 
 
 @with_reading_flags

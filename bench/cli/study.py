@@ -44,6 +44,8 @@ def validate(
         say_table(outcome.table())
         passed = sum(check.passed for check in outcome.checks)
         say(f"{passed} of {len(outcome.checks)} checks passed")
+    for note in outcome.notes:
+        (warn if json else say)(note)
     raise Exit(130 if outcome.interrupted else int(not outcome.passed))
 
 

@@ -20,6 +20,8 @@ def why_none(job: Job) -> str | None:
     """Why the job's method cannot write a certificate, or None if it can."""
     if job.method.certifies(job.instance.n):
         return None
+    if job.method.own_families():
+        return f"{job.name} writes no certificate with cuts of your own"
     sizes = [n for n in range(1, min(job.instance.n, _SIZES_TRIED)) if job.method.certifies(n)]
     return f"{job.name} writes " + (
         f"certificates only up to n = {sizes[-1]}" if sizes else "no certificates"

@@ -21,7 +21,7 @@ import cloudpickle
 from ...common.instance import Instance
 from ...common.kernels.timing import announce
 from ...common.limits import Limits
-from ...common.method import Method
+from ...common.method import Method, introduce
 from ...common.resources import inherited_environment
 from ...common.result import Observer, Result
 from ...common.tracker import Tracker
@@ -99,11 +99,18 @@ def _idle_worker() -> _Worker | None:
 
 
 def solve_isolated(
-    method: Method, instance: Instance, limits: Limits, observer: Observer | None, with_proof: bool
+    method: Method,
+    instance: Instance,
+    limits: Limits,
+    observer: Observer | None,
+    with_proof: bool,
+    with_solution: bool,
 ) -> Result:
     worker = _idle_worker() or _Worker()
     try:
-        worker.send(cloudpickle.dumps((method, instance, limits.settings(), with_proof)))
+        worker.send(
+            cloudpickle.dumps((method, instance, limits.settings(), with_proof, with_solution))
+        )
         result, reusable = _supervise(worker, method, instance, limits, observer)
     except BaseException:
         worker.kill()
@@ -120,7 +127,7 @@ def _supervise(
 ) -> tuple[Result, bool]:
     stopwatch = _Stopwatch()
     tracker = Tracker(instance, limits, observer, stopwatch)
-    tracker.solver = method.solver_name()
+    introduce(method, tracker)
     deadline = (limits.time_limit or float("inf")) * (1 + _GRACE_SHARE) + _GRACE_SECONDS
     interrupted_at = None
     while stopwatch() < deadline:
@@ -147,6 +154,8 @@ def _supervise(
             tracker.offer_bound(progress.raw_bound)
         elif kind == "proof":
             tracker.proof = content
+        elif kind == "point":
+            tracker.point = content
         elif kind == "compiling":
             announce(kind)
         else:

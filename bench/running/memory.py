@@ -9,7 +9,7 @@ from functools import cache
 from ...common.instance import Instance
 from ...common.kernels.timing import watch_compilation
 from ...common.limits import Limits
-from ...common.method import Method
+from ...common.method import Method, asking
 from ...common.result import Observer, Result
 from ...common.tracker import Follower, Tracker
 from ...instances.loading import load
@@ -54,6 +54,8 @@ class _Weighed(Method):
         instance: Instance,
         limits: Limits | None = None,
         observer: Observer | Follower | None = None,
+        *,
+        solution: bool = False,
     ) -> Result:
         scales, ended, counter = _scales(self.method), threading.Event(), {"peak_mb": 0.0}
 
@@ -68,7 +70,7 @@ class _Weighed(Method):
         threading.Thread(target=sample, daemon=True).start()
         try:
             with watch_compilation(scales.heed):
-                result = self.method.solve(instance, limits, Follower(relay))
+                result = self.method.solve(instance, limits, Follower(relay), **asking(solution))
         finally:
             ended.set()
         return replace(result, counters=result.counters | counter)

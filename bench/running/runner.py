@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ...common.instance import Instance
 from ...common.limits import Limits
-from ...common.method import Method
+from ...common.method import Method, asking
 from ...common.result import Observer, Result
 from ...common.tracker import Tracker
 from ...instances.catalogue import published
@@ -22,6 +22,7 @@ class Job(NamedTuple):
     method: Method
     limits: Limits
     with_proof: bool = False  # Whether its result is to become a certificate.
+    with_solution: bool = False
 
     @property
     def options(self) -> dict[str, Any]:
@@ -43,10 +44,11 @@ def run(job: Job, observer: Observer | None = None, isolate: bool = False) -> Re
     instance, limits = job.instance, job.limits
     method = job.method.chosen(instance.n, limits)
     if (method.stops_promptly(instance.n) and not isolate) or not method.fits(instance.n, limits):
-        return _labelled(job, method.solve(instance, limits, observer))
+        return _labelled(job, method.solve(instance, limits, observer, **asking(job.with_solution)))
     from .isolation import solve_isolated
 
-    return _labelled(job, solve_isolated(method, instance, limits, observer, job.with_proof))
+    wanted = job.with_proof, job.with_solution
+    return _labelled(job, solve_isolated(method, instance, limits, observer, *wanted))
 
 
 def failure(job: Job, cause: str) -> Result:

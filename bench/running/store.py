@@ -33,6 +33,8 @@ class Store:
 
     def find(self, job: Job) -> Result | None:
         """The finished run, under the instance's present names. A failed or skipped one is not."""
+        if job.with_solution or job.method.own_families():
+            return None  # No solution is stored, and a user's code may have changed.
         path = self._path(job)
         try:
             (result,) = _parse(path)

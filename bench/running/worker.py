@@ -5,6 +5,7 @@ import pickle
 import queue
 import signal
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from traceback import format_exc
@@ -12,7 +13,10 @@ from typing import Any, BinaryIO
 
 from ...common.kernels.timing import watch_compilation
 from ...common.limits import Limits
+from ...common.method import asking
 from ...common.tracker import Follower, Tracker
+
+_POINTS_SHARE = 0.05  # Of the time, for sending them.
 
 
 def serve() -> None:
@@ -38,12 +42,13 @@ def serve() -> None:
     while True:
         job, interrupt = jobs.get()
         try:
-            method, instance, settings, with_proof = pickle.loads(job)
+            method, instance, settings, with_proof, with_solution = pickle.loads(job)
             method.load_libraries()
             limits = Limits(**settings, interrupt=interrupt)
             send("resumed")
             with watch_compilation(send):
-                result = method.solve(instance, limits, _reporter(send, with_proof))
+                reporter = _reporter(send, with_proof)
+                result = method.solve(instance, limits, reporter, **asking(with_solution))
             send("result", result if with_proof else replace(result, proof=None))
         except Exception as error:
             send("error", (repr(error), format_exc()))
@@ -51,10 +56,13 @@ def serve() -> None:
 
 def _reporter(send: Callable[[str, Any], None], with_proof: bool) -> Follower:
     """It sends whatever the parent needs for a result, should it have to kill this process."""
-    sent = None
+    sent, point, point_due = None, None, 0.0
 
     def look(tracker: Tracker) -> None:
-        nonlocal sent
+        nonlocal sent, point, point_due
+        if tracker.point is not point and (began := time.perf_counter()) >= point_due:
+            send("point", point := tracker.point)
+            point_due = began + (time.perf_counter() - began) / _POINTS_SHARE
         if with_proof and tracker.proof is not sent:
             send("proof", sent := tracker.proof)
         send("progress", (tracker.progress, tracker.own_layout, tracker.estimate))

@@ -1,10 +1,10 @@
 """Checking our solvers against the interior-point ones, and all bounds against theory."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from ...common.errors import InputError
+from ...common.errors import InputError, SolverError
 from ...common.figures import bound_text
 from ...common.instance import Instance
 from ...common.limits import Limits
@@ -12,6 +12,8 @@ from ...common.method import Method
 from ...common.result import Result
 from ...instances.generators import generate
 from ..api import Options, Source, gather, make_limits, plan
+from ..models.csdp import csdp_value, has_csdp
+from ..models.export import of_run, whole
 from ..reports.table import Table
 from ..running.runner import Job, Runner, catching_interrupts, run
 
@@ -28,6 +30,7 @@ ORDERS = (
     ("btw6", "sdp4"),
 )
 _BUNDLED = ("gap6", "gap7", "ladder7")
+_NO_CSDP = "csdp is not on the path, so no exported model was checked against CSDP"
 
 
 class Check(NamedTuple):
@@ -45,6 +48,7 @@ class Validation:
     checks: list[Check]
     results: list[Result]
     interrupted: bool = False
+    notes: tuple[str, ...] = ()  # What was left unchecked.
 
     @property
     def passed(self) -> bool:
@@ -92,7 +96,11 @@ def validate(
             everything += results.values()
             if not limits.interrupt.is_set():
                 checks += _checks(results)
-    return Validation(checks, everything, limits.interrupt.is_set())
+                checks += _csdp_checks(jobs, results) if has_csdp() else ()
+    everything = [replace(result, solution=None) for result in everything]
+    return Validation(
+        checks, everything, limits.interrupt.is_set(), () if has_csdp() else (_NO_CSDP,)
+    )
 
 
 def _plan(
@@ -109,6 +117,8 @@ def _plan(
     jobs = {job.name: job for job in plan([instance], ["dp", *general], settled, limits)}
     accurate = {"accuracy": AGREEMENT / 10}
     for relaxation in RELAXATIONS:
+        if has_csdp() and jobs[relaxation].method.has_cuts:  # type: ignore[attr-defined]
+            jobs[relaxation] = jobs[relaxation]._replace(with_solution=True)
         own = (accurate if name == "penalty" else {}) | {"relaxation": relaxation}
         own |= options.get(name, {})
         jobs[f"own {relaxation}"] = plan([instance], [method], {name: own}, limits)[0]
@@ -119,6 +129,21 @@ def _plan(
         stars = {relaxation: accurate | {"algorithm": "stars"}}
         jobs[f"stars {relaxation}"] = plan([instance], [relaxation], stars, limits)[0]
     return jobs
+
+
+def _csdp_checks(jobs: dict[str, Job], results: dict[str, Result]) -> Iterator[Check]:
+    """On the exported file, with the cuts that the interior-point run ended with."""
+    optimum = results["dp"].upper_bound
+    for name in RELAXATIONS if results["dp"].n >= 3 else ():
+        job, own, value, message = jobs[name], results[f"own {name}"], 0.0, ""
+        try:
+            model = of_run(job, results[name]) if job.with_solution else whole(job)
+            value = csdp_value(model, job.limits.time_limit)
+        except (InputError, SolverError) as error:
+            message = str(error)
+        difference = (own.raw_bound - value) / (optimum or 1)
+        title, passed = f"{name}: {own.method} = CSDP", abs(difference) <= AGREEMENT and not message
+        yield Check(own.instance, title, own.raw_bound, value, difference, passed, message)
 
 
 def _checks(results: dict[str, Result]) -> Iterator[Check]:

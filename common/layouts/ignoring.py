@@ -13,6 +13,7 @@ def run_without_rules(
     tracker: Tracker,
     start: Callable[[Tracker], None],
     run: Callable[[Tracker], str | Ending | None],
+    conclude: Callable[[Tracker], None],
 ) -> str | Ending | None:
     """Its bounds hold for fewer layouts too. Its layouts are repaired before they count."""
     instance, repaired = tracker.instance, (float("inf"), True)
@@ -20,7 +21,7 @@ def run_without_rules(
     def relay(free: Tracker) -> None:
         nonlocal repaired
         tracker.counters |= free.counters
-        tracker.estimate = free.estimate
+        tracker.estimate, tracker.point = free.estimate, free.point
         if (free.upper_bound, not free.own_layout) < repaired:
             repaired, was_own = (free.upper_bound, not free.own_layout), tracker.own_layout
             layouts = free.layout, descend(instance, free.layout)
@@ -35,12 +36,14 @@ def run_without_rules(
     limits = replace(tracker.limits, time_limit=left)
     unruled = instance.without_rules().with_current((tracker.layout + 1).tolist())
     free = Tracker(unruled, limits, Follower(relay))
-    free.solver = tracker.solver
+    free.solver, free.keeps_points = tracker.solver, tracker.keeps_points
+    tracker.layout_checks = free.layout_checks
     try:
         start(free)
         if not instance.flows.any():
             return Ending("stopped", "there are no flows to bound")
         ending = None if free.done else run(free)
+        conclude(free)
     finally:
         free.team.close()
         tracker.solver = free.solver

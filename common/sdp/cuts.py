@@ -16,8 +16,8 @@ from .model import Rows
 WIDTH = 7
 
 
-def no_cuts() -> Ints:
-    return np.zeros((0, WIDTH), np.int32)
+def no_cuts(count: int = 0) -> Ints:
+    return np.zeros((count, WIDTH), np.int32)
 
 
 def cut_rows(cuts: Ints, order: int) -> Rows:
@@ -62,13 +62,21 @@ class CutPool:
         """Drop the cuts where `wanted` is false, and return the rows that stay."""
         rows = np.flatnonzero(np.append(np.ones(self.equations, bool), wanted))
         self.cuts = self.cuts[wanted]
-        self.rows = Rows(self.rows.matrix[rows], self.rows.rhs[rows])
+        self.rows = self.rows.only(rows)
         self.multipliers = self.multipliers[rows]
         return rows
 
+    def add_own(self, rows: Rows) -> None:
+        """A user's rows, which stand as zeros among `cuts`."""
+        if len(rows.rhs):
+            self._append(no_cuts(len(rows.rhs)), rows)
+
     def add(self, cuts: Ints) -> None:
+        self._append(cuts, cut_rows(cuts, self.order))
+
+    def _append(self, cuts: Ints, rows: Rows) -> None:
         width = max(self.cuts.shape[1], cuts.shape[1])  # The star bound hands over wider ones.
         parts = [np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in (self.cuts, cuts)]
         self.cuts = np.concatenate(parts)
-        self.rows = self.rows.then(cut_rows(cuts, self.order))
+        self.rows = self.rows.then(rows)
         self.multipliers = np.append(self.multipliers, np.zeros(len(cuts)))

@@ -36,6 +36,9 @@ class Rows(NamedTuple):
         matrix = sparse.vstack([self.matrix, other.matrix], format="csr")
         return Rows(matrix, np.append(self.rhs, other.rhs))
 
+    def only(self, numbers: Ints | slice) -> "Rows":
+        return Rows(self.matrix[numbers], self.rhs[numbers])
+
 
 @dataclass(frozen=True)
 class SdpModel:

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..instance import Instance
 from ..method import Method
 from ..options import option
+from ..relaxation.cut import CutFamily
 from ..result import Ending
 from ..tracker import Tracker
 from .factored.model import StarModel, star_model
@@ -32,29 +33,42 @@ LARGEST_CERTIFIED = 72  # Verifying takes O(n⁶), and should end within a minut
 @dataclass(frozen=True)
 class SdpMethod(Method):
     relaxation: Relaxation = option("sdp4", "the relaxation")
-    cuts: tuple[Family, ...] = option((), "families of cuts to add to it")
+    cuts: tuple[Family | CutFamily, ...] = option((), "families of cuts to add, ours or your own")
     fixed: str = option("1-2", "the pair whose order is fixed, against the mirror symmetry")
     fixing: Literal["substitution", "equation"] = option("substitution", "how it is fixed")
 
+    has_points = True
+
     @property
     def families(self) -> tuple[Family, ...]:
-        return tuple(dict.fromkeys(_FAMILIES[self.relaxation] + self.cuts))
+        ours = [family for family in self.cuts if isinstance(family, str)]
+        return tuple(dict.fromkeys([*_FAMILIES[self.relaxation], *ours]))
+
+    def own_families(self) -> tuple[CutFamily, ...]:
+        return tuple(family for family in self.cuts if isinstance(family, CutFamily))
+
+    @property
+    def has_cuts(self) -> bool:
+        return bool(_FAMILIES[self.relaxation] or self.cuts)
+
+    def fixed_pair(self, n: int) -> int:
+        return int(pair_index(max(n, 2))[self._fixed_pair(max(n, 2))])
 
     def model(self, instance: Instance, normalised: bool = True) -> SdpModel:
         return sdp_model(
             instance,
             summed=self.relaxation == "sdp0",
             normalised=normalised,
-            fixed=int(pair_index(instance.n)[self._fixed_pair(instance.n)]),
+            fixed=self.fixed_pair(instance.n),
             bordered=self.fixing == "equation",
         )
 
     def star_model(self, instance: Instance) -> StarModel:
-        fixed = int(pair_index(instance.n)[self._fixed_pair(instance.n)])
+        fixed = self.fixed_pair(instance.n)
         return star_model(instance, summed=self.relaxation == "sdp0", fixed=fixed)
 
     def certifies(self, n: int) -> bool:
-        return n <= LARGEST_CERTIFIED
+        return n <= LARGEST_CERTIFIED and not self.own_families()
 
     def offer_estimate(self, tracker: Tracker, estimate: float) -> None:
         """From a point at which the search found no cut, which says little if it only samples."""
@@ -66,7 +80,8 @@ class SdpMethod(Method):
 
     def _enumerates(self, n: int) -> bool:
         order = comb(n, 2) + (self.fixing == "equation")
-        return all(is_enumerated(family, n, order) for family in self.families)
+        is_complete = all(family.complete for family in self.own_families())
+        return is_complete and all(is_enumerated(family, n, order) for family in self.families)
 
     def check(self, instance: Instance) -> None:
         self._fixed_pair(max(instance.n, 2))

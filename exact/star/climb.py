@@ -33,6 +33,7 @@ class Climb:
         if not math.isfinite(estimate):
             raise ArithmeticError("the star iteration diverged")
         tracker.count("rounds")
+        engine.offer_point()
         schedule.record(estimate, tracker.upper_bound)
         if schedule.rounds % 8 == 0 and not tracker.suffices(estimate):
             round_distances(tracker, engine.distances())

@@ -14,14 +14,16 @@ from ...common.kernels.sync import together
 from ...common.sdp.cliques.pool import Pool, empty_pool
 from ...common.sdp.cliques.renewal import renew_cliques
 from ...common.sdp.cliques.search import Found
+from ...common.sdp.model import Rows
 from ...common.sdp.ordering import roles, subsets
 from ...common.tracker import Tracker
 from ..fixings import Fixings
 from .blocks import exact_blocks, lean_blocks, squared, step_blocks
 from .evidence import StarEvidence
 from .pricing import fill_costs, price, rebuild, to_stars
-from .rule_rows import inner_places, price_rule_rows, rule_rows
+from .rule_rows import RuleRows, inner_places, price_rule_rows, rule_rows
 from .schedule import Blocks
+from .solution import star_solution
 from .state import empty_stars
 from .sweeps import extrapolate, iterate
 from .ties import Ties, no_ties, ties_for
@@ -57,6 +59,7 @@ class Engine:
             no_ties(n),
         )
         self.rows = rule_rows(rules, self.stars.row_start)
+        self.own_rows: Rows | None = None  # A user's cuts, if `rows` stands for them.
         self._cost, self._reduced = np.zeros_like(self.stars.x), np.zeros_like(self.stars.x)
         self._point = self._reduced  # Each is filled anew where it is needed.
         self._sums = np.zeros((3, n))
@@ -149,6 +152,17 @@ class Engine:
             bound -= _ALLOWANCE * abs(bound)
         self._tracker.counters["cuts"] = int(self.pool.counts.sum())
         self._tracker.offer_bound(bound, evidence)
+
+    def offer_point(self) -> None:
+        if self._tracker.keeps_points:
+            pool = self.pool._replace(multipliers=self.pool.multipliers.copy())
+            own = self.own_rows and (self.own_rows, self.rows.multipliers.copy())
+            state = self.stars.centre.copy(), pool, own, self.sigma
+            self._tracker.offer_point(partial(star_solution, self._tracker.instance, *state))
+
+    def hold_own(self, own: Rows, rows: RuleRows) -> None:
+        """Only rows without a multiplier may come or go."""
+        self.own_rows, self.rows, self._earlier[-1] = own, rows, rows.multipliers.copy()
 
     def reduced_costs(self, evidence: StarEvidence) -> Floats:
         """What its multipliers leave of the costs, by triple and times its σ."""
@@ -312,7 +326,7 @@ class Engine:
     def _price(self, block: Floats, trace: float) -> float:
         sides, least, size = self._reduce(block)
         # No sum has more terms than a star has entries and cuts; the blocks' products have n.
-        terms = self.n**2 + self.pool.multipliers.shape[1] + 2 * self.n
+        terms = self.n**2 + self.pool.multipliers.shape[1] + 2 * self.n + len(self.rows.sides)
         margin = EPSILON * (
             (terms * size + self.n**2 * trace) / self.sigma + (256 + 4 * self.n) * self._constant
         )

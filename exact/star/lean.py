@@ -49,6 +49,7 @@ def climb_lean(tracker: Tracker, step: float, schedule: Schedule) -> Ending:
         if not math.isfinite(estimate):
             raise ArithmeticError("the star iteration diverged")
         tracker.count("rounds")
+        engine.offer_point()
         schedule.record(estimate, tracker.upper_bound)
         round_seconds = tracker.seconds - began
         is_last = tracker.seconds_left < _SLACK * (round_seconds + (bound_seconds or round_seconds))

@@ -18,7 +18,7 @@ _ITERATIONS = 20  # In a round.
 _FIRST_STEP = 2 / 3  # Without blocks, the first σ is this multiple of the usual one.
 # Over-relaxation leaves a third of the error. It can end in a cycle, which plain steps then leave.
 _SWEEPS, _OVER_RELAXATION, _CYCLING_ROUNDS = 4, 1.6, 20
-_LEAST_VIOLATION = 1e-5
+LEAST_VIOLATION = 1e-5
 _PATIENCE = 400  # Rounds without a gain.
 # Every few rounds, σ is steered to keep the largest violation between these multiples of the
 # relative error. A longer step leaves the centre less feasible, and a shorter one the bound behind.
@@ -30,7 +30,7 @@ class Triangles:
     """The cuts of BTW."""
 
     def renew(self, engine: Engine) -> None:
-        engine.renew_cliques(3, 0, _quota(engine), _LEAST_VIOLATION)
+        engine.renew_cliques(3, 0, _quota(engine), LEAST_VIOLATION)
 
     def seem_to_hold(self, engine: Engine, tolerance: float) -> bool:
         return engine.keeps(3, 0, tolerance, renew_cliques)
@@ -50,7 +50,7 @@ class Pentagons(Triangles):
 
     def renew(self, engine: Engine) -> None:
         search, self._missed = partial(renew_pentagons, self._missed), False
-        engine.renew_cliques(5, self._room(engine), _quota(engine), _LEAST_VIOLATION, search)
+        engine.renew_cliques(5, self._room(engine), _quota(engine), LEAST_VIOLATION, search)
 
     def seem_to_hold(self, engine: Engine, tolerance: float) -> bool:
         return engine.keeps(5, self._room(engine), tolerance, partial(renew_pentagons, False))
@@ -86,6 +86,7 @@ def solve_linear(
         if not math.isfinite(bound):
             raise ArithmeticError("the star iteration diverged")
         tracker.count("rounds")
+        engine.offer_point()
         if bound > best:
             gained_at = rounds if bound > best + accuracy / 100 * abs(bound) else gained_at
             best = bound

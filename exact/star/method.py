@@ -29,6 +29,7 @@ class StarBound(Method):
     momentum: float = option(0.9, "the most momentum between rounds", most=0.99)
 
     uses_rules = True
+    has_points: ClassVar[bool] = True
     libraries: ClassVar[tuple[str, ...]] = ("srflp.exact.star.climb", "srflp.exact.star.linear")
     warm_up_steps = tuple(
         f"srflp.exact.warm_up:{name}"

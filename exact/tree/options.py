@@ -1,7 +1,7 @@
 """The options of branch and bound."""
 
 from dataclasses import dataclass, fields
-from typing import Literal
+from typing import ClassVar, Literal
 
 from ...common.method import Method
 from ...common.options import option
@@ -12,6 +12,8 @@ Rule = Literal["triple", "least-fractional", "most-fractional", "r1", "r2"]
 
 @dataclass(frozen=True)
 class TreeOptions(StarBound):
+    has_points: ClassVar[bool] = False
+
     branching: Rule = option("triple", "the branching rule")
     bound: Literal["star", "penalty", "both"] = option(
         "star", "the nodes' bound; both lets penalty go on from the stars at the root"

@@ -6,10 +6,16 @@ import numpy as np
 
 from ...common.accuracy import NEARLY_FEASIBLE, charged
 from ...common.arrays import Floats, Ints
+from ...common.instance import Instance
 from ...common.layouts.insertion import iterated_search
 from ...common.layouts.rounding import round_matrix
+from ...common.relaxation.own_cuts import OwnCuts
+from ...common.relaxation.points import matrix_solution
+from ...common.relaxation.solution import Solution
+from ...common.sdp.cuts import WIDTH, cut_rows
 from ...common.sdp.evidence import FactoredEvidence
 from ...common.sdp.factored.model import StarModel
+from ...common.sdp.factored.proof import Multipliers
 from ...common.sdp.factored.prover import Candidate, Prover
 from ...common.sdp.factored.subspace import resized
 from ...common.sdp.families import THOROUGH
@@ -39,7 +45,7 @@ class FactoredAscent:
         self._memory = Memory(corrections, constraints.equations, tracker.team)
         evidence = partial(FactoredEvidence, options, tracker.instance)
         self._prover, self._unproven = Prover(tracker, model, evidence), 0
-        self._aiming_gap = _AIMING_GAP
+        self._own, self._aiming_gap = OwnCuts(tracker, options.own_families()), _AIMING_GAP
         self.factor: Floats = np.zeros((model.order, 0), np.float32)
         self._last_factor, self._centre = self.factor, Centre(self.factor, np.zeros(0))
         self._weights = self._balanced_weights()
@@ -50,7 +56,7 @@ class FactoredAscent:
         tracker, constraints, schedule = self._tracker, self.constraints, self.schedule
         settings = schedule.alpha, self._centre, self._weights, self._vectors
         self._dual = dual = FactoredDual(
-            tracker, self._model, constraints, *settings, with_cuts=bool(self._options.families)
+            tracker, self._model, constraints, *settings, with_cuts=self._options.has_cuts
         )
 
         def stop(_: Floats) -> bool:
@@ -75,6 +81,9 @@ class FactoredAscent:
         due = self._unproven >= wait or tracker.counters["rounds"] == 1
         self._unproven *= not due
         multipliers, shape = constraints.listed(), self._weights**-2
+        if tracker.keeps_points:
+            point = tracker.instance, self._model.fixed, self.factor, dual.infeasibility()
+            tracker.offer_point(partial(_solution, *point, multipliers, self._model.scale))
         self._promise = self._prover.consider(
             Candidate(multipliers, dual.least_shift(), shape), due
         )
@@ -133,7 +142,7 @@ class FactoredAscent:
         """Search the stars, and all of X only once they have nearly run dry. Return the finds."""
         options, constraints, n = self._options, self.constraints, self._model.n
         families, least = options.families, self.schedule.least_violation
-        if not families:
+        if not options.has_cuts:
             return 0
         count = max(int(options.new_cuts * n**2 * _MORE_CUTS), 1)
         far = self.schedule.racing and self._dual.infeasibility() > 0.01
@@ -146,9 +155,10 @@ class FactoredAscent:
         else:
             origins = constraints.drop(idle)
         if np.count_nonzero(origins < 0) <= count // 100:
-            cuts = self._search_thoroughly(count, least)
-            constraints.add(cuts)
-            origins = np.append(origins, np.full(len(cuts), -1))
+            constraints.add(self._search_thoroughly(count, least))
+        wanted = constraints.rows, count, least
+        constraints.add_own(self._own.for_matrix(self.factor, self._model.fixed, *wanted))
+        origins = np.append(origins, np.full(len(constraints.multipliers) - len(origins), -1))
         self._memory.follow(origins)
         return int(np.count_nonzero(origins < 0))
 
@@ -156,3 +166,16 @@ class FactoredAscent:
         separators = [THOROUGH[family] for family in self._options.families]
         matrix, known = self.factor @ self.factor.T, self.constraints.listed().all_cuts()
         return separate(self._tracker, self._model, matrix, known, separators, count, least)
+
+
+def _solution(
+    instance: Instance,
+    fixed: int,
+    factor: Floats,
+    violation: float,
+    multipliers: Multipliers,
+    scale: float,
+) -> Solution:
+    cuts = cut_rows(multipliers.cliques.as_cuts(WIDTH), len(factor)).then(multipliers.other_rows())
+    prices = scale * np.append(multipliers.held, multipliers.cuts_held)
+    return matrix_solution(instance, fixed, factor, violation, cuts, prices)

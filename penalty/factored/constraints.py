@@ -13,6 +13,7 @@ from ...common.sdp.cuts import cut_rows, no_cuts
 from ...common.sdp.factored.model import StarModel
 from ...common.sdp.factored.proof import Multipliers
 from ...common.sdp.factored.rows import Cliques, clique_residuals
+from ...common.sdp.model import Rows
 from ...common.tracker import Tracker
 
 _TRIES = 0.3  # Searches for a clique of each size in a star, over n².
@@ -27,7 +28,7 @@ class Constraints:
         self.multipliers: Floats = np.zeros(self.equations)
         self._pool = empty_pool(model.n)
         self.cliques = Cliques.of(self._pool)
-        self._set_others(no_cuts())
+        self._set_others(no_cuts(), cut_rows(no_cuts(), model.order))
         self._random = tracker.rng.integers(1, 2**63, (model.n, 16), dtype=np.uint64)
         self._salt = tracker.rng.integers(1, 2**58, 2 * model.n)
 
@@ -45,7 +46,7 @@ class Constraints:
 
     def listed(self) -> Multipliers:
         diagonal, equations, held, others = self.split(self.multipliers.copy())
-        return Multipliers(diagonal, equations, self.cliques, held, self.others, others)
+        return Multipliers(diagonal, equations, self.cliques, held, self.others, others, self.rows)
 
     def squared_norms(self, weights: Floats) -> Floats:
         """Those of the rows as forms in Z, where Y = diag(weights)·Z·diag(weights)."""
@@ -86,25 +87,36 @@ class Constraints:
         origins = np.append(np.arange(self.equations), np.where(kept > 0, kept, -1))
         self._pool, self.cliques = new, Cliques.of(new)
         if len(others):
-            self._set_others(self.others[others > 0])
+            self._keep_others(others > 0)
         self.multipliers = np.append(self.multipliers, 0)[origins]
         return origins
 
     def drop(self, idle: Ints) -> Ints:
         """As `renew_cliques`, for a pool that has none."""
-        self._set_others(self.others[~idle[self.equations :]])
+        self._keep_others(~idle[self.equations :])
         origins = np.flatnonzero(~idle | (np.arange(len(idle)) < self.equations))
         self.multipliers = self.multipliers[origins]
         return origins
 
     def add(self, cuts: Ints) -> None:
-        self._set_others(np.concatenate([self.others, cuts]))
+        self._append(cuts, cut_rows(cuts, self._model.order))
+
+    def add_own(self, rows: Rows) -> None:
+        """A user's rows, which stand as zeros among `others`."""
+        if len(rows.rhs):
+            self._append(no_cuts(len(rows.rhs)), rows)
+
+    def _append(self, cuts: Ints, rows: Rows) -> None:
+        self._set_others(np.concatenate([self.others, cuts]), self.rows.then(rows))
         self.multipliers = np.append(self.multipliers, np.zeros(len(cuts)))
 
-    def _set_others(self, cuts: Ints) -> None:
+    def _keep_others(self, wanted: Ints) -> None:
+        self._set_others(self.others[wanted], self.rows.only(np.flatnonzero(wanted)))
+
+    def _set_others(self, cuts: Ints, written: Rows) -> None:
         """`matrix` holds them as forms in the entries (p, q) that they read."""
         order = self._model.order
-        self.others, (rows, self.other_rhs) = cuts, cut_rows(cuts, order)
+        self.others, self.rows, rows = cuts, written, written.matrix
         entries, columns = np.unique(rows.indices, return_inverse=True)
         self.p, self.q = np.divmod(entries.astype(np.int64), order)
         self.matrix = sparse.csr_array((rows.data, columns, rows.indptr), (len(cuts), len(entries)))

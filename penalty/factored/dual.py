@@ -104,7 +104,7 @@ class FactoredDual:
         of_equations[:] = model.by_equation(self._cycles)
         if len(others):
             entries = other_entries(self.factor, constraints.p, constraints.q)
-            of_others[:] = constraints.matrix @ entries - constraints.other_rhs
+            of_others[:] = constraints.matrix @ entries - constraints.rows.rhs
         return np.nan, self.residuals * self._row_scale
 
     @property
@@ -117,8 +117,8 @@ class FactoredDual:
 
     @property
     def factor(self) -> Floats:
-        rank = self.rank
-        return self.vectors[:, :rank] * np.sqrt(self._space.values[:rank]) * self.weights[:, None]
+        values = np.maximum(self._space.values[: self.rank], 0)  # Rounding may upset their order.
+        return self.vectors[:, : self.rank] * np.sqrt(values) * self.weights[:, None]
 
     def least_shift(self) -> float:
         """About the least t for which C − A*(w) + t·W⁻² is semidefinite, and never more."""

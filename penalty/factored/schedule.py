@@ -30,12 +30,12 @@ class FactoredSchedule:
     @property
     def past_its_best(self) -> bool:
         """Whether double precision would do better from here, where it can be afforded."""
-        return self._idle > 8 or (self._rounds > _RACE and bool(self._options.families))
+        return self._idle > 8 or (self._rounds > _RACE and self._options.has_cuts)
 
     @property
     def racing(self) -> bool:
         """Without cuts a proof is rare, and a small α would only keep X from settling."""
-        return self._rounds <= _RACE and bool(self._options.families)
+        return self._rounds <= _RACE and self._options.has_cuts
 
     def advance(self, outcome: Outcome, new_cuts: int) -> None:
         options = self._options
@@ -50,10 +50,10 @@ class FactoredSchedule:
             self.finished = SOLVED
 
         self.least_violation = min(max(outcome.infeasibility, 2e-5), 1e-3)
-        steady = gained and self._rounds > 2 and (self.racing or not options.families)
+        steady = gained and self._rounds > 2 and (self.racing or not options.has_cuts)
         self.momentum = options.momentum if steady else 0.0
         # L-BFGS-B gains most late in a long run, and the last digits need those gains.
-        enough = max(3 * self._rounds, 40) if options.families else max(self._rounds, 25)
+        enough = max(3 * self._rounds, 40) if options.has_cuts else max(self._rounds, 25)
         self.evaluations = min(1.6 * self.evaluations, enough, 150)
         most_lag = _RACING_LAG if self.racing else _SETTLING_LAG * self.alpha
         if (self.racing and self._rounds <= _WARM_UP) or outcome.lag < most_lag / 2:

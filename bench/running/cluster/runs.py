@@ -26,7 +26,7 @@ def run_spread(
         while workers.busy or (waiting and not interrupt.is_set()):
             while workers.has_room and waiting and not interrupt.is_set():
                 number, job = waiting.popleft()
-                workers.submit(number, partial(_run_apart, *job[:3], job.with_proof), job.limits)
+                workers.submit(number, partial(_run_apart, *job[:3], job[4:]), job.limits)
             if interrupt.is_set():
                 workers.stop()
             for number, value in workers.collect():
@@ -36,6 +36,6 @@ def run_spread(
 
 
 def _run_apart(
-    instance: Instance, name: str, method: Method, with_proof: bool, limits: Limits
+    instance: Instance, name: str, method: Method, wanted: tuple[bool, ...], limits: Limits
 ) -> Result:
-    return run(Job(instance, name, method, limits, with_proof), isolate=True)
+    return run(Job(instance, name, method, limits, *wanted), isolate=True)

@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from ...arrays import EPSILON, Floats, Ints
 from ..cuts import WIDTH, cut_rows, no_cuts
+from ..model import Rows
 from .model import StarModel
 from .rows import Cliques, star_slack
 
@@ -27,21 +28,26 @@ class Multipliers(NamedTuple):
     held: Floats  # The cliques'.
     cuts: Ints = no_cuts()  # Cuts outside the pool of cliques,
     cuts_held: Floats = np.zeros(0)  # and theirs.
+    rows: Rows | None = None  # Those cuts written out. A user's stand as zeros among `cuts`.
+
+    def other_rows(self) -> Rows:
+        return self.rows or cut_rows(self.cuts, len(self.diagonal))
 
     def all_cuts(self) -> Ints:
         return np.concatenate([self.cliques.as_cuts(WIDTH), self.cuts])
 
     def dense(self) -> tuple[Ints, Floats]:
-        """The cuts and all multipliers, for an `SdpModel`. There (3.5) has the other sign."""
-        by_row = self.diagonal, -self.equations, self.held, self.cuts_held
-        return self.all_cuts(), np.concatenate(by_row)
+        """Our cuts and all multipliers, for an `SdpModel`. There (3.5) has the other sign."""
+        cuts = self.all_cuts()
+        held = np.append(self.held, self.cuts_held)[ours := cuts[:, 0] != 0]
+        return cuts[ours], np.concatenate([self.diagonal, -self.equations, held])
 
 
 def dual_value(model: StarModel, multipliers: Multipliers) -> float:
     """bᵀw in the instance's units: the bound, were the slack semidefinite. Not for reporting."""
     value = multipliers.diagonal.sum() + model.rhs @ multipliers.equations
-    for sizes, held in _sizes(multipliers):
-        value += (1 - sizes) / 2 @ held
+    value += (1 - multipliers.cliques.sizes()) / 2 @ multipliers.held
+    value += multipliers.other_rows().rhs @ multipliers.cuts_held
     return model.constant + model.scale * float(value)
 
 
@@ -65,14 +71,16 @@ def proven_bound(model: StarModel, multipliers: Multipliers, threads: int) -> fl
     size += 4 * model.rhs @ np.abs(multipliers.equations) + model.constant / model.scale
     terms = len(model.rhs) + model.order + 64
     for sizes, held in _sizes(multipliers):
-        size, terms = size + sizes**2 / 2 @ held, terms + len(held)
+        size, terms = size + sizes @ held, terms + len(held)
     margin += terms * size  # No sum has more terms than there are rows.
     return dual_value(model, multipliers) - model.scale * EPSILON * float(margin)
 
 
-def _sizes(multipliers: Multipliers) -> list[tuple[Ints, Floats]]:
-    others = np.count_nonzero(multipliers.cuts, axis=1), multipliers.cuts_held
-    return [(multipliers.cliques.sizes(), multipliers.held), others]
+def _sizes(multipliers: Multipliers) -> list[tuple[Floats, Floats]]:
+    """The cuts' sums of absolute coefficients and side, beside their multipliers."""
+    matrix, sides = multipliers.other_rows()
+    others = abs(matrix).sum(axis=1) + np.abs(sides), multipliers.cuts_held
+    return [(multipliers.cliques.sizes() ** 2 / 2, multipliers.held), others]
 
 
 def aimed(model: StarModel, multipliers: Multipliers, y: Floats) -> Multipliers:
@@ -98,7 +106,7 @@ def _slack_stars(model: StarModel, multipliers: Multipliers) -> Floats:
 
 def _other_pull(multipliers: Multipliers, order: int) -> tuple[Ints, Ints, Floats]:
     """The other cuts' terms p, q and coefficient of Y_pq, for p ≤ q."""
-    entries = cut_rows(multipliers.cuts, order).matrix.tocoo()
+    entries = multipliers.other_rows().matrix.tocoo()
     p, q = np.divmod(entries.col, order)
     return p, q, entries.data * multipliers.cuts_held[entries.row]
 

@@ -1,0 +1,1 @@
+"""The relaxations written out, for other solvers."""
