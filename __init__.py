@@ -21,8 +21,8 @@ from .common.result import Progress, Result
 from .common.tracker import Tracker
 from .common.version import VERSION
 from .exact.verifier import RejectedError, Verdict
-from .instances.download import download
-from .instances.generators import generate
+from .instances.collection.download import download
+from .instances.collection.generators import generate
 from .instances.inspection import Inspection
 from .instances.loading import inspect, load, save
 

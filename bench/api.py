@@ -16,10 +16,10 @@ from ..common.resources import usable_cores
 from ..common.result import Observer, Result
 from ..exact.certificate import CERTIFICATE, check_certificate
 from ..exact.verifier import Verdict
-from ..instances.bundled import DEFAULT_SET
+from ..instances.collection.bundled import DEFAULT_SET
 from ..instances.graphs.networks import is_graph
 from ..instances.loading import expand, load
-from ..instances.planning import GivenOrder, GivenRules, planned
+from ..instances.planning.planned import GivenOrder, GivenRules, planned
 from .registry import make_method
 from .reports import results
 from .reports.kinds import check_plan, picture_format, report_format

@@ -25,6 +25,7 @@ class Account:
     passed_over: list[Entry] = field(default_factory=list)
     # What may surprise the user. Every output repeats these.
     warnings: list[str] = field(default_factory=list)
+    guesses: list[str] = field(default_factory=list)
 
     def use(self, where: str, what: str) -> None:
         self.used.append(Entry(where, what))
@@ -41,6 +42,11 @@ class Account:
 
     def warn(self, warning: str) -> None:
         self.warnings.append(warning)
+
+    def guess(self, assumed: str, otherwise: str, flag: str) -> None:
+        """`flag` confirms what was assumed. `otherwise` says what else it could be."""
+        if (text := f"{assumed}. If so, say {flag}. Otherwise {otherwise}") not in self.guesses:
+            self.guesses.append(text)
 
     def notes(self) -> tuple[str, ...]:
         skipped = [

@@ -18,7 +18,7 @@ from .own_json import read_json
 from .parsed import Parsed
 from .plain import looks_plain, read_plain
 from .request import Request
-from .sheets.grid import Grid
+from .sheets.cells.grid import Grid
 from .sheets.reader import read_sheets
 from .sheets.saved.delimited import read_delimited
 from .sheets.saved.workbooks import is_workbook, read_workbook

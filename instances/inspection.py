@@ -16,6 +16,11 @@ class Inspection(NamedTuple):
     account: Account
 
     @property
+    def guesses(self) -> tuple[str, ...]:
+        """What the reader had to assume, each with the flag that settles it."""
+        return tuple(self.account.guesses)
+
+    @property
     def summary(self) -> str:
         """Flows are counted by pair, once any two directions have been added."""
         flows = self.instance.flows

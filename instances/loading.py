@@ -13,18 +13,18 @@ from ..common.files import write_atomically
 from ..common.instance import Instance, Reading
 from ..common.outputs import MODEL_ENDINGS, Kind, check_output
 from .account import Account
-from .bundled import bundled_files
-from .catalogue import catalogue
-from .download import cache_folder, is_cached
+from .collection.bundled import bundled_files
+from .collection.catalogue import catalogue
+from .collection.download import cache_folder, is_cached
 from .formats import read_file
 from .graphs.networks import is_graph, read_graph
 from .inspection import Inspection
-from .length_file import GivenLengths, given_lengths
 from .likeness import symmetric_if_rounded, warn_of_alike_names
 from .own_json import json_text
 from .parsed import Parsed
 from .plain import looks_plain, plain_text
-from .planning import GivenOrder, GivenRules, planned
+from .planning.length_file import GivenLengths, given_lengths
+from .planning.planned import GivenOrder, GivenRules, planned
 from .request import Columns, Decimal, Format, Request, Scores, parse_columns, parse_scores
 from .text import looks_garbled, no_such_file, read_bytes
 

@@ -10,7 +10,7 @@ from .account import Account, quoted
 from .graphs.networks import read_node_link
 from .parsed import Parsed, Stated
 from .request import Request
-from .sheets.grid import make_grid
+from .sheets.cells.grid import make_grid
 from .sheets.reader import read_sheets
 
 FORMAT = 3  # For flows whose sums would lose digits. Others keep 2 if there are rules, or else 1.

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from srflp.instances.catalogue import catalogue
+from srflp.instances.collection.catalogue import catalogue
 
 BENCH = str(Path(sys.executable).with_name("bench"))
 

@@ -6,10 +6,10 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from ...common.figures import number
-from ...instances.bundled import bundled_files
-from ...instances.catalogue import catalogue
-from ...instances.download import CLASSICAL, SOURCE, download, is_cached, members
-from ...instances.generators import Kind, generate
+from ...instances.collection.bundled import bundled_files
+from ...instances.collection.catalogue import catalogue
+from ...instances.collection.download import CLASSICAL, SOURCE, download, is_cached, members
+from ...instances.collection.generators import Kind, generate
 from ...instances.loading import load, save
 from ...instances.plain import plain_text
 from ..reports.table import Table

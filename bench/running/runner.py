@@ -12,7 +12,7 @@ from ...common.limits import Limits
 from ...common.method import Method, asking
 from ...common.result import Observer, Result
 from ...common.tracker import Tracker
-from ...instances.catalogue import published
+from ...instances.collection.catalogue import published
 from .environment import environment
 
 

@@ -15,7 +15,7 @@ from ...common.figures import number
 from ...common.files import write_atomically
 from ...common.limits import Limits
 from ...common.result import Result, relative_gap
-from ...instances.generators import generate
+from ...instances.collection.generators import generate
 from ..api import Options, Source, check_options_apply, gather, make_limits, plan
 from ..reports.kinds import picture_format
 from ..reports.slides import Bar, Line, Panel, Slide

@@ -10,7 +10,7 @@ from ...common.instance import Instance
 from ...common.limits import Limits
 from ...common.method import Method
 from ...common.result import Result
-from ...instances.generators import generate
+from ...instances.collection.generators import generate
 from ..api import Options, Source, gather, make_limits, plan
 from ..models.csdp import csdp_value, has_csdp
 from ..models.export import of_run, whole

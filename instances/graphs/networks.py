@@ -16,8 +16,8 @@ from ..account import Account, quoted, some
 from ..edges import Edges
 from ..parsed import Parsed
 from ..request import NO_COLUMN, Request
-from ..sheets import headings
-from ..sheets.header import is_flow_heading
+from ..sheets.columns import headings
+from ..sheets.columns.header import is_flow_heading
 from ..text import lines_of
 from .words import real
 

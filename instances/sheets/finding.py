@@ -8,17 +8,17 @@ from ...common.errors import InputError
 from ...common.names import key
 from ..likeness import loose
 from ..request import Request
-from . import headings
-from .bare_list import find_bare_list
-from .cells import NUMBER
-from .chart_finding import find_charts
-from .flow_list import FlowList, find_ends
-from .grid import Grid, Span
-from .header import possible_headers
-from .headings import means, words
-from .lengths import SideTable, headed_lengths, table_height
-from .matrix import find_matrix
-from .routings import Routings, find_routings
+from .cells.contents import NUMBER
+from .cells.grid import Grid, Span
+from .charts.finding import find_charts
+from .charts.matrix import find_matrix
+from .columns import headings
+from .columns.header import possible_headers
+from .columns.headings import means, words
+from .lengths.tables import SideTable, headed_lengths, table_height
+from .lists.bare import find_bare_list
+from .lists.flow_list import FlowList, find_ends
+from .routings.routing import Routings, find_routings
 from .table import Table
 
 

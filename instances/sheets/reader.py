@@ -10,15 +10,15 @@ from ...common.errors import InputError, TooLargeError, unknown
 from ...common.names import key
 from ..account import Account, counted, some
 from ..parsed import Parsed
+from ..planning.rule_file import is_rule_sheet, rules_in_sheet
 from ..request import Request
-from ..rule_file import is_rule_sheet, rules_in_sheet
-from .bare_list import is_evident
-from .cells import name_key
-from .chart import Chart
+from .cells.contents import name_key
+from .cells.grid import Grid, letters, parse_span
+from .charts.chart import Chart
 from .finding import Found, find_tables, guess_table
-from .flow_list import FlowList
-from .grid import Grid, letters, parse_span
-from .length_choice import find_lengths, with_lengths
+from .lengths.choice import find_lengths, with_lengths
+from .lists.bare import is_evident
+from .lists.flow_list import FlowList
 from .table import Context, Read, Table
 
 NO_LENGTHS = (

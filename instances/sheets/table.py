@@ -6,7 +6,7 @@ from ...common.errors import InputError
 from ..account import Account
 from ..parsed import Parsed
 from ..request import Request
-from .grid import Grid
+from .cells.grid import Grid
 
 
 class Context(NamedTuple):

@@ -7,7 +7,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 
 import srflp
-from srflp.instances.catalogue import catalogue, published
+from srflp.instances.collection.catalogue import catalogue, published
 from tests.helpers import SHARED, needs_shared
 
 FILE = b"3\n3 5 6\n0 4 8\n4 0 9\n8 9 0\n"

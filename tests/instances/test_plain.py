@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import srflp
-from srflp.instances.bundled import bundled_files
-from srflp.instances.catalogue import catalogue, published
+from srflp.instances.collection.bundled import bundled_files
+from srflp.instances.collection.catalogue import catalogue, published
 from tests.helpers import SHARED, needs_shared, public, seeded
 
 CLEAN = "3\n3 5 6\n0 4 8\n4 0 9\n8 9 0\n"

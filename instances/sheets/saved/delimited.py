@@ -12,8 +12,8 @@ from ....common.instance import MAX_FACILITIES
 from ....common.names import key
 from ...account import Account
 from ...text import lines_of
-from ..cells import readings
-from ..grid import Grid, check_cells, make_grid
+from ..cells.contents import readings
+from ..cells.grid import Grid, check_cells, make_grid
 
 _HEAD_LINES = 60
 _COMMENT = re.compile(r"[#%]|(?:^|\s)//")

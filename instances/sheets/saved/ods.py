@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
 from ....common.errors import InputError
-from ..cells import Cell
-from ..grid import Grid, Span, check_cells, make_grid
+from ..cells.contents import Cell
+from ..cells.grid import Grid, Span, check_cells, make_grid
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"

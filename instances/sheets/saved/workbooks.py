@@ -6,8 +6,8 @@ from typing import Any
 
 from ....common.errors import InputError, TooLargeError
 from ...text import MAX_FILE_BYTES
-from ..cells import Cell
-from ..grid import Grid, Span, make_grid
+from ..cells.contents import Cell
+from ..cells.grid import Grid, Span, make_grid
 from .ods import read_ods
 from .xlsx import read_xlsx
 

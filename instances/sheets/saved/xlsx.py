@@ -14,8 +14,8 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from ....common.errors import InputError
-from ..cells import Cell
-from ..grid import MAX_CELLS, Grid, column_number, make_grid, parse_span
+from ..cells.contents import Cell
+from ..cells.grid import MAX_CELLS, Grid, column_number, make_grid, parse_span
 
 _MOST_ROWS = 1_048_576
 _PLACE = re.compile(rb"""\br=["']([A-Z]{1,3})(\d+)""")

@@ -1,0 +1,1 @@
+"""What a planner adds from other files: rules, today's order and lengths."""

@@ -1,0 +1,1 @@
+"""From-to charts, relationship charts and bare matrices."""

@@ -1,0 +1,1 @@
+"""Headers, and the role of each column."""

@@ -1,0 +1,1 @@
+"""Tables of names with a number each."""

@@ -1,0 +1,1 @@
+"""Lists of flows, and logs of moves."""

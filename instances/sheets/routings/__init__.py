@@ -1,0 +1,1 @@
+"""Parts with their routes and volumes."""
