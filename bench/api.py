@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..common.errors import InputError
+from ..common.guesses import announce
 from ..common.instance import Instance
 from ..common.limits import Limits
 from ..common.method import Method
@@ -63,6 +64,7 @@ def solve(
     plot: str | Path | None = None,
     rules: GivenRules | None = None,
     current: GivenOrder | None = None,
+    strict: bool = False,
     report: str | Path | None = None,
     out: str | Path | None = None,
     force: bool = False,
@@ -74,11 +76,15 @@ def solve(
 
     `solution` fills `Result.solution`, and may name a file for it.
     `on_result` gets the result before any file is written, which could fail.
+    `strict` refuses an instance, rules or today's layout whose reading needed a guess.
     """
     if runner and observer:
         raise InputError("give observer or runner, not both: a runner reports its own progress")
     threads = settings.get("threads")
-    instance = planned(one_instance(instance), rules, current)
+    given = instance if isinstance(instance, Instance) else load(instance, strict=strict)
+    instance = planned(given, rules, current)
+    announced = 0 if strict else len(given.guesses)
+    announce(instance.name, instance.guesses[announced:], strict)
     job = plan_one(instance, method, options, make_limits(**settings))
     proof, saved, picture = _path(certificate), _path(checkpoint), _path(plot)
     points = Points(solution, _path(heat_map), _log.warning)

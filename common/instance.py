@@ -57,6 +57,7 @@ class Instance:
         self.name = name
         self.sources: tuple[str, ...] = ()  # The files that it was read from.
         self.read_as = ""  # What was read from where, unless the format leaves no doubt.
+        self.guesses: tuple[str, ...] = ()  # What its reader had to assume.
         lengths, flows, names = aligned(lengths, flows, names)
         self.lengths = _numbers(lengths, "lengths")
         if self.lengths.ndim != 1:

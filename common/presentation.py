@@ -28,6 +28,7 @@ def about_layout(instance: Instance, order: tuple[int, ...]) -> dict[str, Any]:
             (at // instance.n + 1, at % instance.n + 1, float(flows[at])) for at in heaviest
         ),
         "notes": instance.notes,
+        "guesses": instance.guesses,
         "read_as": instance.read_as,
         "rules": tuple(rule.row(instance.names) for rule in instance.rules) or None,
         "current": instance.current and _compared(instance, order, instance.current),

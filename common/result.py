@@ -109,6 +109,7 @@ class Result:
     traceback: str | None = None
     own_cuts: tuple[str, ...] = ()
     solution: Solution | None = field(default=None, compare=False)
+    guesses: tuple[str, ...] = ()
 
     @property
     def gap(self) -> float | None:
@@ -155,7 +156,7 @@ class Result:
             lines.append(
                 f"today: {number(self.current['cost'])}, saving {number(self.current['saving'])}"
             )
-        return "\n  ".join(lines)
+        return "\n  ".join([*lines, *(f"guess: {guess}" for guess in self.guesses)])
 
     def _headline(self) -> str:
         cost, is_closed = rounded_cost(self.upper_bound), self.lower_bound == self.upper_bound
@@ -178,6 +179,7 @@ class Result:
         )
         strip = f'<div style="display:flex">{boxes}</div>'
         summary = f"<p>{escape(self._headline())}</p>"
+        summary += "".join(f"<p><b>Guess:</b> {escape(guess)}</p>" for guess in self.guesses)
         return f'<div class="tex2jax_ignore mathjax_ignore">{summary}{strip}</div>'
 
 

@@ -18,7 +18,7 @@ class Inspection(NamedTuple):
     @property
     def guesses(self) -> tuple[str, ...]:
         """What the reader had to assume, each with the flag that settles it."""
-        return tuple(self.account.guesses)
+        return self.instance.guesses
 
     @property
     def summary(self) -> str:
@@ -51,6 +51,7 @@ class Inspection(NamedTuple):
             "checked": [{"where": entry.where, "what": entry.what} for entry in account.checked],
             "passed_over": [entry._asdict() for entry in account.passed_over],
             "notes": list(instance.notes),
+            "guesses": list(self.guesses),
         }
 
     def __str__(self) -> str:
@@ -71,6 +72,7 @@ class Inspection(NamedTuple):
             for note in self.instance.notes
             if not note.startswith("passed over")
         ]
+        lines += [("guess", guess) for guess in self.guesses]
         return "\n".join(f"{title:<12} {text}" for title, text in lines)
 
     def __repr__(self) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..common.errors import InputError
 from ..common.files import write_atomically
+from ..common.guesses import announce
 from ..common.instance import Instance, Reading
 from ..common.outputs import MODEL_ENDINGS, Kind, check_output
 from .account import Account
@@ -52,12 +53,14 @@ def load(
     scores: Scores | None = None,
     rules: GivenRules | None = None,
     current: GivenOrder | None = None,
+    strict: bool = False,
 ) -> Instance:
     """Read a file, a bundled or downloaded instance by its name, or a networkx graph.
 
     `lengths` is a second file of names and lengths, a mapping, or one length for every facility.
     `cells` is the flows' range, like "B2:G9". `columns` is like {"flow": "Trips", "length": "D"}.
     `rules` is a file or a list of rows, and `current` a file, an order or "as-listed".
+    Whatever had to be guessed is logged as a warning, or with `strict` raised as an InputError.
     """
     return inspect(**locals()).instance
 
@@ -72,6 +75,7 @@ def inspect(
     scores: Scores | None = None,
     rules: GivenRules | None = None,
     current: GivenOrder | None = None,
+    strict: bool = False,
     **how: Any,
 ) -> Inspection:
     """As `load`, with what each part of the file was taken for."""
@@ -108,6 +112,7 @@ def inspect(
         own._replace(where=f"{source}: {own.where}".removesuffix(": ")) for own in stated
     )
     instance = planned(instance, rules, current, stated, request.encoding, account)
+    announce(source if path else name, instance.guesses, strict)
     inspection = Inspection(instance, account)
     if account.format not in _OWN_FORMATS:
         instance.read_as = inspection.summary

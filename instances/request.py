@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 from ..common.decimals import parse_number
 from ..common.errors import InputError, unknown
 from ..common.instance import Reading
+from ..common.names import key
 
 Decimal = Literal["auto", "point", "comma"]
 Format = Literal[
@@ -25,7 +26,7 @@ Format = Literal[
     "graphml",
     "gml",
 ]
-Columns = str | Mapping[str, str | int]
+Columns = str | Sequence[str] | Mapping[str, str | int]
 Scores = str | Mapping[str, float]
 
 SCORES_EXAMPLE = "A=16,E=8,I=4,O=2,U=0"
@@ -77,13 +78,23 @@ def parse_scores(scores: Scores | None) -> dict[str, float]:
 
 
 def parse_columns(columns: Columns | None) -> dict[str, str]:
-    """From "from=A,to=B", in which a heading may hold commas, or from a mapping."""
-    if isinstance(columns, str):
-        parts = [part.partition("=") for part in re.split(r",(?=\s*\w+\s*=)", columns)]
-        if not all(column.strip() for _, _, column in parts):
-            raise InputError(f"--columns takes a list like from=A,to=B,flow=Trips, not '{columns}'")
-        columns = {role.strip().lower(): column for role, _, column in parts}
-    for role in columns or ():
+    """From "from=A,to=B", in which a heading may hold commas, from several such, or a mapping."""
+    stated: dict[str, str] = {}
+    for role, given in columns.items() if isinstance(columns, Mapping) else _pairs(columns or ()):
         if role not in ROLES:
             raise unknown("role of a column", role, ROLES)
-    return {role: str(column).strip() for role, column in (columns or {}).items()}
+        column = str(given).strip()
+        if key(stated.setdefault(role, column)) != key(column):
+            raise InputError(f"--columns gives {role} two columns, '{stated[role]}' and '{column}'")
+    return stated
+
+
+def _pairs(lists: str | Sequence[str]) -> Iterator[tuple[str, str]]:
+    for text in [lists] if isinstance(lists, str) else lists:
+        for part in re.split(r",(?=\s*\w+\s*=)", str(text)):
+            role, _, column = part.partition("=")
+            if not column.strip():
+                raise InputError(
+                    f"--columns takes a list like from=A,to=B,flow=Trips, not '{text}'"
+                )
+            yield role.strip().lower(), column

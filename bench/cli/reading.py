@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from ...common import instance
-from ...instances.request import SCORES_EXAMPLE, Decimal, Format
+from ...instances.request import ROLES, SCORES_EXAMPLE, Decimal, Format
 from .flags import parse_decimal
 
 Reading = dict[str, Any]  # The arguments of `load`.
@@ -51,10 +51,10 @@ def _reading(
         str | None, Option("--cells", "--range", metavar="B2:G9", help="The cells of flows.")
     ] = None,
     columns: Annotated[
-        str | None,
+        list[str] | None,
         Option(
             metavar="ROLE=COLUMN,...",
-            help="By heading or letter, for from, to, flow, length, name, part, step, route.",
+            help=f"Repeatable. By heading or letter, for {', '.join(ROLES)}.",
         ),
     ] = None,
     scores: Annotated[
@@ -68,6 +68,9 @@ def _reading(
     format: Annotated[
         Format, Option("--input-format", help="By default the content decides.")
     ] = "auto",
+    strict: Annotated[
+        bool, Option("--strict", help="Refuse a file if its reading needs a guess.")
+    ] = False,
 ) -> Reading:
     how = dict(locals())
     del how["rule"]

@@ -114,12 +114,13 @@ def verify_certificate(
 ) -> None:
     """Recompute a certificate's bound in exact arithmetic."""
     instance = load(source, **how)
+    guessed = {"guesses": list(instance.guesses)}
     try:
         verdict = api.verify(instance, certificate)
     except RejectedError as error:
         warn(f"rejected: {error}")
         if json:
-            say_json({"format": 1, "valid": False, "message": str(error)})
+            say_json({"format": 1, "valid": False, "message": str(error), **guessed})
         raise Exit(1) from None
     cost, lower = float(verdict.cost), float(verdict.lower_bound)
     gap: float | None
@@ -137,8 +138,10 @@ def verify_certificate(
             "upper_bound": cost,
             "gap": gap,
         }
-        say_json({"format": 1, "valid": True, **figures, "message": message})
+        say_json({"format": 1, "valid": True, **figures, "message": message, **guessed})
     else:
         say(f"verified: {message}")
         for note in filter(None, (instance.read_as, *instance.notes)):
             say(f"{instance.name}: {note}")
+        for guess in instance.guesses:
+            say(f"The verdict rests on a guess: {guess}")

@@ -18,7 +18,14 @@ from .statistics import (
     typical,
 )
 from .table import Table
-from .tables import STARTING_LAYOUT_NOTE, credited_cost, lower_text, own_cuts_notes, published_text
+from .tables import (
+    STARTING_LAYOUT_NOTE,
+    credited_cost,
+    guess_notes,
+    lower_text,
+    own_cuts_notes,
+    published_text,
+)
 from .values import (
     MARKS,
     NOT_RUN,
@@ -197,6 +204,7 @@ class ByInstance:
                 record[f"{method} value"] = value(run) if run else None
                 record[f"{method} value gap"] = row.gap(method, value_gap)
                 record[f"{method} short of value"] = row.shortfall(method)
+            record["guesses"] = " | ".join(_guesses(row))
             records.append(record)
         return records
 
@@ -209,6 +217,7 @@ class ByInstance:
                 for m in self.methods
                 for key, figure in summed(members, m).items()
             }
+            | {"guessed instances": sum(bool(_guesses(row)) for row in members)}
             for title, members in self._families()
         ]
 
@@ -256,7 +265,7 @@ class ByInstance:
                 )
             if any(row.runs[method].ignored_rules for row in self.rows if method in row.runs):
                 notes.append(f"The bounds of {method} ignore the rules.")
-        return notes + [f"{line}." for line in self._mixed]
+        return notes + [f"{line}." for line in self._mixed] + guess_notes(self._runs())
 
 
 def _highest(figures: dict[str, float]) -> list[str]:
@@ -283,6 +292,10 @@ def _thesis_run(row: Row) -> dict[str, float]:
 def _thesis_cells(row: Row) -> list[str]:
     run = _thesis_run(row)
     return [f"{run['bound']:.13g}", f"{run['seconds']:.13g}"] if run else ["-", "-"]
+
+
+def _guesses(row: Row) -> list[str]:
+    return list(dict.fromkeys(guess for run in row.runs.values() for guess in run.guesses))
 
 
 def _sizes(rows: list[Row]) -> str:

@@ -36,6 +36,7 @@ def records(results: Sequence[Result]) -> list[dict[str, Any]]:
             "value_gap": value_gap(result, result.upper_bound),
             "short_of_value": shortfall(result),
             "own_cuts": "; ".join(result.own_cuts),
+            "guesses": " | ".join(result.guesses),
         }
         for result in results
     ]

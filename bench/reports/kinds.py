@@ -32,7 +32,8 @@ PLAN_MARK = b"srflp plan"
 _PLANS = {
     ".html": rb'(?s)<!doctype html>.{0,200}content="' + PLAN_MARK,
     ".xlsx": rb"(?s)PK.*" + PLAN_MARK + rb"\Z",
-    ".csv": rb"(\xef\xbb\xbf)?place,name,length,left edge,centre,right edge,today's place\n",
+    ".csv": rb"(\xef\xbb\xbf)?place,name,length,left edge,centre,right edge,today's place"
+    rb"(,guesses)?\n",
 }
 _PICTURES = {".svg": b"<?xml", ".png": b"\x89PNG", ".pdf": b"%PDF"}
 

@@ -8,7 +8,7 @@ from ...common.result import Result, relative_gap
 from .by_instance import ByInstance, Row
 from .statistics import SHIFT_SECONDS, grouped, told_apart
 from .table import Table, printable
-from .tables import lower_text, methods_table, remarks, results_table, short_cost
+from .tables import guess_notes, lower_text, methods_table, remarks, results_table, short_cost
 from .templates import asset, template
 from .values import (
     MARKS,
@@ -42,11 +42,18 @@ def as_page(results: Sequence[Result]) -> str:
         "instances": [_instance(row, by_instance.methods) for row in by_instance.rows],
         "runs": runs,  # The instance and method of each row in the table of runs.
     }
+    guesses = guess_notes(results)
+
+    def without_guesses(table: Table) -> Table:
+        """They stand at the top of the page."""
+        return table._replace(notes=[note for note in table.notes if note not in guesses])
+
     page = template("page.html").render(
         data=data,
-        by_instance=by_instance.table(),
-        families=by_instance.families(),
-        runs=results_table(results, thesis=True),
+        guesses=guesses,
+        by_instance=without_guesses(by_instance.table()),
+        families=without_guesses(by_instance.families()),
+        runs=without_guesses(results_table(results, thesis=True)),
         remarks=remarks(results, layouts=False),
         methods=methods_table(results),
         shift=SHIFT_SECONDS,

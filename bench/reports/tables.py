@@ -73,6 +73,11 @@ def own_cuts_notes(results: Iterable[Result]) -> list[str]:
     ]
 
 
+def guess_notes(results: Iterable[Result]) -> list[str]:
+    guesses = dict.fromkeys((r.instance, guess) for r in results for guess in r.guesses)
+    return [f"The figures of {name} rest on a guess: {guess}." for name, guess in guesses]
+
+
 def published_text(result: Result) -> str:
     if result.published is None:
         return ""
@@ -92,6 +97,7 @@ def results_table(results: Sequence[Result], *, thesis: bool = False, names: boo
     words = [at for at, title in enumerate(header) if title in _WORDS]
     notes = [STARTING_LAYOUT_NOTE] * any(row["cost"].startswith("(") for row in rows)
     notes += gap_notes(results) + mark_notes(row["value"] for row in rows) + own_cuts_notes(results)
+    notes += guess_notes(results)
     return Table(header, [[row[title] for title in header] for row in rows], words, notes=notes)
 
 
@@ -219,5 +225,6 @@ def summary(result: Result) -> list[tuple[str, str]]:
         ("note", _NOT_ITS_LAYOUT.format(result.method) * has_starting_layout(result)),
         ("read", result.read_as),
         *(("note", note) for note in result.notes),
+        *(("guess", guess) for guess in result.guesses),
     ]
     return [(title, text) for title, text in lines if text]

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ...common.errors import InputError
 from ...common.files import check_writable, write_atomically
+from ...common.guesses import announce
 from ...common.presentation import about_layout
 from ...common.result import NewerFormatError, Result
 from ...instances.text import decode
@@ -52,7 +53,10 @@ class Store:
             return None
         if result.status not in _FINISHED:
             return None
-        return replace(result, **about_layout(job.instance, result.order))
+        found = replace(result, **about_layout(job.instance, result.order))
+        if found.instance == result.instance and found.guesses != result.guesses:
+            self.put(job, found)  # A report must not warn of a guess that has since been settled.
+        return found
 
     def put(self, job: Job, result: Result) -> None:
         if result.status != "interrupted":
@@ -103,6 +107,8 @@ def read_results(path: Path, warn: Callable[[str], None]) -> list[Result]:
         results.sort(key=lambda r: (r.n, r.instance, r.method, r.limits.get("seed", 0)))
     if not results:
         raise InputError(f"{path}: holds no results")
+    for instance, guesses in dict.fromkeys((r.instance, r.guesses) for r in results):
+        announce(instance, guesses)
     return results
 
 

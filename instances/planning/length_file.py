@@ -80,6 +80,7 @@ class LengthFile:
             entries: list[Entry] = getattr(own, part)
             getattr(account, part).extend(e._replace(where=f"{name}, {e.where}") for e in entries)
         account.warnings += own.warnings
+        account.guesses += own.guesses
         account.lengths_from = f"{own.lengths_from} in {name}"
         return parsed
 

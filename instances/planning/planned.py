@@ -52,6 +52,7 @@ def planned(
         instance = instance.with_current(current)
     instance.sources += tuple(str(file.absolute()) for file in files)
     instance.notes += tuple(account.warnings[earlier:])
+    instance.guesses = tuple(dict.fromkeys([*instance.guesses, *account.guesses]))
     return instance
 
 

@@ -47,22 +47,28 @@ def flow_rows(instance: Instance, result: Result) -> Rows:
 
 
 def summary_rows(instance: Instance, result: Result) -> Rows:
-    rows: Rows = [["item", "value"], ["instance", result.instance], ["cost", result.upper_bound]]
+    rows: Rows = [["item", "value"], *(["guess", guess] for guess in result.guesses)]
+    rows += [["instance", result.instance], ["cost", result.upper_bound]]
     rows += [["lower bound", result.lower_bound], ["status", result.status]]
     if today := result.current:
         rows += [["today's cost", today["cost"]], ["saving", today["saving"]]]
         rows.append(["saving as a share", today["saving_share"]])
     rows += [["clearance", instance.clearance], ["length of the row", facility_rows(result)[-1][5]]]
-    shown = ("cost", "bound", "today", "saving")
+    shown = ("cost", "bound", "today", "saving", "guess")
     return rows + [[title, text] for title, text in summary(result) if title not in shown]
 
 
 def as_csv(result: Result) -> bytes:
-    return for_excel(csv_text(facility_rows(result)))
+    header, first, *others = rows = facility_rows(result)
+    if result.guesses:  # In a column, so that the file stays one table.
+        guesses = " | ".join(result.guesses)
+        rows = [[*header, "guesses"], [*first, guesses], *([*row, None] for row in others)]
+    return for_excel(csv_text(rows))
 
 
 def as_workbook(instance: Instance, result: Result) -> bytes:
     from openpyxl import Workbook
+    from openpyxl.styles import PatternFill
 
     book = Workbook()
     book.remove(book.active)
@@ -75,6 +81,10 @@ def as_workbook(instance: Instance, result: Result) -> bytes:
     ]
     for cell in shares:
         cell.number_format = "0.0%"
+    for row in range(2, 2 + len(result.guesses)):
+        book.active = overview  # The workbook opens on its guesses.
+        for cell in overview[row]:
+            cell.fill = PatternFill("solid", fgColor="FFF3D6")
     book.save(buffer := io.BytesIO())
     # A spreadsheet program drops the comment, so a plan that the user has worked on is theirs.
     with zipfile.ZipFile(buffer, "a") as archive:

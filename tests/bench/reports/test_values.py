@@ -105,9 +105,9 @@ def test_new_csv_columns_come_last_and_gaps_keep_their_meaning():
     )
     gap = str((20 - 19.2) / 19.2)
     assert own["gap"] == by_instance["btw gap"] == by_family["btw mean gap"] == "0.0"
-    assert list(own.values())[-4:] == ["19.2", gap, "stall", ""]
-    assert list(by_instance.values())[-6:] == ["19.2", gap, "stall", "", "", ""]
-    assert list(by_family.values())[-4:] == [gap, "1", "", ""]
+    assert list(own.values())[-5:] == ["19.2", gap, "stall", "", ""]
+    assert list(by_instance.values())[-7:] == ["19.2", gap, "stall", "", "", "", ""]
+    assert list(by_family.values())[-5:] == [gap, "1", "", "", "0"]
 
 
 def test_a_users_cuts_are_noted_and_never_pooled():
