@@ -51,7 +51,7 @@ class Instance:
         name: str = "instance",
         clearance: float = 0.0,
         reading: Reading = "auto",
-        rules: Iterable[Row] | str = (),
+        rules: Iterable[Row] | str | None = (),
         current: Order | str | None = None,
     ) -> None:
         self.name = name
@@ -92,7 +92,7 @@ class Instance:
         # Some order from 0 that keeps the rules, unless none was quick to find.
         self.allowed_layout: list[int] | None = list(range(self.n))
         self.current: tuple[int, ...] | None = None  # Today's order, numbered from 1.
-        self._add_rules(rules)
+        self._add_rules(() if rules is None else rules)
         self._set_current(current)
 
     def with_rules(self, rules: Iterable[Row] | str) -> "Instance":

@@ -232,7 +232,9 @@ class Tracker:
         if not self.own_cuts:
             return ""
         names, unproved = " and ".join(self.own_cuts), self.counters.get("own_rows_unproved")
-        if not self.counters.get("own_rows"):
+        if "own_rows" not in self.counters:
+            return f"; the run ended before it asked {names} for rows"
+        if not self.counters["own_rows"]:
             return f"; {names} gave no violated row"
         checked = (
             f"{unproved:.0f} of them checked only against some"

@@ -131,7 +131,7 @@ def _is_whole(job: Job, model: Model, cuts: WhichCuts) -> bool:
 def _built(job: Job, model: Model, result: Result | None) -> Relaxation:
     held = result.solution.cuts if result and result.solution else None
     model.build(held)
-    lines = [f"{job.name} for {job.instance.name}: {model.size()}"]
+    lines = [f"{job.name} for {job.instance.name}: {model.size()}."]
     if result is None:
         count = sum(own.count for own in model.cut_sets)
         lines.append(f"It is whole, with all its {count:,} cuts." if count else "It is whole.")

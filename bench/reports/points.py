@@ -61,7 +61,7 @@ def plot_solutions(
     from .plots.point import draw_points
 
     same = [result for result in given if result.fingerprint == drawn[0].fingerprint]
-    best = min(same, key=lambda result: result.upper_bound)
+    best = min(same, key=lambda result: (result.upper_bound, result.status != "optimal"))
     write_atomically(Path(path), draw_points(drawn, best, format))
 
 

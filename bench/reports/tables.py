@@ -68,7 +68,7 @@ def _compared_gap_text(result: Result) -> str:
 def own_cuts_notes(results: Iterable[Result]) -> list[str]:
     methods = {result.method: ", ".join(result.own_cuts) for result in results if result.own_cuts}
     return [
-        f"The bounds and proofs of {method} rest on a user's cuts ({cuts}), taken on trust."
+        f"The bounds and proofs of {method} rest on a user's cuts ({cuts})."
         for method, cuts in methods.items()
     ]
 

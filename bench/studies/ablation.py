@@ -20,7 +20,8 @@ from ..api import Options, Source, check_options_apply, gather, make_limits, pla
 from ..reports.kinds import picture_format
 from ..reports.slides import Bar, Line, Panel, Slide
 from ..reports.table import Table, as_text
-from ..reports.tables import short_cost
+from ..reports.tables import own_cuts_notes, short_cost
+from ..reports.values import shortfall
 from ..running.runner import Job, Runner, catching_interrupts, run
 from . import findings, growth, spread, steps
 from .measures import AXES, Measure, ending, is_finished, score, shown_bound
@@ -64,6 +65,8 @@ class Ablation:
         """The figure's title."""
         if not self.groups:
             return "Nothing ran"
+        if self._failures:
+            return "No comparison, as a run failed"
         if self.study.figure == "growth":
             return growth.headline(self.runs)
         if self.study.figure == "steps" and (
@@ -74,6 +77,8 @@ class Ablation:
 
     @property
     def conclusions(self) -> list[str]:
+        if self._failures:
+            return self._failures
         if self.study.figure == "growth":
             return growth.conclusions(self.runs)
         return [f"{title}: {self._conclusion(runs)}" for title, runs in self._contests()]
@@ -83,7 +88,14 @@ class Ablation:
         """The rule that names a winner, and what the study leaves out."""
         seeds = max((len(own) for runs in self.runs for own in runs.values()), default=0)
         rule = spread.rule(self._measure, seeds) if seeds and self._measure != "gap" else ""
-        return f"{rule} {self.study.leaves_out}".strip()
+        return " ".join(filter(None, [rule, self.study.leaves_out, *own_cuts_notes(self.results)]))
+
+    @property
+    def _failures(self) -> list[str]:
+        failed = ((label, r) for own in self.groups for label, r in own.items())
+        return [
+            f"{r.instance}, {label}: {r.message}" for label, r in failed if r.status == "failed"
+        ]
 
     def table(self) -> Table:
         """A row is the median run. It has the range of all seeds beside the study's measure."""
@@ -302,7 +314,14 @@ def ablate(
                 _run_seed(repeated(jobs, offset), runs, runner, limits)
             if _outcome(chosen, done)._measure == "gap":
                 break
-    return _outcome(chosen, done)
+    outcome = _outcome(chosen, done)
+    is_cut_short = any(shortfall(result) == "proof" for result in outcome.results)
+    if vary and outcome._measure == "gap" and is_cut_short and not (chosen.converge or limits.gap):
+        # Where a run happened to reach its proof says nothing about its strength.
+        again = [next(iter(jobs.values())).instance for jobs in planned]
+        settings |= {"converge": True}
+        return ablate(None, again, vary=vary, options=options, runner=runner, **settings)
+    return outcome
 
 
 def _outcome(study: Study, done: list[Runs]) -> Ablation:

@@ -35,7 +35,8 @@ def varying(setting: str) -> Study:
     variants = {f"{option}={v.strip()}": (method, {option: v.strip()}) for v in values.split(",")}
     about = f"The option {option} of {method} is varied; `bench methods {method}` describes it."
     question, seconds = f"What does {method}'s option {option} change?", min(50 / len(variants), 20)
-    return Study(question, about, variants, ("grid9", "random15"), seconds, None, "")
+    study = Study(question, about, variants, ("grid9", "random15"), seconds, None, "")
+    return study._replace(converge=option in ("cuts", "relaxation"))  # These change the value.
 
 
 # A step of `tuning`: its label, and the options that it takes from `BV` to their defaults.

@@ -49,7 +49,7 @@ def run_without_rules(
         tracker.solver = free.solver
         relay(free)
     if free.proven:
-        tracker.estimate = free.upper_bound  # A layout is a point of every relaxation.
+        tracker.offer_estimate(free.upper_bound)  # A layout is a point of every relaxation.
         message = "the bound proves the optimum without the rules"
         return Ending("converged" if tracker.judged() is SOLVED else "stopped", message)
     if free.suffices(free.raw_bound):

@@ -57,8 +57,13 @@ class OwnCuts:
         return fresh(rows, held, most)
 
     def _of_family(self, family: CutFamily, point: Point, least: float) -> tuple[Rows, Floats]:
-        returned: Cut | Iterable[Cut] = family.separate(point) or ()
-        cuts = list(islice([returned] if isinstance(returned, Cut) else returned, _MOST_RETURNED))
+        try:
+            found: Cut | Iterable[Cut] = family.separate(point) or ()
+            cuts = list(islice([found] if isinstance(found, Cut) else found, _MOST_RETURNED))
+        except Exception as error:
+            lacks = "; an LP's point has no matrix, factor or orders" * (point.factor is None)
+            hint = lacks * ("NoneType" in str(error))
+            raise RuntimeError(f"the cuts {family!r} raised {error!r}{hint}") from error
         try:
             rows = as_rows(cuts, point.widths)
             violations = rows.rhs - _left_sides(rows, point)

@@ -24,7 +24,9 @@ def draw_points(results: Sequence[Result], best: Result, kind: str) -> bytes:
     reach = max(max(np.abs(own - exact).max() for own in maps), 0.02 * exact.max(), 1e-300)
     labels = [label if len(label) <= 12 else label[:11] + "…" for label in best.labels]
     texts = [best.instance, *labels]
-    with drawing(_PANEL * (len(maps) + 1) + 1.3, 2 * _PANEL + 1.3, texts, size=10) as figure:
+    room = 0.08 * max(map(len, labels)) * (len(labels) <= _MOST_LABELLED)
+    size = _PANEL * (len(maps) + 1) + 1.5 + room, 2 * _PANEL + 1.5 + room
+    with drawing(*size, texts, size=10) as figure:
         above, below = figure.subplots(2, len(maps) + 1, squeeze=False)
         titles = [*map(_title, results), _layout_title(best)]
         for axes, own, title in zip(above, [*maps, exact], titles, strict=True):
@@ -37,7 +39,8 @@ def draw_points(results: Sequence[Result], best: Result, kind: str) -> bytes:
             image = _panel(axes, own - exact, title, labels, cmap="RdBu_r", vmin=-reach, vmax=reach)
         figure.colorbar(image, ax=below, label="less the layout's distance", shrink=0.8, pad=0.02)
         below[-1].axis("off")
-        below[-1].text(0.5, 0.5, _KEY, ha="center", va="center", transform=below[-1].transAxes)
+        key = _KEY + _WITHOUT_RULES * any(result.ignored_rules for result in results)
+        below[-1].text(0.5, 0.5, key, ha="center", va="center", transform=below[-1].transAxes)
         figure.suptitle(
             f"{best.instance}: the distances that each relaxation puts between facilities"
         )
@@ -48,6 +51,9 @@ _KEY = (
     "Facilities stand in the\nlayout's order.\n\nBlue: nearer than in the layout.\n"
     "Red: farther.\n\nA point may also mix\nlayouts of equal cost."
 )
+
+
+_WITHOUT_RULES = "\n\nThe layout keeps the rules,\nand the relaxations ignore them."
 
 
 def _distances(widths: Floats, order: Ints) -> Floats:
@@ -72,8 +78,14 @@ def _panel(axes: Any, values: Floats, title: str, labels: list[str], **colours: 
     shown = range(len(labels) if len(labels) <= _MOST_LABELLED else 0)
     style = {"fontsize": 8 if len(labels) <= 12 else 6}
     is_first, is_long = axes.get_subplotspec().is_first_col(), max(map(len, labels)) > 2
-    axes.set_xticks(shown, labels[: len(shown)], rotation=90 * is_long, **style)
+    is_below = axes.get_subplotspec().is_last_row()
+    axes.set_xticks(
+        shown,
+        labels[: len(shown)] if is_below else [""] * len(shown),
+        rotation=90 * is_long,
+        **style,
+    )
     axes.set_yticks(shown, labels[: len(shown)] if is_first else [""] * len(shown), **style)
     axes.tick_params(length=0)
     axes.spines[:].set(visible=True, color="0.7")
-    return axes.imshow(values, interpolation="nearest", **colours)
+    return axes.imshow(values, interpolation="nearest", aspect="auto", **colours)

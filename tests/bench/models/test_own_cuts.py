@@ -105,3 +105,30 @@ def test_a_run_with_own_cuts_writes_no_certificate(pentagons, bench, tmp_path):
     flags = "--method=btw", f"--set=btw.cuts={pentagons}", "--certificate", tmp_path / "proof"
     code, _, err = bench("solve", "gap7", *flags)
     assert code == 2 and "cuts" in err and not (tmp_path / "proof").exists()
+
+
+def test_an_ablation_of_cuts_compares_values_and_says_what_they_rest_on(pentagons):
+    study = srflp.ablate(None, "gap8", vary=f"btw.cuts=none,{pentagons}", threads=1)
+    values = [result.raw_bound for result in study.results]
+    assert values == pytest.approx([92 / 3, 94 / 3]) and "a user's cuts" in study.footnote
+
+
+def test_an_ablation_shows_why_a_family_failed(tmp_path):
+    (tmp_path / "bad.py").write_text(PAGE.replace("at_most=0", "at_most=-1"))
+    study = srflp.ablate(None, "gap8", vary=f"btw.cuts=none,{tmp_path}/bad.py:Pentagons")
+    assert "failed" in study.finding and "cuts off the layout" in study.conclusions[0]
+
+
+def test_a_family_that_raises_is_named_and_one_that_was_not_asked_is_not_judged():
+    class Broken(srflp.CutFamily):
+        def separate(self, point):
+            return point.matrix[0]
+
+    assert "Broken raised" in solve("gap8", "btw", options={"cuts": Broken()}).message
+    assert "before it asked Broken" in solve("gap7", "btw", options={"cuts": Broken()}).message
+
+
+def test_a_relaxation_that_ignores_the_rules_still_reaches_its_value():
+    ruled = srflp.load("gap7", rules=["first,1"])
+    result = solve(ruled, "btw", converge=True)
+    assert result.estimate == pytest.approx(58 / 3) == result.raw_bound

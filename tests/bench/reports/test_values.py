@@ -116,7 +116,7 @@ def test_a_users_cuts_are_noted_and_never_pooled():
         results = srflp.Results([other, cut])
         for table in (results_table(results), methods_table(results)):
             assert column(table, "method") == ["btw", "btw + odd"]
-            assert "taken on trust" in table.notes[-1]
+            assert "a user's cuts" in table.notes[-1]
         for text in (results.by_instance().to_text(), results.by_family().to_latex()):
             assert "btw + odd rest on a user's cuts (odd)" in text
     assert '"methods":["btw","btw + odd"]' in results.to_html()
