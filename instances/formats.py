@@ -15,6 +15,7 @@ from .graphs.dimacs import looks_dimacs, read_dimacs
 from .graphs.matrix_market import read_matrix_market
 from .graphs.networks import has_edge_attributes, read_edge_attributes, read_gml, read_graphml
 from .own_json import read_json
+from .own_workbook import is_own_workbook, read_own_workbook
 from .parsed import Parsed
 from .plain import looks_plain, read_plain
 from .request import Request
@@ -50,7 +51,10 @@ def read_file(
     """`known` names have a length in another file."""
     refuse_foreign_bytes(data)
     if is_workbook(data):
-        return read_sheets(sheets_of(data, request, account), known, request, account)
+        sheets = sheets_of(data, request, account)
+        if is_own_workbook(sheets, request):
+            return read_own_workbook(sheets, request, account)
+        return read_sheets(sheets, known, request, account)
     if len(data) > 16 * _SAMPLE:
         _refuse_early(data, ending, request)
     text = decode(data, request.encoding)

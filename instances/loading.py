@@ -28,6 +28,7 @@ from .planning.length_file import GivenLengths, given_lengths
 from .planning.planned import GivenOrder, GivenRules, planned
 from .request import Columns, Decimal, Format, Request, Scores, parse_columns, parse_scores
 from .text import looks_garbled, no_such_file, read_bytes
+from .workbook_writer import WORKBOOK, workbook_bytes
 
 _OWN_FORMATS = ("plain", "JSON")
 _NOT_INSTANCES = re.compile(r"(\.|~\$|readme|licen[cs]e).*|.*\.(md|html|png|svg|pdf)", re.I)
@@ -136,6 +137,7 @@ def _instance(
         name=parsed.name or name,
         clearance=parsed.clearance if clearance is None else clearance,
         reading=reading,
+        current=parsed.current,
     )
     if any(map(looks_garbled, instance.labels)):
         account.warn("if the names look wrong, state the code page, as in --encoding cp1251")
@@ -147,8 +149,12 @@ def _instance(
 
 
 def save(instance: Instance, path: str | Path, *, force: bool = False) -> None:
-    """As JSON if the name ends in .json, and otherwise in the plain format, without names."""
+    """By the name's ending as .xlsx or .json, and otherwise in the plain format, without names."""
     path = Path(path)
+    if path.suffix.lower() == ".xlsx":
+        check_output(path, WORKBOOK, instance.sources, force)
+        write_atomically(path, workbook_bytes(instance))
+        return
     if Path(path.name.lower().removesuffix(".gz")).suffix in MODEL_ENDINGS:
         raise InputError(
             f"{path}: that is a model's name, and this saves an instance; for a model use "
@@ -157,7 +163,7 @@ def save(instance: Instance, path: str | Path, *, force: bool = False) -> None:
     text, kind = (json_text, _JSON) if path.suffix.lower() == ".json" else (plain_text, _PLAIN)
     if instance.rules and kind is _PLAIN:
         raise InputError(
-            f"{path}: the plain format cannot hold rules; use a name that ends in .json"
+            f"{path}: the plain format cannot hold rules; use a name that ends in .json or .xlsx"
         )
     check_output(path, kind, (), force)
     write_atomically(path, text(instance).encode())

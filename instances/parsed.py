@@ -24,6 +24,7 @@ class Parsed(NamedTuple):
     # The same facilities by their codes or full names, which a table of lengths may use.
     aliases: tuple[list[str], ...] = ()
     rules: tuple[Stated, ...] = ()
+    current: tuple[int, ...] | None = None  # Today's order, numbered from 1.
 
     def labels(self) -> list[str]:
         return self.names or [str(number + 1) for number in range(len(self.flows))]
