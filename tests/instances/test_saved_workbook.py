@@ -152,3 +152,9 @@ def test_it_replaces_only_an_untouched_one(bench):
     assert "--force" in bench("inspect", WORKSHOP, "--save", "shop.xlsx").err
     assert Path("shop.xlsx").read_bytes() == before
     assert "must end in .xlsx" in bench("inspect", WORKSHOP, "--save", "shop.csv").err
+
+
+def test_the_stored_one_opens(bench):
+    (saved,) = bench("inspect", ROOT / "tests/stored/workbook-1.xlsx", "--strict", "--json").objects
+    (original,) = bench("inspect", WORKSHOP, *PLANNED, "--json").objects
+    assert saved["fingerprint"] == original["fingerprint"]
