@@ -44,11 +44,12 @@ class Edges(NamedTuple):
         if request.reading == "directed":
             return Parsed(times)
         repeated = int(np.count_nonzero(times + times.T > 1)) // 2
-        if repeated and request.reading == "auto":
-            account.warn(
-                f"an edge counts once, though {counted(repeated, 'is', 'are')} listed again; "
-                "--reading directed adds them up"
-            )
+        once = f"an edge counts once, though {counted(repeated, 'is', 'are')} listed again"
+        is_mirrored = times.max() == 1 and np.array_equal(times, times.T)
+        if repeated and request.reading == "auto" and is_mirrored:
+            account.warn(f"{once}; --reading directed adds them up")
+        elif repeated and request.reading == "auto":
+            account.guess(once, "--reading directed adds them up", "--reading pairs")
         return Parsed(np.minimum(times, 1), reading="pairs")
 
     def as_flows(self, weights: Floats | None, request: Request, account: Account) -> Parsed:

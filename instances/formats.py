@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..common.errors import InputError, TooLargeError
+from ..common.instance import MAX_FACILITIES
 from .account import Account
 from .foreign import refuse_foreign_bytes, refuse_foreign_text
 from .graphs.adjacency import looks_petit, read_metis, read_petit
@@ -55,7 +56,7 @@ def read_file(
         if is_own_workbook(sheets, request):
             return read_own_workbook(sheets, request, account)
         return read_sheets(sheets, known, request, account)
-    if len(data) > 16 * _SAMPLE:
+    if len(data) > 2 * _SAMPLE:
         _refuse_early(data, ending, request)
     text = decode(data, request.encoding)
     hint = _ENDINGS.get(ending, "")
@@ -120,7 +121,7 @@ def _candidates(text: str, ending: str) -> list[str]:
         return ["json"]
     if head.startswith("<") and re.search(r"<(\w+:)?graphml\b", head):
         return ["graphml"]
-    if re.search(r"(?m)^graph\s*\[", head[:4000]):
+    if re.search(r"(?m)^[ \t]*graph\s*\[", head[:4000]):
         return ["gml"]
     refuse_foreign_text(head)
     if looks_dimacs(head[:4000]) or looks_dimacs(re.sub(r"(?m)^c\s.*", "", head)[:4000]):
@@ -153,10 +154,22 @@ def _pairs(parsed: Parsed) -> np.ndarray:
 
 def _refuse_early(data: bytes, ending: str, request: Request) -> None:
     """A large file's two ends mostly show that it has too many facilities."""
-    head, tail = data[:_SAMPLE].rpartition(b"\n")[0], data[-_SAMPLE:].partition(b"\n")[2]
-    try:
-        read_file(head + b"\n" + tail, ending, set(), replace(request, has_lengths=True), Account())
-    except TooLargeError as error:
-        raise TooLargeError(re.sub(r"^(\d)", r"at least \1", str(error))) from None
-    except InputError:
-        pass  # The whole file may be fine.
+    head, tail = data[:_SAMPLE].split(b"\n")[:-1], data[-_SAMPLE:].split(b"\n")[1:]
+    request = replace(request, has_lengths=True)
+
+    def fault(lines: list[bytes]) -> TooLargeError | None:
+        try:
+            read_file(b"\n".join(lines), ending, set(), request, Account())
+        except TooLargeError as error:
+            return TooLargeError(re.sub(r"^(\d)", r"at least \1", str(error)))
+        except InputError:
+            pass  # The whole file may be fine.
+        return None
+
+    # A few rows do if the last ones agree, and no empty row starts another table between them.
+    few = MAX_FACILITIES + 100
+    is_one = len(head) > few and not re.search(rb"\n[\s,;]*\n.", data[4096 : 16 * _SAMPLE])
+    if is_one and (found := fault(head[:few])) and fault(head[:50] + tail[-few:]):
+        raise found
+    if len(data) > 16 * _SAMPLE and (found := fault(head + tail)):
+        raise found

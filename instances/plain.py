@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..common.errors import InputError
-from ..common.instance import Instance, check_size, flow_fault, is_flow, is_length, length_fault
+from ..common.instance import MAX_FACILITIES, Instance, flow_fault, is_flow, is_length, length_fault
 from .account import Account
 from .parsed import Parsed
 from .request import Request
@@ -16,6 +16,7 @@ from .text import lines_of
 
 _SEPARATORS = re.compile(r"[,;\s]+")
 _EMPTY_FIELD = re.compile(r"[^,;\s]\s*[,;]\s*[,;][,;\s]*[^,;\s]")
+_SEVERAL_ROWS = "as in double-row or multi-row layout; for one row keep only n, lengths and flows"
 
 Line = tuple[int, Floats]
 
@@ -25,7 +26,7 @@ def looks_plain(text: str) -> bool:
     lines = (line.partition("#")[0].strip(",; \t\xa0") for line in text[:200_000].splitlines())
     rows = [_SEPARATORS.split(line) for line in islice(filter(None, lines), 40)]
     if not rows or not all(_is_number(word.strip('"')) for word in rows[0]):
-        return not rows
+        return not text.strip()
     n, total = float(rows[0][0].strip('"')), sum(map(len, rows))
     if n == 0 and len(rows) > 1:
         return False
@@ -35,7 +36,10 @@ def looks_plain(text: str) -> bool:
         return any(len(row) not in (2, 3) for row in rows) or (
             len(rows) == n + 2 and all(len(row) == n for row in rows[1:]) and _is_hollow(rows[2:])
         )
-    return total == 1 + n + n * n and len(rows[0]) == n + 1 > 3
+    has_several_rows = (
+        len(rows[0]) == 3 < n and len(rows) > min(n, 39) and {*map(len, rows[1:])} == {n}
+    )
+    return (total == 1 + n + n * n and len(rows[0]) == n + 1 > 3) or has_several_rows
 
 
 def _is_hollow(matrix: list[list[str]]) -> bool:
@@ -50,15 +54,12 @@ def read_plain(text: str, request: Request, account: Account) -> Parsed:
     if not float(header[0]).is_integer():
         raise InputError(f"line {first}: the number of facilities must be whole, not {header[0]:g}")
     n = int(header[0])
-    try:
-        check_size(n)
-    except InputError as error:
-        raise InputError(f"line {first}: {error}") from None
+    if not 1 <= n <= MAX_FACILITIES:
+        raise InputError(f"line {first}: {n} facilities; the limits are 1 and {MAX_FACILITIES}")
     body = list(lines)
+    _refuse_several_rows(n, first, header, body)
     if len(header) > 2:
         body.insert(0, (first, header[1:]))
-    elif len(header) == 2:
-        account.pass_over(f"line {first}", "the second number, a known optimum")
     account.use(f"line {first} on", "n, the lengths and the flows")
     account.flows_from, account.lengths_from = "the matrix", "the numbers after n"
     counts = [len(row) for _, row in body]
@@ -80,7 +81,29 @@ def read_plain(text: str, request: Request, account: Account) -> Parsed:
     flows = np.abs(values[n:]) if request.takes_any_sign else values[n:]
     for at in np.flatnonzero(~is_flow(flows))[:1] + n:
         raise InputError(f"line {line_of[at]}: {flow_fault(values[at])}")
-    return Parsed(flows.reshape(n, n), values[:n])
+    flows, lengths = flows.reshape(n, n), values[:n]
+    if len(header) == 2:
+        account.pass_over(f"line {first}", "the second number, a known optimum")
+        pairs = np.triu(np.maximum(flows, flows.T), 1)
+        least = (pairs + pairs.T).sum(axis=0) @ lengths / 2  # If all could be neighbours.
+        if request.format != "plain" and 1 < (second := header[1]) < 0.99 * least:
+            if second in range(2, n):
+                raise InputError(f"line {first}: {second:g} seems to count rows, {_SEVERAL_ROWS}")
+            assumed = f"line {first}: {second:g} is too small for an optimum, and is ignored"
+            account.guess(assumed, "add --clearance GAP, if it is a gap", "--input-format plain")
+    return Parsed(flows, lengths)
+
+
+def _refuse_several_rows(n: int, first: int, header: Floats, body: list[Line]) -> None:
+    """Such files count the rows, and may add an aisle's width and a matrix of clearances."""
+    full = sum(len(row) == n for _, row in body)
+    numbers = [*header[1:], *(value for _, row in body[:3] if len(row) < n for value in row)]
+    if n > 3 and full in (2 * n + 1, 2 * n + 2) and len(body) - full < 4:
+        raise InputError(f"line {body[-n][0]}: a second matrix starts, {_SEVERAL_ROWS}")
+    if full in (n + 1, n + 2) and len(numbers) > (len(header) == 2) and numbers[0] in range(2, n):
+        raise InputError(
+            f"line {first}: {numbers[0]:g} after n seems to count rows, {_SEVERAL_ROWS}"
+        )
 
 
 def _lines(text: str, account: Account) -> Iterator[Line]:
@@ -95,13 +118,10 @@ def _lines(text: str, account: Account) -> Iterator[Line]:
 
 def _has_lengths_last(values: Floats, n: int) -> bool:
     early, late = values[:-n].reshape(n, n), values[n:].reshape(n, n)
-    is_symmetric = [np.array_equal(matrix, matrix.T) for matrix in (early, late)]
-    is_hollow = [not matrix.diagonal().any() for matrix in (early, late)]
-    return (
-        n > 2
-        and (is_symmetric == [True, False] or is_hollow == [True, False])
-        and bool(values[-n:].all() and late.diagonal().any())
+    is_likelier = not early.diagonal().any() or (
+        (early == early.T).all() and (late != late.T).any()
     )
+    return bool(n > 2 and is_likelier and values[-n:].all() and late.diagonal().any())
 
 
 def plain_text(instance: Instance) -> str:
@@ -139,12 +159,7 @@ def _is_number(word: str) -> bool:
 
 def _check_shape(n: int, body: list[Line], first: int) -> None:
     counts = [len(row) for _, row in body]
-    if (
-        len(body) > 2
-        and counts[0] == 1
-        and set(counts[1:]) == {5}
-        and body[0][1][0] == len(body) - 1
-    ):
+    if len(body) > 2 and set(counts[1:]) == {5} and body[0][1].tolist() == [len(body) - 1]:
         raise InputError(
             f"line {body[0][0]}: this is another format, a list of {len(body) - 1} terms of five "
             f"numbers each; expected {n} lengths and a {n} by {n} flow matrix"

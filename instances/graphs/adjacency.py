@@ -19,9 +19,7 @@ def read_metis(text: str, request: Request, account: Account) -> Parsed:
     lines = numbered_lines(text, "%", account, with_empty=True)
     start, header = next((line for line in lines if line[1]), (1, []))
     if not 2 <= len(header) <= 4 or not re.fullmatch("[01]{1,3}", (*header, "0")[2]):
-        raise InputError(
-            f"line {start}: a METIS graph starts with its numbers of vertices and edges"
-        )
+        raise InputError(f"line {start}: a METIS graph starts with its counts, as in '6 7'")
     n, count = (whole(word, start) for word in header[:2])
     check_size(n)
     has_size, has_own, has_weights = map(int, (*header, "0")[2].zfill(3))
@@ -37,7 +35,7 @@ def read_metis(text: str, request: Request, account: Account) -> Parsed:
             flows[found - 1, vertex(words[at], n, number)] = abs(weight)
             listed += 1
     if listed != 2 * count:
-        raise miscounted(2 * count, listed, "ends of METIS edges")
+        raise miscounted(start, 2 * count, listed, "ends of METIS edges")
     if own:
         account.pass_over("each line's start", "the vertices' weights", own * n)
     account.use(f"the lines after {start}", "each vertex's neighbours")
@@ -59,7 +57,7 @@ def read_petit(text: str, request: Request, account: Account) -> Parsed:
     check_size(n)
     end = 2 + n + 2 * count
     if len(words) != end + n + 2:
-        raise miscounted(end + n + 2, len(words), "numbers of a .gra file")
+        raise miscounted(words[1][1], end + n + 2, len(words), "numbers of a .gra file")
     degrees = [whole(*word) for word in words[2 : 2 + n]]
     offsets = [whole(*word) for word in words[end + 1 :]]
     if words[end][0] != "-1" or sum(degrees) != 2 * count or np.diff(offsets).tolist() != degrees:

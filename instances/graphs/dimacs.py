@@ -57,7 +57,7 @@ def read_dimacs(text: str, request: Request, account: Account) -> Parsed:
     edges = Edges(n, np.array(sources), np.array(targets))
     # Some published files count each edge twice, and list it once.
     if not edges.fit(count) and count != 2 * len(sources):
-        raise miscounted(count, len(sources), "edges")
+        raise miscounted(start, count, len(sources), "edges")
     if count > len(sources):
         account.warn(f"the header counts {count} edges, which is each of those listed twice")
     if of_vertices:

@@ -37,27 +37,27 @@ def read_matrix_market(text: str, request: Request, account: Account) -> Parsed:
         raise InputError(f"line {number}: expected the matrix's sizes")
     check_size(n := max(sizes[:2]))
     if sizes[0] != sizes[1]:
-        raise InputError(f"flows need a square matrix, not one of {sizes[0]} by {sizes[1]}")
+        raise InputError(f"line {number}: flows need a square matrix, not {sizes[0]} by {sizes[1]}")
     account.check(f"line {number}", "the sizes, which fit")
     account.use(f"the lines after {number}", "the entries")
     account.flows_from = f"a {symmetry} {field} matrix"
     if layout == "array":
-        flows = _array(lines, n, _VALUES[field] or 1, symmetry, request)
+        flows = _array(lines, number, n, _VALUES[field] or 1, symmetry, request)
     else:
-        flows = _coordinates(lines, n, sizes[2], _VALUES[field], request)
+        flows, found = _coordinates(lines, n, _VALUES[field], request)
+        if found != sizes[2]:
+            raise miscounted(number, sizes[2], found, "entries")
     np.fill_diagonal(flows, 0)
     if symmetry != "general":
         for i, j in np.argwhere((flows != flows.T) & (flows > 0) & (flows.T > 0))[:1] + 1:
-            raise InputError(
-                f"the matrix is called symmetric, but ({i}, {j}) and ({j}, {i}) differ"
-            )
+            raise InputError(f"({i}, {j}) and ({j}, {i}) differ; write 'general' in line 1")
         flows = np.maximum(flows, flows.T)
     return Parsed(np.minimum(flows, 1), reading="pairs") if field == "pattern" else Parsed(flows)
 
 
 def _coordinates(
-    lines: Iterator[Line], n: int, count: int, values: int, request: Request
-) -> Floats:
+    lines: Iterator[Line], n: int, values: int, request: Request
+) -> tuple[Floats, int]:
     rows, columns, weights = array("i"), array("i"), array("d")
     for number, words in lines:
         if len(words) != 2 + values:
@@ -67,12 +67,12 @@ def _coordinates(
         parts = [real(word, number) for word in words[2:]] or [1.0]
         is_diagonal = rows[-1] == columns[-1]
         weights.append(0 if is_diagonal else sum(abs(as_flow(v, number, request)) for v in parts))
-    if len(rows) != count:
-        raise miscounted(count, len(rows), "entries")
-    return Edges(n, np.array(rows), np.array(columns)).added_up(np.array(weights))
+    return Edges(n, np.array(rows), np.array(columns)).added_up(np.array(weights)), len(rows)
 
 
-def _array(lines: Iterator[Line], n: int, values: int, symmetry: str, request: Request) -> Floats:
+def _array(
+    lines: Iterator[Line], start: int, n: int, values: int, symmetry: str, request: Request
+) -> Floats:
     """Column by column; a symmetric one gives only its lower triangle."""
     entries, line_of = array("d"), array("i")
     for number, words in lines:
@@ -82,7 +82,7 @@ def _array(lines: Iterator[Line], n: int, values: int, symmetry: str, request: R
     if symmetry != "general":
         is_given = np.triu(is_given, int(symmetry == "skew-symmetric"))
     if len(entries) != values * (count := int(is_given.sum())):
-        raise miscounted(count, len(entries) // values, "entries")
+        raise miscounted(start, count, len(entries) // values, "entries")
     given, flows = np.array(entries).reshape(count, values), np.zeros((n, n))
     given[np.eye(n, dtype=bool)[is_given]] = 0
     for at in np.flatnonzero(given.ravel() < 0)[:1]:

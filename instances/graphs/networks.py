@@ -1,25 +1,29 @@
 """Graphs whose edges and vertices have named attributes: networkx's, and the files it reads."""
 
 import ast
+import math
 import re
+import shlex
 import warnings
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from numbers import Real
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
 from ...common.errors import InputError
-from ...common.instance import check_size, flow_fault, is_flow
+from ...common.instance import check_size, flow_fault, is_flow, is_length, length_fault
 from ...common.names import key
-from ..account import Account, quoted, some
+from ..account import Account, counted, quoted, some
 from ..edges import Edges
 from ..parsed import Parsed
 from ..request import NO_COLUMN, Request
 from ..sheets.columns import headings
 from ..sheets.columns.header import is_flow_heading
-from ..text import lines_of
-from .words import real
+from .words import PATTERN_HINT, numbered_lines, real
 
 Attributes = Mapping[Any, Any]
 
@@ -32,24 +36,61 @@ def is_graph(source: object) -> bool:
 
 def read_graphml(text: str, request: Request, account: Account) -> Parsed:
     if len(re.findall(r"<(?:\w+:)?graph[\s>]", text)) > 1:  # networkx would take the first.
-        raise InputError("this GraphML file holds several graphs, or nested ones")
+        raise InputError("it holds several GraphML graphs, or nested ones; save one flat graph")
     _check_count(text, r"<(?:\w+:)?node[\s>]")
-    return read_graph(_parsed(lambda nx: nx.parse_graphml(text), "GraphML"), request, account)
+
+    def parse(nx: Any) -> Any:
+        graph = nx.parse_graphml(text, edge_key_type=lambda _: None)  # Even edges of one id stay.
+        # networkx ignores the default of a key for all, which is what a key without `for` is.
+        for own in ElementTree.fromstring(text).iterfind("{*}key") if "default>" in text else ():
+            if own.get("for", "all") == "all" and (value := own.findtext("{*}default")):
+                for kind in ("node_default", "edge_default"):
+                    graph.graph[kind].setdefault(own.get("attr.name"), value)
+        return graph
+
+    return read_graph(_parsed(parse, "GraphML"), request, account)
 
 
 def read_gml(text: str, request: Request, account: Account) -> Parsed:
     _check_count(text, r"\bnode\s*\[")
-    # networkx reads 1e-05 as the number 1 and a key e.
-    text = re.sub(r"(?<=\s)([+-]?\d+)(?=[eE][+-]?\d+\s)", r"\1.0", text)
+    # networkx reads 1e-05 as the number 1 and a key e, and takes repeated edges only if told.
+    text = re.sub(r'("[^"\n]*")|(?<![\w.])\d+(?=[eE][+-]?\d)', lambda m: m[1] or m[0] + ".0", text)
+    text = re.sub(r"(?m)^\s*graph\s*\[", r"\g<0> multigraph 1 ", text, count=1)
     return read_graph(_parsed(lambda nx: nx.parse_gml(text, label=None), "GML"), request, account)
 
 
 def read_node_link(content: dict[str, Any], request: Request, account: Account) -> Parsed:
-    edges = "links" if "links" in content else "edges"
-    graph = _parsed(lambda nx: nx.node_link_graph(content, edges=edges), "node-link JSON")
-    if len(graph) != len(content["nodes"]):
-        raise InputError("an edge of this node-link JSON ends at none of its nodes")
-    return read_graph(graph, request, account)
+    """Not by networkx, which drops repeated links, and no longer reads its own older files."""
+    listed = [own if isinstance(own, dict) else {"id": own} for own in content["nodes"]]
+    check_size(len(listed))
+    ids = [_id(own.get("id", own.get("name", at))) for at, own in enumerate(listed)]
+    if len(nodes := dict(zip(ids, listed, strict=True))) < len(ids):
+        if any("id" in own for own in listed):
+            raise InputError(f"two nodes have the id {quoted(Counter(ids).most_common(1)[0][0])}")
+        nodes = {str(at): own for at, own in enumerate(listed)}
+    links = content.get("links", content.get("edges"))
+    if not isinstance(links, list) or not all(isinstance(own, dict) for own in links):
+        raise InputError('the links must be a list of objects like {"source": 1, "target": 2}')
+    # D3 and networkx 1, whose "graph" is a list, give a link's ends by their places in the list.
+    is_old = isinstance(content.get("graph"), list)
+    by_place = is_old or not any(str(own.get("id")).isdecimal() for own in listed)
+    places, is_directed = dict(enumerate(nodes)) if by_place else {}, bool(content.get("directed"))
+    edges: list[tuple[str, str, Attributes]] = []
+    seen: dict[tuple[str, str], Attributes] = {}
+    for number, own in enumerate(links, 1):
+        ends = own.pop("source", own.pop("from", None)), own.pop("target", own.pop("to", None))
+        u, v = (places.get(end, str(end)) if type(end) is int else _id(end) for end in ends)
+        if u not in nodes or v not in nodes:
+            raise InputError(f"link {number}: its source and target must each be a node's id")
+        # In a simple undirected graph, a link's mirror image is the same link.
+        if is_directed or content.get("multigraph", True) or seen.get((v, u)) != own:
+            edges.append((u, v, own))
+            seen[u, v] = own
+    return _read(nodes, edges, is_directed, request, account)
+
+
+def _id(node: Any) -> str:
+    return str(tuple(node) if isinstance(node, list) else node)
 
 
 def has_edge_attributes(head: str) -> bool:
@@ -60,22 +101,18 @@ def has_edge_attributes(head: str) -> bool:
 
 def read_edge_attributes(text: str, request: Request, account: Account) -> Parsed:
     """As networkx writes an edge list: 1 2 {'weight': 3}."""
-    edges, comments = [], []
-    known: dict[str, Attributes] = {}
+    edges: list[tuple[str, str, Attributes]] = []
     nodes: dict[str, Attributes] = {}
-    for number, line in enumerate(map(str.strip, lines_of(text)), 1):
-        if line.startswith(("#", "%")):
-            comments.append(number)
-        elif line:
-            match = _EDGE_WITH_ATTRIBUTES.fullmatch(line) if len(line) < 1000 else None
-            if match is None:
-                raise InputError(f"line {number}: expected two ends and {{attributes}}")
-            if match[3] not in known:
-                known[match[3]] = _attributes(match[3], number)
-            edges.append((match[1], match[2], known[match[3]]))
-            nodes |= {match[1]: {}, match[2]: {}}
-            check_size(len(nodes))
-    account.pass_over_comments(comments)
+    known: dict[str, Attributes] = {}
+    for number, words in numbered_lines(text, "[#%]", account):
+        line = " ".join(words)
+        if not (match := len(line) < 1000 and _EDGE_WITH_ATTRIBUTES.fullmatch(line)):
+            raise InputError(f"line {number}: expected two ends and {{attributes}}")
+        if match[3] not in known:
+            known[match[3]] = _attributes(match[3], number)
+        edges.append((match[1], match[2], known[match[3]]))
+        nodes |= {match[1]: {}, match[2]: {}}
+        check_size(len(nodes))
     return _read(nodes, edges, True, request, account)
 
 
@@ -88,7 +125,7 @@ def read_graph(graph: Any, request: Request, account: Account) -> Parsed:
 
 
 def _read(
-    nodes: dict[Any, Attributes],
+    nodes: Mapping[Any, Attributes],
     edges: Sequence[tuple[Any, Any, Attributes]],
     is_directed: bool,
     request: Request,
@@ -103,19 +140,18 @@ def _read(
     listed = Edges(len(order), *(ends if is_directed else np.sort(ends, axis=1)).T)
     account.use("the graph", "its vertices and edges")
 
-    flow, weights = _numbers([own for _, _, own in edges], "flow", request, account)
-    for weight in (
-        () if weights is None or request.takes_any_sign else weights[~is_flow(weights)][:1]
-    ):
-        raise InputError(f"{flow_fault(weight)}; --reading pattern takes each non-zero for an edge")
+    of_edges = [((u, v), own) for u, v, own in edges]
+    flow, weights = _numbers(of_edges, "flow", request, account)
+    length, lengths = _numbers([((v,), nodes[v]) for v in order], "length", request, account)
+    if weights is not None and (again := len(edges) - listed.distinct(directed=True)):
+        account.warn(f"edges of one pair add up, and {counted(again, 'is', 'are')} listed again")
     account.flows_from = f"the edges' {quoted(flow)}" if flow else "edges without weights"
-    length, lengths = _numbers([nodes[node] for node in order], "length", request, account)
     account.lengths_from = f"the vertices' {quoted(length)}" if length else ""
     parsed = listed.as_flows(weights, request, account)
     return parsed._replace(lengths=lengths, names=[names[node] for node in order])
 
 
-def _names(nodes: dict[Any, Attributes], request: Request) -> dict[Any, str]:
+def _names(nodes: Mapping[Any, Attributes], request: Request) -> dict[Any, str]:
     for attribute in (request.columns.get("name"), "name", "label", "Label"):
         names = {node: str(own.get(attribute, "")).strip() for node, own in nodes.items()}
         if all(names.values()) and len(set(map(key, names.values()))) == len(nodes):
@@ -124,73 +160,98 @@ def _names(nodes: dict[Any, Attributes], request: Request) -> dict[Any, str]:
 
 
 def _numbers(
-    items: list[Attributes], role: str, request: Request, account: Account
+    items: list[tuple[tuple[Any, ...], Attributes]], role: str, request: Request, account: Account
 ) -> tuple[str, Any]:
     """The attribute that holds the flows or the lengths, and its values."""
     kind = "edges" if role == "flow" else "vertices"
-    numeric: dict[Any, int] = {}
-    for own in items:
+    numeric: Counter[str] = Counter()
+    for _, own in items:
         for name, value in own.items():
-            numeric[name] = numeric.get(name, 0) + _is_number(value)
-    chosen = _choose({str(name): count for name, count in numeric.items()}, role, request)
-    for name, count in numeric.items():
-        if str(name) != chosen and name not in ("name", "label", "id"):
-            account.pass_over(f"the {kind}' {quoted(str(name))}", "an attribute", count)
-    if chosen is None:
+            numeric[str(name)] += not math.isnan(_number(value))
+    if not (chosen := request.columns.get(role, "")):
+        chosen = (_flow if role == "flow" else _length)(numeric, request, account)
+    elif chosen not in numeric:
+        if not (chosen == NO_COLUMN if role == "flow" else request.has_lengths):
+            raise InputError(
+                f"--columns {role}={chosen}: the attributes are {some(numeric) or 'none'}"
+            )
+        chosen = ""
+    for name in [name for name in numeric if name not in (chosen, "name", "label", "id", "key")]:
+        account.pass_over(f"the {kind}' {quoted(name)}", "an attribute", numeric[name])
+    if not chosen:
         return "", None
-    values: list[Any] = [
-        {str(name): value for name, value in own.items()}.get(chosen) for own in items
+    given = [{str(name): value for name, value in own.items()}.get(chosen) for _, own in items]
+    values = np.array([_number(value) for value in given])
+    signed = np.abs(np.sign(values)) if role == "flow" and request.takes_any_sign else values
+    is_fine, fault = (is_flow, flow_fault) if role == "flow" else (is_length, length_fault)
+    for at in np.flatnonzero(~is_fine(signed))[:1]:
+        cause = f"{quoted(chosen)} is {quoted(str(given[at]))}, and must be a number"
+        if given[at] is None:
+            cause = f"{quoted(chosen)} is missing from {given.count(None)} of the {kind}; add it"
+        elif not np.isnan(values[at]):
+            cause = fault(values[at]) + PATTERN_HINT * bool(role == "flow" and values[at] < 0)
+        raise InputError(f"at {' – '.join(quoted(str(end)) for end in items[at][0])}: {cause}")
+    return chosen, values
+
+
+def _flow(numeric: Counter[str], request: Request, account: Account) -> str:
+    fitting = [name for name in numeric if is_flow_heading(name)]
+    fitting.sort(key=lambda name: not _is_listed(name))
+    others = [
+        n for n in +numeric if n not in fitting and not headings.means(n, headings.IDENTIFIER)
     ]
-    if wrong := [value for value in values if not _is_number(value)]:
-        cause = "is missing from" if wrong[0] is None else f"is {quoted(str(wrong[0]))} on"
+    rivals = [name for name in others if not headings.describes(name)]
+    each_once = f"{_flag('flow', NO_COLUMN)} to count each edge as one"
+    if not fitting and others and not request.takes_any_sign:
+        ways = [_flag("flow", (rivals or others)[0]), each_once][:: 1 if rivals else -1]
         raise InputError(
-            f"{quoted(chosen)} {cause} {len(wrong)} of the {kind}, and must be a number"
+            f"the edges' {some(map(quoted, others))} may be no flow; say {', or '.join(ways)}"
         )
-    try:
-        return chosen, np.array([real(v, 0) if isinstance(v, str) else float(v) for v in values])
-    except OverflowError:
-        raise InputError(f"a value of {quoted(chosen)} is too large") from None
+    if fitting and (rivals or not _is_listed(fitting[0])):
+        ways = [*(_flag("flow", name) for name in rivals[:3]), each_once]
+        assumed = f"the edges' {quoted(fitting[0])} is taken for the flow"
+        account.guess(assumed, f"say {', or '.join(ways)}", _flag("flow", fitting[0]))
+    return _only(fitting, "flow")
 
 
-def _choose(numeric: dict[str, int], role: str, request: Request) -> str | None:
-    if stated := request.columns.get(role):
-        if stated not in numeric and not (role == "flow" and stated == NO_COLUMN):
-            if role == "length" and request.has_lengths:
-                return None
-            raise InputError(
-                f"--columns {role}={stated}: the attributes are {some(numeric) or 'none'}"
-            )
-        return stated if stated in numeric else None
-    if role == "length":
-        # A drawing's width is no length, so only the word itself counts.
-        fitting = [name for name in numeric if headings.length_rank(name) == 0]
-        fitting *= not request.has_lengths
-    else:
-        fitting = [name for name in numeric if is_flow_heading(name)]
-        others = [n for n in numeric if numeric[n] and not headings.means(n, headings.IDENTIFIER)]
-        if not fitting and others and not request.takes_any_sign:
-            raise InputError(
-                f"the edges' {some(map(quoted, others))} may be no flow; say --columns "
-                f"'flow={others[0]}', or flow={NO_COLUMN} to count each edge as one"
-            )
+def _length(numeric: Counter[str], request: Request, account: Account) -> str:
+    ranks = {} if request.has_lengths else {name: headings.length_rank(name) for name in numeric}
+    fitting = [name for name, rank in ranks.items() if rank == 0]
+    # A drawing's width or size, which comes with a position, is no length.
+    likely = (1,) if numeric.keys() & {"x", "pos", "graphics"} else (1, 2, 3)
+    near = [name for rank in likely for name in ranks if ranks[name] == rank and numeric[name]]
+    if near and not fitting:
+        assumed = f"the vertices' {quoted(near[0])} is passed over, and each length taken to be 1"
+        account.guess(assumed, f"say {_flag('length', near[0])}", "--lengths 1")
+    return _only(fitting, "length")
+
+
+def _is_listed(name: str) -> bool:
+    return " " not in headings.words(name)
+
+
+def _only(fitting: list[str], role: str) -> str:
     if len(fitting) > 1:
-        raise InputError(
-            f"{some(map(quoted, fitting))} could each be the {role}; "
-            f"choose, as in --columns '{role}={fitting[0]}'"
-        )
-    return fitting[0] if fitting else None
+        choice = f"choose, as in {_flag(role, fitting[0])}"
+        raise InputError(f"{some(map(quoted, fitting))} could each be the {role}; {choice}")
+    return "".join(fitting)
 
 
-def _is_number(value: Any) -> bool:
-    if isinstance(value, str):
-        return re.fullmatch(r"[+-]?\d{1,99}(\.\d*)?([eE][+-]?\d\d?)?", value, re.ASCII) is not None
-    return isinstance(value, Real) and not isinstance(value, bool)
+def _flag(role: str, name: str) -> str:
+    return f"--columns {shlex.quote(f'{role}={name}')}"
+
+
+def _number(value: Any) -> float:
+    """NaN if it is none."""
+    with suppress(InputError, OverflowError):
+        if isinstance(value, str | Real) and not isinstance(value, bool):
+            return real(value.strip(), 0) if isinstance(value, str) else float(value)
+    return math.nan
 
 
 def _attributes(text: str, line: int) -> Attributes:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with warnings.catch_warnings(action="ignore"):
             found = ast.literal_eval(re.sub(r"np\.\w+\(([^()]*)\)", r"\1", text))
     except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError, OverflowError):
         found = None
@@ -207,12 +268,10 @@ def _parsed(parse: Callable[[Any], Any], kind: str) -> Any:
     import networkx
 
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with warnings.catch_warnings(action="ignore"):
             return parse(networkx)
     except MemoryError:
         raise
     except Exception as error:  # networkx raises whatever its parsers do.
-        raise InputError(
-            f"is not valid {kind}: {str(error).splitlines()[0] if str(error) else ''}"
-        ) from None
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"is not valid {kind}: {cause}") from None

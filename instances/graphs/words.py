@@ -11,6 +11,7 @@ from ..request import Request
 from ..text import lines_of
 
 _REAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?", re.ASCII)
+PATTERN_HINT = "; --reading pattern takes each non-zero for an edge"
 
 Line = tuple[int, list[str]]
 
@@ -44,20 +45,20 @@ def vertex(word: str, n: int, line: int, first: int = 1) -> int:
 
 def real(word: str, line: int) -> float:
     """Fortran writes 1.5D+03."""
-    if not _REAL.fullmatch(word) or not math.isfinite(
-        value := float(word.lower().replace("d", "e"))
-    ):
+    value = float(word.lower().replace("d", "e")) if _REAL.fullmatch(word) else math.nan
+    if not math.isfinite(value):
         raise InputError(f"line {line}: {quoted(word)} is not a number")
     return value
 
 
 def as_flow(value: float, line: int, request: Request) -> float:
     if not (request.takes_any_sign or is_flow(value)):
-        hint = "; --reading pattern takes each non-zero for an edge" if value < 0 else ""
-        raise InputError(f"line {line}: {flow_fault(value)}{hint}")
+        raise InputError(f"line {line}: {flow_fault(value)}{PATTERN_HINT * (value < 0)}")
     return value
 
 
-def miscounted(stated: int, found: int, what: str) -> InputError:
-    cause = "the file is cut off: " if found < stated else ""
-    return InputError(f"{cause}its header counts {stated} {what}, and it holds {found}")
+def miscounted(line: int, stated: int, found: int, what: str) -> InputError:
+    cause = "is the file cut off? If not, correct" if found < stated else "correct"
+    return InputError(
+        f"line {line} counts {stated} {what}, but there are {found}; {cause} the line"
+    )

@@ -60,6 +60,7 @@ class ListRows:
             for row in np.flatnonzero(is_comment):
                 text = cells.text(self.sources[row])
                 is_numbered = text[0] == "#" and text[1:2].isdigit() and not text[1:].isdigit()
+                is_numbered |= text[1:].isdigit() and cells.text(self.targets[row])[:1] == "#"
                 self.kept[row] = is_numbered or cells.key(self.sources[row]) in names
 
     def _is_novel(self, row: int) -> bool:

@@ -16,7 +16,9 @@ from ..cells.contents import readings
 from ..cells.grid import Grid, check_cells, make_grid
 
 _HEAD_LINES = 60
-_COMMENT = re.compile(r"[#%]|(?:^|\s)//")
+# Ends where a comment starts: at a word's start or after a number, and not in Press#1 or 30%.
+_COMMENT = re.compile(r"(?<!\S)(?:(?=[#%]|//)|[\d.]+(?=#(?!\d)|%\S))")
+_NUMBERED_NAME = re.compile(r"\s*(?:#\d|[^\s\d#%/])\S*\s+#\d")  # As in "Saw #2 30": no comment.
 _DECIMAL_COMMA = re.compile(r"[^,]*|[\d.]+,\d+")
 
 
@@ -32,7 +34,7 @@ def read_delimited(text: str, account: Account) -> Grid:
     if delimiter == " ":
         check_cells(text.count("\n") * min((len(line.split()) for line in head[30:]), default=0))
         comments: list[int] = []
-        rows = _spaced_rows(chain(head, lines), comments, _is_aligned(head))
+        rows = _spaced_rows(head, lines, comments)
     else:
         check_cells(text.count(delimiter))
         if max(line.count(delimiter) for line in head) > 4 * MAX_FACILITIES:
@@ -52,7 +54,7 @@ def _delimiter(head: list[str]) -> str:
     # A header holds no decimal comma, so the true separator splits at least as many rows.
     splits = {mark: _rows_split_by(mark, lines) for mark in "\t;,|"}
     mark = max(splits, key=splits.__getitem__)
-    words = [_COMMENT.split(line)[0].split() for line in lines]
+    words = [_uncommented(line).split() for line in lines]
     if mark == "\t" and any(
         re.fullmatch(r"\d+( +\d+)+", cell) and math.isnan(readings(cell)[0])
         for line in lines
@@ -97,25 +99,26 @@ def _swallows_rows(row: list[str], delimiter: str, width: int) -> bool:
     return any(line.count(delimiter) >= max(width - 1, 1 + (width > 2)) for line in inner)
 
 
-def _is_aligned(head: list[str]) -> bool:
-    """Columns two spaces or more apart, whose names hold single spaces."""
-    lines = [line.strip() for line in head if line.strip()][1:]
-    wide = {len(re.split(r"\s\s+", line)) for line in lines}
-    return len(wide) == 1 and wide != {1} and any(re.search(r"[^\W\d] [^\W\d]", s) for s in lines)
-
-
-def _spaced_rows(lines: Iterable[str], comments: list[int], aligned: bool) -> Iterator[list[str]]:
-    for number, line in enumerate(lines, 1):
+def _spaced_rows(head: list[str], rest: Iterable[str], comments: list[int]) -> Iterator[list[str]]:
+    # Aligned columns are two spaces or more apart, and their names hold single spaces.
+    body = [line.strip() for line in head if line.strip()][1:]
+    widths = {len(re.split(r"\s\s+", line)) for line in body}
+    is_aligned = len(widths) == 1 and widths != {1}
+    is_aligned &= any(re.search(r"[^\W\d] (#\d|[^\W\d])", line) for line in body)
+    has_numbered = any(map(_NUMBERED_NAME.match, head))
+    for number, line in enumerate(chain(head, rest), 1):
+        if "#" in line or "%" in line or "//" in line:
+            whole, line = line, _uncommented(line, has_numbered)
+            comments += [number] * (line != whole)
         if '"' in line:
-            words = re.findall(r'"[^"]*"|[#%].*|\S+', line)
-            if words[-1][0] in "#%":
-                comments.append(number)
-            yield [word.strip('"') for word in words if word[0] not in "#%"]
-            continue
-        if ("#" in line or "%" in line or "//" in line) and (start := _COMMENT.search(line)):
-            comments.append(number)
-            line = line[: start.start()]
-        yield re.split(r"\s\s+", line.strip()) if aligned else line.split()
+            yield [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line)]
+        else:
+            yield re.split(r"\s\s+", line.strip()) if is_aligned else line.split()
+
+
+def _uncommented(line: str, has_numbered: bool = False) -> str:
+    masked = re.sub(r'"[^"]*"' + r"|#\d" * has_numbered, lambda name: "_" * len(name[0]), line)
+    return line[: start.end()] if (start := _COMMENT.search(masked)) else line
 
 
 def _add_missing_corner(rows: list[list[str]], is_quoted: bool) -> None:

@@ -1,5 +1,6 @@
 """An OpenDocument spreadsheet. Calamine gives neither its merged cells nor its errors."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import repeat
@@ -15,6 +16,7 @@ _OFFICE, _TABLE, _TEXT, _STYLE = (
     for name in ("office", "table", "text", "style")
 )
 _MOST_HIDDEN = 100_000  # The empty rows down to a sheet's end may be hidden too.
+_ERROR = re.compile(r"#[^\W\d]|Err:\d")  # In any language: #N/A, #WERT!, Err:502.
 
 Events = Iterator[tuple[str, Element]]
 
@@ -30,9 +32,8 @@ def read_ods(archive: ZipFile) -> list[Grid]:
                 hiding_styles.add(element.get(f"{_STYLE}name"))
         elif event == "start" and element.tag == f"{_TABLE}table":
             title, style = element.get(f"{_TABLE}name", ""), element.get(f"{_TABLE}style-name")
-            grids.append(
-                replace(_Sheet(events).grid(), title=title, is_hidden=style in hiding_styles)
-            )
+            grid = _Sheet(events).grid()
+            grids.append(replace(grid, title=title, is_hidden=style in hiding_styles))
     return grids
 
 
@@ -67,10 +68,8 @@ class _Sheet:
                 element.clear()
 
     def _count(self, what: str, element: Element) -> int:
-        first, times = (
-            self._counts[what] + 1,
-            int(element.get(f"{_TABLE}number-{what}-repeated", 1)),
-        )
+        first = self._counts[what] + 1
+        times = int(element.get(f"{_TABLE}number-{what}-repeated", 1))
         self._counts[what] += times
         if element.get(f"{_TABLE}visibility", "visible") != "visible":
             self._hidden[what].update(range(first, first + min(times, _MOST_HIDDEN)))
@@ -94,16 +93,17 @@ class _Sheet:
 
 def _value(cell: Element) -> Cell:
     kind, formula = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_TABLE}formula")
-    if kind in ("float", "percentage", "currency") and (value := cell.get(f"{_OFFICE}value")):
+    is_number = kind in ("float", "percentage", "currency")
+    value = cell.get(f"{_OFFICE}value" if is_number else f"{_OFFICE}{kind}-value", "")
+    if is_number and value and float(value):
         return float(value)
-    if kind == "boolean":
-        return cell.get(f"{_OFFICE}boolean-value", "").upper()
-    if kind == "date":
-        return cell.get(f"{_OFFICE}date-value", "")
-    paragraphs = cell.findall(f"{_TEXT}p")
-    if formula and not paragraphs and kind != "string":
-        return "=" + formula.partition("=")[2]
     for space in cell.iter(f"{_TEXT}s"):
         space.text = " "
+    paragraphs = cell.findall(f"{_TEXT}p")
     text = " ".join("".join(paragraph.itertext()) for paragraph in paragraphs)
-    return text or cell.get(f"{_OFFICE}string-value", "")
+    # An error, and a formula that was never computed, may both be saved as the number 0.
+    if formula and not paragraphs and (is_number or kind is None):
+        return "=" + formula.partition("=")[2]
+    if value and (is_number or kind in ("boolean", "date")) and not _ERROR.match(text):
+        return 0.0 if is_number else value.upper()
+    return text or value

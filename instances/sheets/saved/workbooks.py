@@ -12,6 +12,7 @@ from .ods import read_ods
 from .xlsx import read_xlsx
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_EMPTY_RESULT = b"\x03\0\0\0\0\0\xff\xff"  # Of a formula in xls.
 _OTHER_ARCHIVES = {
     "word/": "a Word document",
     "ppt/": "a PowerPoint presentation",
@@ -62,8 +63,12 @@ def _read_xls(data: bytes) -> list[Grid]:
             return str(xlrd.xldate_as_datetime(value, book.datemode))
         if kind == xlrd.XL_CELL_BOOLEAN:
             return str(bool(value)).upper()
+        if kind == xlrd.XL_CELL_TEXT and not value and are_uncomputed:
+            return "=…"
         return value if isinstance(value, str) else float(value)
 
+    # xlwt gives each formula an empty result. Unlike a spreadsheet, it writes no summary.
+    are_uncomputed = _EMPTY_RESULT in data and "SummaryInformation".encode("utf-16-le") not in data
     if "EncryptedPackage".encode("utf-16-le") in data:
         raise InputError("is a password-protected workbook; save it without the password")
     book = xlrd.open_workbook(

@@ -20,9 +20,7 @@ from ..cells.grid import MAX_CELLS, Grid, column_number, make_grid, parse_span
 _MOST_ROWS = 1_048_576
 _PLACE = re.compile(rb"""\br=["']([A-Z]{1,3})(\d+)""")
 _SPECIAL = re.compile(rb"""<f[ >/]|t=["'][eb]["']""")
-_CELL = re.compile(
-    rb"<c\b([^>]*)>(?:\s*<f\b[^>]*?(?:/>|>([^<]*)</f>)())?\s*(?:<v\b[^>/]*>([^<]*))?"
-)
+_CELL = re.compile(rb"<c\b([^>]*)>(?:\s*<f\b[^>]*?(?:/>|>([^<]*)</f>)())?\s*(?:<v\b[^>]*>([^<]*))?")
 _HIDDEN = re.compile(rb"""hidden=["'](?:1|true)""")
 
 
@@ -33,21 +31,21 @@ class _Special(NamedTuple):
     column: int
     type: bytes
     formula: str | None
-    value: str
+    value: str | None
 
 
 def read_xlsx(archive: ZipFile, data: bytes) -> list[Grid]:
     from python_calamine import CalamineWorkbook
 
-    book, contents = (
-        CalamineWorkbook.from_filelike(io.BytesIO(data)),
-        archive.read("xl/workbook.xml"),
-    )
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    contents = archive.read("xl/workbook.xml")
     sheets = list(_sheets(archive, contents))
     specials = [list(_specials(xml)) for _, _, xml in sheets]
-    # XlsxWriter, and so pandas, stores 0 for each formula and asks the reader to compute them.
-    zeros_are_unset = bool(re.search(rb"""fullCalcOnLoad=["'](1|true)""", contents)) and all(
-        cell.value in ("", "0") for own in specials for cell in own if cell.formula is not None
+    # XlsxWriter (calcId 124519), and so pandas, stores 0 for each formula that it is given no value
+    # for, and asks the reader to compute them. Of other writers, only zeros throughout show it.
+    values = {cell.value for own in specials for cell in own if cell.formula is not None}
+    zeros_are_unset = bool(re.search(rb"""fullCalcOnLoad=["'](1|true)""", contents)) and (
+        b'calcId="124519"' in contents or values <= {None, "", "0"}
     )
     grids = []
     for (title, is_hidden, xml), own in zip(sheets, specials, strict=True):
@@ -84,9 +82,8 @@ def _specials(xml: bytes) -> Iterator[_Special]:
             kind = re.search(rb"""\bt=["'](\w+)""", cell[1])
             formula = None if cell[3] is None else html.unescape((cell[2] or b"").decode())
             row, column = int(place[2]), column_number(place[1].decode())
-            yield _Special(
-                row, column, kind[1] if kind else b"n", formula, (cell[4] or b"").decode()
-            )
+            value = None if cell[4] is None else cell[4].decode().strip()
+            yield _Special(row, column, kind[1] if kind else b"n", formula, value)
 
 
 def _corrected(
@@ -94,10 +91,10 @@ def _corrected(
 ) -> Iterator[list[Cell]]:
     texts: dict[int, dict[int, str]] = {}
     for row, column, kind, formula, value in specials:
-        is_unset = (kind == b"n" and not value) or (zeros_are_unset and value == "0")
-        if formula is not None and is_unset:
+        is_unset = (kind, value) in ((b"n", None), (b"n", ""), (b"str", None))
+        if formula is not None and (is_unset or (zeros_are_unset and value == "0")):
             texts.setdefault(row, {})[column] = f"={formula}"
-        elif kind in (b"e", b"b"):
+        elif value and kind in (b"e", b"b"):
             texts.setdefault(row, {})[column] = {"0": "FALSE", "1": "TRUE"}.get(value, value)
     last = min(max(texts, default=0), _MOST_ROWS)
     for number, values in enumerate(chain(rows, repeat(None)), 1):
@@ -139,8 +136,7 @@ def _fits_a_rectangle(xml: bytes) -> bool:
 def _scattered_rows(data: bytes, title: str) -> Iterator[list[Any]]:
     from openpyxl import load_workbook
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # About styles and extensions, which we never read.
+    with warnings.catch_warnings(action="ignore"):  # About styles, which we never read.
         sheet = load_workbook(io.BytesIO(data), read_only=True, data_only=True)[title]
     sheet.reset_dimensions()
     return map(list, sheet.iter_rows(values_only=True))
