@@ -47,7 +47,9 @@ def warn_of_alike_names(names: Sequence[str], account: Account, what: str = "fac
         account.warn(f"these names nearly match, and are different {what}: {some(pairs, 3)}")
 
 
-def symmetric_if_rounded(flows: Floats, labels: Sequence[str], account: Account) -> Floats:
+def symmetric_if_rounded(
+    flows: Floats, labels: Sequence[str], account: Account, is_stated: bool = False
+) -> Floats:
     """Summing a matrix that misses symmetry by a little would double every flow."""
     both = np.triu((flows > 0) & (flows.T > 0), 1)
     if not both.any():
@@ -59,16 +61,15 @@ def symmetric_if_rounded(flows: Floats, labels: Sequence[str], account: Account)
     example = f"{labels[i]} to {labels[j]} is {flows[i, j]:.12g}, and back {flows[j, i]:.12g}"
     there, back = flows[differs], flows.T[differs]
     if _differ_by_rounding(there, back):
-        account.warn(
-            f"the flows are symmetric but for rounding ({example}), so each pair has the mean of "
-            "its two; --reading directed adds them"
-        )
+        if not is_stated:
+            assumed = (
+                f"the flows are symmetric but for rounding ({example}), so each pair has their mean"
+            )
+            account.guess(assumed, "say --reading directed, which adds them", "--reading pairs")
         return (flows + flows.T) / 2
     if 4 * len(there) <= np.count_nonzero(both & ~differs) or np.allclose(there, back, rtol=0.02):
-        account.warn(
-            f"the flows are nearly symmetric ({example}); if each pair has one flow, correct "
-            "that, since adding the two directions doubles them"
-        )
+        assumed = f"the flows are only nearly symmetric ({example}), so the directions were added"
+        account.guess(assumed, "make the two equal, to count each pair once", "--reading directed")
     return flows
 
 

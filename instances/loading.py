@@ -129,7 +129,7 @@ def _instance(
         and reading in ("auto", "pairs")
         and parsed.reading == "auto"
     ):
-        flows = symmetric_if_rounded(flows, parsed.labels(), account)
+        flows = symmetric_if_rounded(flows, parsed.labels(), account, reading == "pairs")
     instance = Instance(
         np.ones(len(flows)) if parsed.lengths is None else parsed.lengths,
         flows,

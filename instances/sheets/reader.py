@@ -15,6 +15,7 @@ from ..request import Request
 from .cells.contents import name_key
 from .cells.grid import Grid, letters, parse_span
 from .charts.chart import Chart
+from .charts.incidence import incidence_fault
 from .finding import Found, find_tables, guess_table
 from .lengths.choice import find_lengths, with_lengths
 from .lists.bare import is_evident
@@ -39,8 +40,13 @@ def read_sheets(sheets: list[Grid], known: set[str], request: Request, account: 
         found = [find_tables(grid, request) for grid in searched]
     else:
         found = [own for sheet, own in zip(sheets, found, strict=True) if sheet in searched]
+    is_stated = request.format == "matrix" or "from" in request.columns
+    faults = [None if is_stated else incidence_fault(grid) for grid in searched]
+    found = [own for own, fault in zip(found, faults, strict=True) if not fault]
     tables = [table for own in found for table in own.flows]
     tables += _guessed([own for own in found if not own.flows], bool(tables), request)
+    if not tables and any(faults):
+        raise next(filter(None, faults))
     read = _chosen(tables, context).read(context)
 
     parsed = read.parsed

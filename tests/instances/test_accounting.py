@@ -240,7 +240,7 @@ def test_inspect_warns_of_near_names_rounding_and_hidden_rows(write, bench):
     assert "'Kiln' and 'Kiln.'" in warnings(listed("From,To,Flow").replace("Kiln,P", "Kiln.,P"))
     assert warnings("From,To,Flow\nLine A,Line B,3\nPress 1,Press 2,4\nLine A,Press 1,1\n") == ""
     rounded = ",A,B,C\nA,0,0.333,2\nB,0.334,0,1\nC,2,1,0\n"
-    assert "symmetric but for rounding" in warnings(rounded)
+    assert "symmetric but for rounding" in srflp.inspect(write(rounded), lengths=1).guesses[0]
     assert srflp.load(write(rounded), lengths=1).flows[0, 2] == 2
     assert srflp.load(write(rounded), lengths=1, reading="directed").flows[0, 2] == 4
     hidden = changed(lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True))

@@ -1,6 +1,7 @@
 """A table's numbers, under one decimal mark and in one unit."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from ....common.arrays import Floats, Ints
 from ....common.errors import InputError
 from ....common.instance import flow_fault, is_flow, is_length, length_fault
-from ...account import quoted
+from ...account import Account, quoted
 from ...request import Request
 from .contents import MISSING, WORD, amount, is_moment
 from .grid import Grid
@@ -47,6 +48,32 @@ class Numbers:
         """0 for a blank, and NaN for what is no number."""
         return self._values[codes]
 
+    def doubt_mark(self, codes: Ints, account: Account) -> None:
+        """Of the cells that were read. The separator alone is thin evidence, as is one odd cell."""
+        is_read = np.zeros(len(self._values), bool)
+        is_read[codes] = True
+        point, comma = self._point[is_read], self._comma[is_read]
+        either = np.flatnonzero(is_read)[np.abs(point - comma) > 0].tolist()
+        if not either or self._mark is None or self._request.decimal != "auto":
+            return
+        other = "point" if self._mark == "comma" else "comma"
+        is_usual = self._grid.delimiter != (";" if other == "comma" else ",")
+        if np.count_nonzero(np.isnan(point) != np.isnan(comma)) >= 2 - is_usual:
+            return
+        # Beside whole numbers, 1,200 is ordinary and 1.200 is not. Without any, it is the reverse.
+        odd = r".*\.\d\d0\D*" if ((point == comma) & (point > 0)).any() else ".*,.*"
+        is_usual = self._grid.delimiter in (",", " ") and other == "comma"
+        for code in either:
+            if not is_usual or re.fullmatch(odd, self._grid.cells.text(code)):
+                assumed = (
+                    f"{quoted(self._grid.cells.text(code))} was taken for {self._values[code]:g}"
+                )
+                return account.guess(
+                    assumed,
+                    f"say --decimal {other}",
+                    f"--decimal {self._mark}; write it like the others",
+                )
+
     def flows(self, rows: Any, columns: Any, skipped: Any = False) -> Floats:
         """Of the cells that `rows` and `columns` index together. `skipped` ones are 0."""
         codes = np.where(skipped, 0, self._grid.codes[rows, columns])
@@ -75,6 +102,7 @@ class Numbers:
         if self._units and (odd := self._in_another_unit(codes)).any():
             row, column = first(odd)
             cause = f"{quoted(self._grid.text(row, column))} is not in the unit of the other cells"
+            cause += "; write them all in one"
             raise self._grid.fault(row, column, cause)
         if self._grid.merged:
             self._check_merged(np.unique(rows), np.unique(columns), codes)
@@ -101,7 +129,8 @@ class Numbers:
                 if len(covered[0]) * len(covered[1]) > 1:
                     row, column = covered[0][0], covered[1][0]
                     if self._values[code := grid.codes[row, column]] and code in codes:
-                        raise grid.fault(row, column, "one number is merged over several cells")
+                        cause = "one number is merged over several cells; give each its own"
+                        raise grid.fault(row, column, cause)
 
     def _unreadable(self, row: int, column: int) -> InputError:
         code, text = self._grid.codes[row, column], self._grid.text(row, column)
@@ -110,9 +139,10 @@ class Numbers:
             cause = f"{shown} could be {point:g} or {comma:g}; "
             cause += "say which with --decimal point or --decimal comma"
         elif not (math.isnan(point) and math.isnan(comma)):
-            cause = f"{shown} is not a number with a decimal {self._mark}"
+            cause = f"{shown} is not a number with a decimal {self._mark}; write it like the others"
         elif text.startswith("="):
             cause = f"the formula {shown} has no value; recalculate and save it in a spreadsheet"
         else:
             cause = f"{shown} is {'a date or a time, ' * is_moment(text)}not a number"
+            cause += "; write one, or empty the cell"
         return self._grid.fault(row, column, cause)

@@ -1,5 +1,6 @@
 """A from-to chart: a row for each facility that sends, and a column for each that receives."""
 
+import shlex
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +10,18 @@ from ....common.instance import check_size
 from ...account import quoted, some
 from ...likeness import alike
 from ...parsed import Parsed, Stated
-from ..cells.contents import DASH, MISSING, WORD
-from ..cells.grid import Grid
+from ..cells.contents import DASH, WORD, name_key
+from ..cells.grid import Grid, parse_span
 from ..cells.numbers import Numbers
 from ..columns import headings
 from ..columns.headings import means
 from ..lengths.tables import choose_length_column, lengths_in_column
-from ..table import Context, Lengths, Read, in_sheet
-from .lines import Side, remove_totals
+from ..table import Context, Lengths, Read
+from .lines import Doubt, Side, is_no_facility, is_whole, remove_totals
 from .marks import chart_flows, closeness
+
+_DOORS = "receiving|shipping|dispatch|goods (?:in|out)|warehouse|wareneingang|warenausgang|versand"
+_NO_FLOWS = rf"(?:.* )?(?:{headings.DISTANCE}|(?:travel|setup|changeover) times?)(?: .*)?"
 
 
 class Chart(NamedTuple):
@@ -28,26 +32,26 @@ class Chart(NamedTuple):
     name_column: int | None
     title: tuple[str, ...] = ()  # The cells above the header.
     is_named: bool = True
+    doubts: tuple[Doubt, ...] = ()  # What finding it has assumed.
+
+    def captions(self) -> tuple[str, ...]:
+        return *self.title, self.grid.title, self.grid.text(0, self.name_column or 0)
 
     def holds_distances(self) -> bool:
-        corner = self.grid.text(0, self.name_column or 0)
-        return any(means(t, headings.DISTANCES) for t in (*self.title, self.grid.title, corner))
+        return any(means(text, headings.DISTANCES) for text in self.captions())
 
     def read(self, context: Context) -> Read:
         grid, account = self.grid, context.account
         columns, rows = self._sides(context)
         numbers = Numbers(grid, grid.codes[np.ix_(rows.open, columns.open)], context.request)
-        codes_until = self.name_column if self.name_column != grid.width - 1 else 0
         aliases = self._alias_columns(rows, columns)
-        columns.set_aside(rows, context, codes_until or 0)
-        rows.set_aside(columns, context)
-        own = _with_own_length(columns, rows, numbers) | _with_own_length(rows, columns, numbers)
-        context = context._replace(
-            known=context.known | own | (set() if self.is_named else set(rows.keys))
-        )
-        across_only = (label for label in map(columns.labels.__getitem__, columns.open) if label)
-        check_size(max(1, sum(not means(label, headings.TOTAL) for label in across_only)))
-        remove_totals(columns, rows, numbers, context)
+        columns.find_lengths()
+        rows.find_lengths()
+        columns.set_aside(numbers, (self.name_column or 0) % (grid.width - 1))
+        rows.set_aside(numbers)
+        check_size(max(1, sum(not means(key, headings.TOTAL) for key in columns.names())))
+        if columns.open and rows.open:
+            remove_totals(columns, rows, numbers)
         names = {key: rows.labels[row] for key, row in rows.names().items()}
         names |= {k: columns.labels[c] for k, c in columns.names().items() if k not in names}
         check_size(len(names))
@@ -59,20 +63,27 @@ class Chart(NamedTuple):
         targets = np.array([place[columns.keys[column]] for column in columns.open], np.int32)
         down, across = np.array(rows.open, int)[:, None], np.array(columns.open, int)
         if not (len(down) and len(across)):
-            raise grid.fault(0, 0, "this chart has no rows or no columns of flows")
+            raise grid.fault(0, 0, "this chart has no rows or no columns of flows; fill them in")
         side = np.sign(sources - targets)
         values, is_apart = closeness(grid, down, across, side, context)
         if values is None:
             values = chart_flows(grid, down, across, side, numbers, context)
         flows = np.zeros((len(names), len(names)))
         flows[sources, targets] = values
-        _check_one_sided(rows, columns, values, context)
+        known = context.known.union(rows.sized(numbers), columns.sized(numbers))
+        _check_one_sided(rows, columns, values, known)
+        _doubt_shared(rows, columns, numbers, known)
 
         used = [*rows.open, *range(self.first_row)], [*columns.open]
         used[1].extend([] if self.name_column is None else [self.name_column])
         account.use(where := grid.claim(*used), "the chart of flows")
         account.flows_from = f"the chart in {where}"
-        lengths = tuple(_lengths(columns, rows, context) + _lengths(rows, columns, context))
+        lengths = (*_lengths(columns), *_lengths(rows))
+        block = grid.part(
+            sorted(used[0] + rows.lengths), sorted(used[1] + columns.lengths + aliases)
+        )
+        numbers.doubt_mark(block.codes, account)
+        self._guess(block, [*self.doubts, *columns.doubts, *rows.doubts], context)
         other_names = tuple(
             [grid.text(row, column) for row in rows.open] + list(names.values())[len(rows.open) :]
             for column in aliases
@@ -87,6 +98,20 @@ class Chart(NamedTuple):
             )
         return Read(parsed, lengths, is_chart=True)
 
+    def _guess(self, block: Grid, doubts: list[Doubt], context: Context) -> None:
+        """Stating exactly the cells that were read confirms how they were."""
+        request, where = context.request, block.where()
+        if request.cells and parse_span(request.cells.rpartition("!")[2]) == block.span():
+            return
+        for text in [text for text in self.captions() if means(text, _NO_FLOWS)][:1]:
+            assumed = f"{where} was taken for flows, though it is headed {quoted(text)}"
+            doubts.append(Doubt(assumed, "give a chart of the flows in its place"))
+        if len(doubts) > 6:
+            rest = f"{len(doubts) - 5} more rows and columns of {where} are in doubt likewise"
+            doubts[5:] = [Doubt(rest, doubts[-1].otherwise)]
+        for doubt in doubts:
+            context.account.guess(*doubt, f"--cells {shlex.quote(where)}")
+
     def _sides(self, context: Context) -> tuple[Side, Side]:
         grid = self.grid
         columns = [c for c in range(grid.width) if c != self.name_column]
@@ -97,10 +122,12 @@ class Chart(NamedTuple):
                 context.account.check(grid.claim(rows[again]), "the header again")
             rows = rows[~again]
         rows = rows[(grid.kinds[rows] > DASH).any(axis=1) | [bool(self.down[row]) for row in rows]]
-        return (
-            Side(grid, 0, self.across, columns),
-            Side(grid.turned(), self.name_column or 0, self.down, rows.tolist()),
-        )
+        if not self.is_named:
+            context = context._replace(known=context.known | set(self.down) - {""})
+        across = Side(grid, 0, self.across, columns, context)
+        down = Side(grid.turned(), self.name_column or 0, self.down, rows.tolist(), context)
+        across.other, down.other = down, across
+        return across, down
 
     def _alias_columns(self, rows: Side, columns: Side) -> list[int]:
         """Beside the facilities' numbers may stand their names."""
@@ -109,102 +136,79 @@ class Chart(NamedTuple):
         return [c for c in beside if named and (self.grid.kinds[named, c] == WORD).all()]
 
 
-def _with_own_length(side: Side, other: Side, numbers: Numbers) -> set[str]:
-    """A facility called Total has a length that is not the sum of the others'."""
-    row = other.names().get("total")
-    if row is None or not side.lengths or "total" not in side.names():
-        return set()
-    lengths = numbers.of(side.grid.codes[other.open, side.lengths[0]])
-    own = lengths[other.open.index(row)]
-    return {"total"} if own > 0 and not np.isclose(2 * own, lengths.sum(), rtol=0.01) else set()
-
-
 def _check_distinct(side: Side) -> None:
     seen = set()
     for place in side.open:
         if side.keys[place] in seen:
-            raise side.fault(place, f"has a {side.noun} already")
+            raise side.fault(place, f"has a {side.noun} already; rename or delete one")
         seen.add(side.keys[place])
 
 
-def _lengths(side: Side, other: Side, context: Context) -> list[Lengths]:
-    if not side.lengths:
-        return []
-    grid, column = side.grid, None
-    if not context.request.has_lengths:
+def _lengths(side: Side) -> list[Lengths]:
+    grid, other, context, column = side.grid, side.other, side.context, None
+    if side.lengths and not context.request.has_lengths:
         column = choose_length_column(grid, side.labels, side.lengths, context.request)
+    for place in side.lengths:
+        if place != column:
+            side.pass_over(place, is_whole(side.labels[place]))
     if column is None:
-        for place in side.lengths:
-            what = f"{side.noun} {quoted(side.labels[place])}"
-            grid.pass_over(slice(None), place, what, context.account)
         return []
     names = {other.labels[row]: row for row in other.open}
     # The flows' cells help to tell the decimal mark.
     numbers = Numbers(grid, grid.codes[np.ix_(other.open, [*side.open, column])], context.request)
     found = lengths_in_column(grid, side.labels, column, names, numbers)
     context.account.use(grid.claim([0, *other.open], column), "lengths")
-    for place in set(side.lengths) - {column}:
-        what = f"{side.noun} {quoted(side.labels[place])}{in_sheet(grid)}"
-        grid.pass_over(slice(None), place, what, context.account)
     return [found]
 
 
-def _check_one_sided(rows: Side, columns: Side, values: Floats, context: Context) -> None:
+def _doubt_shared(rows: Side, columns: Side, numbers: Numbers, known: set[str]) -> None:
+    """A margin may stand on both sides. Its name gives it away, or a number where it crosses."""
+    row_of = rows.names()
+    shared = {key: column for key, column in columns.names().items() if key in row_of}
+    crossing = numbers.of(columns.grid.codes[[row_of[key] for key in shared], [*shared.values()]])
+    margins = int(np.argmin(crossing[::-1] > 0)) if len(shared) else 0
+    is_hollow = not (crossing[: len(shared) - margins] > 0).any()
+    for at, (key, column) in enumerate(shared.items()):
+        is_listed = means(key, headings.TOTAL) or (is_no_facility(key) and is_whole(key))
+        if key not in known and (is_listed or (is_hollow and crossing[at] > 0)):
+            columns.doubt(column, "a facility", "delete it and its row")
+
+
+def _check_one_sided(rows: Side, columns: Side, values: Floats, known: set[str]) -> None:
     """Receiving needs no column. But a slip, a lost row or a column of remarks looks the same."""
     row_of, column_of = rows.names(), columns.names()
-    only = {
-        side: [place for place in side.open if side.keys[place] not in theirs]
-        for side, theirs in ((rows, column_of), (columns, row_of))
-    }
-    if not (only[rows] or only[columns]):
-        return
-
-    def is_expected(side: Side, place: int) -> bool:
-        return side.keys[place] in context.known or means(side.labels[place], headings.DOOR)
-
-    senders = {rows.labels[row]: row for row in only[rows]}
-    receivers = {columns.labels[column]: column for column in only[columns]}
-    pairs = [pair for pair in alike([*senders, *receivers]) if pair[0] in senders]
-    pairs = [pair for pair in pairs if pair[1] in receivers]
-    is_pivot = all(list(own) == sorted(own) for own in (row_of, column_of))
-    # In the same place, with nothing where they cross. Sorted names get there by chance.
-    if len(rows.open) == len(columns.open) and not is_pivot:
+    senders = {rows.labels[row]: row for key, row in row_of.items() if key not in column_of}
+    receivers = {columns.labels[c]: c for key, c in column_of.items() if key not in row_of}
+    expected = {t for t in senders | receivers if name_key(t) in known or means(t, headings.DOOR)}
+    pairs = list(alike([*senders, *receivers]))
+    # In the same place, with nothing where they cross. A pivot's sorted names get there by chance.
+    if len(row_of) == len(column_of) and any(
+        list(own) != sorted(own) for own in (row_of, column_of)
+    ):
         for at, (row, column) in enumerate(zip(rows.open, columns.open, strict=True)):
-            are_expected = is_expected(rows, row) and is_expected(columns, column)
-            if (
-                row in only[rows]
-                and column in only[columns]
-                and not (values[at, at] or are_expected)
-            ):
-                pairs.append((rows.labels[row], columns.labels[column]))
+            pair = rows.labels[row], columns.labels[column]
+            pairs += [] if values[at, at] or expected.issuperset(pair) else [pair]
     for sender, receiver in pairs:
-        if not {rows.keys[senders[sender]], columns.keys[receivers[receiver]]} <= context.known:
-            cause = f"has a row, but no column; is it the column {quoted(receiver)}?"
-            raise rows.fault(senders[sender], cause)
+        are_known = {name_key(sender), name_key(receiver)} <= known
+        if sender in senders and receiver in receivers and not are_known:
+            cause = f"has a row, but no column; is it the column {quoted(receiver)}? Spell them "
+            raise rows.fault(senders[sender], cause + "alike, or give it an empty column")
 
-    shared = [key for key in row_of if key in column_of]
-    at_row, at_column = ({p: at for at, p in enumerate(side.open)} for side in (rows, columns))
-    core = values[
-        np.ix_([at_row[row_of[k]] for k in shared], [at_column[column_of[k]] for k in shared])
-    ]
-    is_symmetric = np.count_nonzero(core) > 2 and np.array_equal(core, core.T)
-    is_staircase = bool(only[rows] and only[columns]) and not (core * core.T).any()
-    for side, other, index in ((rows, columns, at_row), (columns, rows, at_column)):
-        last_shared = max((p for p in side.open if p not in only[side]), default=-1)
-        is_spaced = side.grid.turned().follows_gap(last_shared)
-        for place in only[side]:
-            own = values[index[place]] if side is rows else values[:, index[place]]
-            is_full = (side.grid.kinds[other.open, place] > MISSING).all() and own.all()
-            is_apart = side.grid.turned().follows_gap(place) and not is_spaced
-            is_odd = (is_full and not is_staircase) or is_apart or not own.any()
-            is_lost = is_symmetric and not only[other] and not other.has_total
-            is_lost &= not means(side.labels[place], headings.DOOR)
-            if place > last_shared and (is_lost or (is_odd and not is_expected(side, place))):
-                raise side.fault(
-                    place,
-                    f"has a {side.noun} but no {side.other_noun}; is the file cut off? If it is a "
-                    f"facility, give it an empty {side.other_noun}; if not, use --cells",
-                )
-    for labels, what in ((senders, "a row, and receive"), (receivers, "a column, and send")):
-        if labels:
-            context.account.warn(f"these have only {what} nothing: {some(map(quoted, labels))}")
+    for side, only, lines in ((rows, senders, values), (columns, receivers, values.T)):
+        other, lone = side.other, set(only.values())
+        last_shared = max(set(side.open) - lone, default=-1)
+        needs_length = bool(side.lengths) and not side.context.request.has_lengths
+        for label, place in only.items():
+            own = lines[side.open.index(place)]
+            is_odd = not own.any() or (own.all() and not (senders and receivers))
+            is_odd &= place > last_shared and label not in expected
+            if side.keys[place] in known:
+                continue
+            if is_odd or needs_length:
+                cause = f"has a {side.noun} but no {other.noun}; is the file cut off? If it is a "
+                raise side.fault(place, f"{cause}facility, add its {other.noun}; if not, delete it")
+            if not means(label, _DOORS):
+                side.doubt(place, f"a facility, though it has no {other.noun}", "delete it")
+        if only:
+            what = "a row, and receive" if side is rows else "a column, and send"
+            side.context.account.warn(f"these have only {what} nothing: {some(map(quoted, only))}")

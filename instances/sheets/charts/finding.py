@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...account import quoted, some
 from ...likeness import loose
 from ..cells.contents import DASH, MISSING, NUMBER, WORD, name_key
 from ..cells.grid import Grid
@@ -14,6 +15,7 @@ from ..columns import headings
 from ..columns.header import possible_headers
 from ..columns.headings import means
 from .chart import Chart
+from .lines import Doubt
 from .marks import is_mark
 
 _MOST_CHARTS, _NAME_COLUMNS, _MOST_NAMES = 12, 24, 20_000
@@ -41,9 +43,19 @@ def find_charts(grid: Grid) -> Iterator[tuple[Chart, bool]]:
         rows = slice(match.header, end)
         left, right = _sides(part.part(rows), match)
         own = part.part(rows, slice(left, right))
-        across, down = _labels(own, match.names - left)
+        across, down, doubts = _labels(own, match.names - left)
         above = part.texts(match.header - 1)[left:right] if match.header else []
-        yield Chart(own, 1, across, down, match.names - left, tuple(above)), match.is_worded
+        chart = Chart(own, 1, across, down, match.names - left, tuple(above), doubts=doubts)
+        if (
+            not match.is_worded
+            and (grid.cells.point[part.codes[match.rows, match.columns]] > 0).any()
+        ):
+            assumed = (
+                f"{own.where()} was taken for a from-to chart, though its diagonal holds numbers"
+            )
+            otherwise = "give a table whose rows and columns are the same facilities"
+            chart = chart._replace(doubts=(*doubts, Doubt(assumed, otherwise)))
+        yield chart, match.is_worded
         found += 1
         parts += [part.part(slice(match.header)), part.part(slice(end, None))]
         parts += [part.part(rows, slice(left)), part.part(rows, slice(right, None))]
@@ -63,7 +75,7 @@ def _forms(text: str) -> tuple[str, str]:
     return name_key(text), loose(name_key(text[1:] if _R_PREFIX.match(text) else text))
 
 
-def _labels(grid: Grid, names: int) -> tuple[list[str], list[str]]:
+def _labels(grid: Grid, names: int) -> tuple[list[str], list[str], tuple[Doubt, ...]]:
     """Those across and those down, spelled alike where they mean one facility."""
     kinds, cells = grid.kinds, grid.cells
     across = [cells.name(code) if cells.kinds[code] > DASH else "" for code in grid.codes[0]]
@@ -74,9 +86,14 @@ def _labels(grid: Grid, names: int) -> tuple[list[str], list[str]]:
     across, down = _plain_labels(across), _plain_labels(down)
     exact = set(map(name_key, across)) & set(map(name_key, down))
     unmatched = {_forms(text)[1]: text for text in down if name_key(text) not in exact}
-    return [
-        text if name_key(text) in exact else unmatched.get(_forms(text)[1], text) for text in across
-    ], down
+    spelled = [t if name_key(t) in exact else unmatched.get(_forms(t)[1], t) for t in across]
+    pairs = [
+        f"{quoted(text)} for {quoted(name)}"
+        for text, name in zip(across, spelled, strict=True)
+        if text != name and not _R_PREFIX.match(text)
+    ]
+    doubt = Doubt(f"the header was taken to write {some(pairs, 3)}", "name them further apart")
+    return spelled, down, (doubt,) if pairs else ()
 
 
 def _name_columns(grid: Grid) -> list[int]:

@@ -1,4 +1,11 @@
-"""What each row and column of a chart is: a facility, a total, lengths, or something else."""
+"""What each row and column of a chart is: a facility, a total, lengths, or something else.
+
+A line is surely a facility if its name stands on both sides or has a length, and surely none if it
+holds no flows or its whole heading says so. Any other verdict leaves a doubt.
+"""
+
+import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +17,22 @@ from ..cells.numbers import Numbers
 from ..cells.totals import Line, adds_up, slack, total_columns
 from ..columns import headings
 from ..columns.header import find_column
-from ..columns.headings import means
+from ..columns.headings import means, words
 from ..table import Context
 from .marks import is_mark
+
+# What pivot tables call the rows of their source that have no name.
+_BLANK = re.compile(r"\((blank|empty|leer|vide|en blanco|vuoto|leeg|em branco|пусто|空白)\)")
+_STATISTIC = rf"(?:.* )?{headings.STATISTIC}(?: .*)?"
+_MAY_BE_FACILITY = (
+    "line|row|order|entry|label|edge|record|job|ticket|key|staff|truck|forklift|vehicle|power|type|"
+    "class|group"
+)
+
+
+class Doubt(NamedTuple):
+    assumed: str
+    otherwise: str
 
 
 class Side:
@@ -21,13 +41,17 @@ class Side:
     `open` holds those that may yet be facilities.
     """
 
-    def __init__(self, grid: Grid, first: int, labels: list[str], places: list[int]) -> None:
-        self.grid, self.labels, self.open = grid, labels, places
+    other: "Side"
+
+    def __init__(
+        self, grid: Grid, first: int, labels: list[str], places: list[int], context: Context
+    ) -> None:
+        self.grid, self.labels, self.open, self.context = grid, labels, places, context
         self.keys = list(map(name_key, labels))
-        self.noun, self.other_noun = ("row", "column") if grid.is_turned else ("column", "row")
+        self.noun = "row" if grid.is_turned else "column"
         self.label_row = first
         self.lengths: list[int] = []
-        self.has_total = False
+        self.doubts: list[Doubt] = []
 
     def names(self) -> dict[str, int]:
         return {self.keys[place]: place for place in self.open if self.labels[place]}
@@ -35,160 +59,164 @@ class Side:
     def fault(self, place: int, cause: str) -> InputError:
         return self.grid.fault(self.label_row, place, f"{quoted(self.labels[place])} {cause}")
 
-    def set_aside(self, other: "Side", context: Context, free_until: int = 0) -> None:
-        """Take out lengths and remarks. Before `free_until` may stand a running number or code."""
-        theirs, kept = other.names(), []
-        stated = None
-        if wanted := context.request.columns.get("length", "").rpartition("!")[2]:
+    def called(self, place: int) -> str:
+        label = quoted(self.labels[place]) if self.labels[place] else "without a name"
+        return f"the {self.noun} {label}"
+
+    def doubt(self, place: int, what: str, otherwise: str = "") -> None:
+        where = self.grid.where(self.label_row, place)
+        otherwise = otherwise or "give that facility a row, a column and a length under one name"
+        self.doubts.append(Doubt(f"{self.called(place)} ({where}) was taken for {what}", otherwise))
+
+    def find_lengths(self) -> None:
+        theirs, stated = self.other.names().keys() | self.context.known, None
+        if wanted := self.context.request.columns.get("length", "").rpartition("!")[2]:
             stated = find_column(self.grid, self.labels, wanted)
-            if stated is not None and self.grid.is_turned and not means(wanted, r"\D{4,}.*"):
+            if self.grid.is_turned and not means(wanted, r"\D{4,}.*"):
                 stated = None  # A letter or a number means a column.
         for place in self.open:
-            label, key = self.labels[place], self.keys[place]
-            is_facility = bool(label) and (key in theirs or key in context.known)
+            rank = headings.length_rank(self.labels[place])
             # A facility called "Cut to length" stands on both sides.
-            rank = headings.length_rank(label)
-            if place == stated or (rank is not None and (not is_facility or rank == 0)):
+            if place == stated or rank == 0 or (rank and self.keys[place] not in theirs):
                 self.lengths.append(place)
-            elif is_facility or not self._is_remark(place, other, place < free_until):
-                kept.append(place)
+        self.open = [place for place in self.open if place not in self.lengths]
+
+    def sized(self, numbers: Numbers) -> dict[str, float]:
+        """The lengths that the chart itself gives these lines."""
+        own = numbers.of(self.grid.codes[self.other.lengths]).max(axis=0, initial=0)
+        return {key: own[place] for key, place in self.names().items() if own[place] > 0}
+
+    def set_aside(self, numbers: Numbers, free_until: int = 0) -> None:
+        """Take out remarks. Before `free_until` may stand a running number or a code."""
+        grid, other, known, sized = self.grid, self.other, self.context.known, self.sized(numbers)
+        theirs, aside = set(other.keys) - {""}, set()
+        for place in self.open:
+            label, key = self.labels[place], self.keys[place]
+            is_blank = _BLANK.fullmatch(key)
+            if not is_blank and (key in theirs or key in known):
+                continue
+            if key in sized and not means(label, _STATISTIC):
+                continue
+            rows = [row for row in other.open if not key or other.keys[row] != key]
+            codes = grid.codes[rows, place]
+            kinds, values = grid.cells.kinds[codes], np.nan_to_num(numbers.of(codes))
+            texts = np.unique(codes[kinds == WORD]).tolist()
+            has_flows = (kinds == NUMBER).any() or any(map(grid.cells.is_figure, texts))
+            has_flows |= bool(texts) and all(is_mark(grid.cells.text(code)) for code in texts)
+            is_apart = grid.turned().follows_gap(place)
+            if is_blank and values.any():
+                cause = "a flow needs a facility at each end; name it, or filter out the blanks"
+                raise grid.fault(rows[np.argmax(values != 0)], place, cause)
+            if is_blank or (not label and not texts and not values.any()):
+                is_sure = True
+            elif place < free_until or is_no_facility(label):
+                is_sure = not has_flows or is_whole(label) or grid.cells.are_counting(codes)
+            elif has_flows:
+                continue
+            elif texts or (is_apart and not kinds.any()):
+                is_sure = True
+            elif grid.is_turned and not kinds.any():  # A note, or a facility without flows.
+                is_sure = len(label.split()) > 2 or not label[-1].isalnum()
+                is_sure |= means(label, headings.FROM, headings.TO, headings.TOTAL, headings.NAME)
             else:
-                what = f"{self.noun} {quoted(label)}" if label else f"a {self.noun} without a name"
-                if self.grid.cells.are_counting(self.grid.codes[other.open, place]) and not label:
-                    context.account.check(self.grid.claim(other.open, place), "a running number")
-                self.grid.pass_over(slice(None), place, what, context.account)
-        self.open = kept
+                continue
+            if not label and grid.cells.are_counting(codes):
+                self.context.account.check(grid.claim(rows, place), "a running number")
+            aside.add(place)
+            self.pass_over(place, is_sure)
+        self.open = [place for place in self.open if place not in aside]
 
-    def _is_remark(self, place: int, other: "Side", may_be_code: bool) -> bool:
-        label, cells = self.labels[place], self.grid.cells
-        codes = self.grid.codes[other.open, place]
-        kinds = cells.kinds[codes]
-        words = np.unique(codes[kinds == WORD]).tolist()
-        if may_be_code or (label and len(label) > 1 and _is_no_facility(label)):
-            return True
-        if (kinds == NUMBER).any() or any(map(cells.is_figure, words)):
-            return False
-        if words:
-            return not all(is_mark(cells.text(code)) for code in words)
-        is_last = all(self.keys[later] not in other.keys for later in self.open if later > place)
-        is_apart = self.grid.turned().follows_gap(place)
-        return not label or (not kinds.any() and (self.grid.is_turned or (is_last and is_apart)))
+    def pass_over(self, place: int, is_sure: bool) -> None:
+        self.grid.pass_over(slice(None), place, self.called(place)[4:], self.context.account)
+        if not is_sure:
+            self.doubt(place, "no facility, and passed over")
 
-    def totals(self, other: "Side", numbers: Numbers, context: Context) -> set[int]:
-        theirs, mine = other.names(), self.names()
-        is_core = np.array([other.keys[at] in mine for at in other.open], bool)
-        is_core &= [not means(other.labels[at], headings.TOTAL) for at in other.open]
-        codes = self.grid.codes[np.ix_(other.open, self.open)]
-        values, keys = numbers.of(codes), np.array([other.keys[at] for at in other.open])
-        is_stated, lines = (codes > 0) & ~np.isnan(values), []
-        for at, place in enumerate(self.open):
-            key, is_diagonal = self.keys[place], keys == self.keys[place]
-            is_called = means(self.labels[place], headings.TOTAL) and key not in context.known
-            # A total that stands on both sides has the grand total on the diagonal, or is last.
-            may_be = key not in theirs or is_called or place == self.open[-1]
-            may_be = may_be or bool(np.nan_to_num(values[is_diagonal, at]).any())
-            stated = is_stated[:, at] | (is_core & ~is_diagonal & (codes[:, at] == 0))
-            is_margin = place == self.open[-1] and key not in theirs
-            is_margin &= not means(self.labels[place], headings.DOOR)
-            lines.append(Line(is_called, may_be and key not in context.known, is_margin, stated))
-        values = np.nan_to_num(values, posinf=0, neginf=0)
-        found = total_columns(values, lines)
+    def totals(self, numbers: Numbers, known: set[str]) -> set[int]:
+        other, theirs, mine = self.other, self.other.names(), self.names()
+        rows = other.open + other.lengths  # A total's length is a sum too, if it has one.
+        is_core = np.array([other.keys[at] in mine for at in rows], bool)
+        is_core &= [not means(other.labels[at], headings.TOTAL) for at in rows]
+        codes = self.grid.codes[np.ix_(rows, self.open)]
+        values, keys = numbers.of(codes), np.array([other.keys[at] for at in rows])
         is_diagonal = keys[:, None] == np.array([self.keys[place] for place in self.open])
+        stated = np.where(codes > 0, ~np.isnan(values), is_core[:, None] & ~is_diagonal)
+        values, lines = np.nan_to_num(values, posinf=0, neginf=0), []
+        for at, place in enumerate(self.open):
+            key, is_last = self.keys[place], place == self.open[-1]
+            is_called = means(self.labels[place], headings.TOTAL) and key not in known
+            # A total that stands on both sides has the grand total on the diagonal, or is last.
+            may_be = key not in theirs or is_called or is_last
+            may_be = may_be or bool(values[is_diagonal[:, at], at].any())
+            is_margin = is_last and key not in theirs and not means(key, headings.DOOR)
+            stated[len(other.open) :, at] &= (values[len(other.open) :, at] > 0) & (not is_called)
+            lines.append(Line(is_called, may_be and key not in known, is_margin, stated[:, at]))
+        found = total_columns(values, lines)
         is_diagonal &= ~np.array([line.is_called_total for line in lines])
         if values[is_diagonal].any():
             found |= total_columns(np.where(is_diagonal, 0, values), lines)
         return {self.open[at] for at in found}
 
-
-def _is_no_facility(label: str) -> bool:
-    is_statistic = means(label, rf"(?:.* )?{headings.STATISTIC}(?: .*)?")
-    is_vague = means(label, "line|row|order|entry|label|edge|record|job|ticket|key|staff|truck")
-    return (
-        (headings.describes(label) or is_statistic)
-        and not is_vague
-        and not means(
-            label, headings.TOTAL, headings.DOOR, "forklift|vehicle|power|type|class|group"
-        )
-    )
-
-
-def remove_totals(columns: Side, rows: Side, numbers: Numbers, context: Context) -> None:
-    if not (columns.open and rows.open):
-        return
-    sides = (columns, rows), (rows, columns)
-    found = {side: side.totals(other, numbers, context) for side, other in sides}
-    totals = {}
-    for side, other in sides:
-        theirs = other.names()
-        totals[side] = {
-            place
-            for place in found[side]
-            if side.keys[place] not in theirs or theirs[side.keys[place]] in found[other]
-        }
-    doubtful = {
-        side: [
-            place
-            for place in side.open
-            if place not in totals[side]
-            and side.keys[place] not in context.known
-            and (not side.labels[place] or means(side.labels[place], headings.TOTAL))
-        ]
-        for side, _ in sides
-    }
-    was_open = {side: side.open for side, _ in sides}
-    for side, _ in sides:
-        side.open = [p for p in side.open if p not in totals[side] and p not in doubtful[side]]
-    facilities: dict[Side, list[int]] = {side: [] for side, _ in sides}
-    for side, other in sides:
-        partners = {other.keys[place]: place for place in was_open[other] if other.labels[place]}
-        for place in doubtful[side]:
-            partner = partners.get(side.keys[place])
-            wrong = _wrong_totals(side, other, place, numbers)
-            if not wrong:
-                totals[side].add(place)
-            if partner is not None and _is_facility(side, other, place, partner, numbers):
-                facilities[side].append(place)
-                totals[side].discard(place)
-            elif wrong and not side.labels[place] and side.grid.turned().follows_gap(place):
-                side.grid.pass_over(slice(None), place, "without a name", context.account)
-            elif wrong:
-                row, right = wrong[0]
-                cause = (
-                    f"this total should be {right:.12g}; correct it, or leave it out with --cells"
-                )
-                if not side.labels[place]:
-                    cause = f"this number's {side.noun} has no name"
-                raise side.grid.fault(row, place, cause)
-    for side, _ in sides:
-        side.open = sorted(side.open + facilities[side])
-        side.has_total = bool(totals[side])
-        for place in sorted(totals[side]):
-            label = quoted(side.labels[place]) if side.labels[place] else "without a name"
-            where = side.grid.claim(slice(None), place)
-            context.account.check(where, f"the {side.noun} {label} is a total, and adds up")
+    def wrong_totals(self, place: int, numbers: Numbers) -> list[tuple[int, float]]:
+        """A facility's total may be of what it sends, of what it receives, or of both."""
+        codes, mine, rows = self.grid.codes, self.names(), self.other.open
+        values = np.nan_to_num(numbers.of(codes[np.ix_(rows, self.open)]))
+        out, by_column = values.sum(axis=1), dict(zip(self.open, values.sum(axis=0), strict=True))
+        into = np.array([by_column.get(mine.get(self.other.keys[row], -1), 0.0) for row in rows])
+        stated, each = numbers.of(codes[rows, place]), slack(values) * bool(self.labels[place])
+        # A formula that was never computed says nothing wrong.
+        is_open = np.array([self.grid.cells.is_formula(code) for code in codes[rows, place]], bool)
+        fits = [is_open | adds_up(stated, s, len(self.open), each) for s in (out, into, out + into)]
+        wrong = np.flatnonzero(~max(fits, key=np.count_nonzero)).tolist()
+        return [(rows[at], float(out[at])) for at in sorted(wrong, key=lambda at: stated[at] == 0)]
 
 
-def _wrong_totals(side: Side, other: Side, place: int, numbers: Numbers) -> list[tuple[int, float]]:
-    """A facility's total may be of what it sends, of what it receives, or of both."""
-    codes, mine = side.grid.codes, side.names()
-    values = np.nan_to_num(numbers.of(codes[np.ix_(other.open, side.open)]))
-    out, by_column = values.sum(axis=1), dict(zip(side.open, values.sum(axis=0), strict=True))
-    into = np.array([by_column.get(mine.get(other.keys[row], -1), 0.0) for row in other.open])
-    stated = numbers.of(codes[other.open, place])
-    # A formula that was never computed says nothing wrong.
-    is_open = np.array(
-        [side.grid.cells.is_formula(code) for code in codes[other.open, place]], bool
-    )
-    each = slack(values) * bool(side.labels[place])
-    fits = [is_open | adds_up(stated, own, len(side.open), each) for own in (out, into, out + into)]
-    wrong = np.flatnonzero(~max(fits, key=np.count_nonzero)).tolist()
-    wrong.sort(key=lambda at: stated[at] == 0)
-    return [(other.open[at], float(out[at])) for at in wrong]
+def is_no_facility(label: str) -> bool:
+    is_listed = len(label) > 1 and (headings.describes(label) or means(label, _STATISTIC))
+    return is_listed and not means(label, headings.TOTAL, headings.DOOR, _MAY_BE_FACILITY)
 
 
-def _is_facility(side: Side, other: Side, place: int, partner: int, numbers: Numbers) -> bool:
-    """One called Total, whose flows are mostly not the others' sums."""
-    wrong = len(_wrong_totals(side, other, place, numbers))
-    wrong += len(_wrong_totals(other, side, partner, numbers))
-    has_corner = bool(np.nan_to_num(numbers.of(side.grid.codes[partner, place])))
-    return not has_corner and 3 * wrong > len(side.open) + len(other.open)
+def is_whole(label: str) -> bool:
+    """Whether we list all of it: "Area (m2)" and "Machine ID", but not "Paint area"."""
+    bare = re.sub(rf"^{headings.FACILITY} | (in )?(m|cm|mm|ft|m2)$", "", words(label))
+    return headings.length_rank(label) == 0 or (" " not in bare and is_no_facility(bare))
+
+
+def remove_totals(columns: Side, rows: Side, numbers: Numbers) -> None:
+    sides, known = (columns, rows), columns.context.known
+    for sized in (side.sized(numbers) for side in sides):
+        if "total" in sized and not np.isclose(2 * sized["total"], sum(sized.values()), rtol=0.01):
+            known = known | {"total"} & set(columns.keys) & set(rows.keys)  # A length of its own.
+    found = {side: side.totals(numbers, known) for side in sides}
+    partners = {side: side.other.names() for side in sides}
+    suspects = []
+    for side in sides:
+        for place in side.open:
+            key, partner = side.keys[place], partners[side].get(side.keys[place])
+            is_sum = place in found[side] and (partner is None or partner in found[side.other])
+            if is_sum or (key not in known and (not key or means(key, headings.TOTAL))):
+                suspects.append((side, place, partner, is_sum))
+    for side, place, _, _ in suspects:
+        side.open.remove(place)
+    facilities = []
+    for side, place, partner, is_sum in suspects:
+        grid, label = side.grid, side.labels[place]
+        wrong = [] if is_sum else side.wrong_totals(place, numbers)
+        if not is_sum and partner is not None and not numbers.of(grid.codes[partner, place]) > 0:
+            # One called Total, whose flows are mostly not the others' sums.
+            misses = len(wrong) + len(side.other.wrong_totals(partner, numbers))
+            if 3 * misses > len(columns.open) + len(rows.open):
+                facilities.append((side, place))
+                continue
+        if wrong and not label and grid.turned().follows_gap(place):
+            side.pass_over(place, is_sure=False)
+        elif wrong:
+            cause = f"this total should be {wrong[0][1]:.12g}; correct it"
+            cause = cause if label else f"this number's {side.noun} has no name; give it one"
+            raise grid.fault(wrong[0][0], place, f"{cause}, or delete the {side.noun}")
+        else:
+            what = f"{side.called(place)} is a total, and adds up"
+            side.context.account.check(grid.claim(slice(None), place), what)
+            if not means(label, headings.TOTAL) and (partner is None or side is columns):
+                side.doubt(place, "a total, since it adds up")
+    for side, place in facilities:
+        side.open = sorted([*side.open, place])

@@ -45,13 +45,15 @@ def closeness(
     if is_other.sum() > is_letter.sum() and not scores:
         return None, None  # A slip among numbers.
     if not scores:
-        raise InputError(
-            f"it is a relationship chart; give its letters values, as in --scores {SCORES_EXAMPLE}"
-        )
+        cause = f"is a relationship chart; give its letters values, as in --scores {SCORES_EXAMPLE}"
+        raise InputError(f"{grid.where()} {cause}")
     for r, c in np.argwhere(is_other)[:1]:
-        raise grid.fault(rows[r, 0], columns[c], "is none of A, E, I, O, U and X")
+        raise grid.fault(
+            rows[r, 0], columns[c], "is none of A, E, I, O, U and X; write one of them"
+        )
     for letter in sorted(letters - scores.keys() - {"u", "x"}):
-        raise InputError(f"the chart holds {letter.upper()}, and --scores gives it no value")
+        cause = f"holds {letter.upper()}, and --scores gives it no value; add one"
+        raise InputError(f"the chart in {grid.where()} {cause}")
     values, is_apart = np.zeros(codes.shape), np.zeros(codes.shape, bool)
     for code, text in texts.items():
         values[codes == code] = 0 if text == "x" else scores.get(text, 0)

@@ -11,6 +11,7 @@ from ..cells.grid import Grid
 from ..columns import headings
 from ..columns.headings import means
 from .chart import Chart
+from .lines import Doubt
 
 
 def find_matrix(grid: Grid, *, is_stated: bool = False) -> Chart | None:
@@ -40,10 +41,18 @@ def find_matrix(grid: Grid, *, is_stated: bool = False) -> Chart | None:
     fitting = [chart for chart in fitting if _is_hollow(chart)] or fitting
     if len(fitting) > 1 and not is_stated:
         raise InputError(
-            "the first row and column could be flows or the facilities' numbers; for flows say "
-            "--input-format matrix, and for numbers empty the first cell"
+            f"the first row and column of {grid.where()} could be flows or the facilities' "
+            "numbers; for flows say --input-format matrix, and for numbers empty the first cell"
         )
-    return fitting[0] if fitting else None
+    if (
+        not fitting
+        or is_stated
+        or (_is_hollow(fitting[0]) and grid.height > 3 + fitting[0].first_row)
+    ):
+        return next(iter(fitting), None)  # An empty diagonal shows that the two orders agree.
+    assumed = f"{grid.where()} was taken for a matrix with its rows in the order of its columns"
+    otherwise = "write the names across and down, or head a list's columns From, To and Flow"
+    return fitting[0]._replace(doubts=(Doubt(assumed, otherwise),))
 
 
 def _is_aside(heading: str) -> bool:
