@@ -71,7 +71,7 @@ class Numbers:
                 return account.guess(
                     assumed,
                     f"say --decimal {other}",
-                    f"--decimal {self._mark}; write it like the others",
+                    f"--decimal {self._mark}",
                 )
 
     def flows(self, rows: Any, columns: Any, skipped: Any = False) -> Floats:

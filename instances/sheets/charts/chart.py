@@ -197,7 +197,7 @@ def _check_one_sided(rows: Side, columns: Side, values: Floats, known: set[str])
     for side, only, lines in ((rows, senders, values), (columns, receivers, values.T)):
         other, lone = side.other, set(only.values())
         last_shared = max(set(side.open) - lone, default=-1)
-        needs_length = bool(side.lengths) and not side.context.request.has_lengths
+        needs_length = bool(side.lengths + other.lengths) and not side.context.request.has_lengths
         for label, place in only.items():
             own = lines[side.open.index(place)]
             is_odd = not own.any() or (own.all() and not (senders and receivers))

@@ -1,6 +1,7 @@
 """Charts that hold marks in place of numbers."""
 
 import re
+import shlex
 from typing import Any
 
 import numpy as np
@@ -60,7 +61,11 @@ def closeness(
         is_apart |= (codes == code) & (text == "x")
     for half in (side > 0, side < 0):
         if half.sum() > 2 and is_apart[half].all() and not is_apart[~half & (side != 0)].all():
-            context.account.warn("one half of the chart is all X, and was taken as crossed out")
+            where = grid.where(np.append(rows, 0))
+            assumed = f"one half of the chart in {where} is all X, and was taken as crossed out"
+            if not context.request.cells:
+                otherwise = "list those pairs as rules 'apart'"
+                context.account.guess(assumed, otherwise, f"--cells {shlex.quote(where)}")
             is_apart &= ~half
     if scores.get("x"):
         context.account.warn("an X keeps two facilities from being neighbours, and has no score")
