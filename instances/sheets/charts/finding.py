@@ -152,6 +152,9 @@ def _match(
     below = grid.codes[header + 1 : header + 40, columns[:40]].copy()
     for at, row in enumerate(rows[:40]):
         below[row - header - 1 : row - header, at] = 0  # The diagonal may hold anything.
+    own = below[[row - header - 1 for row in rows if row < header + 40]]
+    if (grid.kinds[header, columns] == WORD).sum() > 2 and (grid.cells.kinds[own] == NUMBER).any():
+        below = own  # A row of remarks may outnumber the flows of a sparse chart.
     filled = below[grid.cells.kinds[below] > MISSING].tolist()
     figures = sum(map(grid.cells.is_figure, filled))
     marks = sum(is_mark(grid.cells.text(code)) for code in filled)
