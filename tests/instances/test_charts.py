@@ -96,6 +96,12 @@ def test_a_pivot_s_blank_with_flows_is_refused(write):
         srflp.load(write(pivot("(blank)", 5)), lengths=1)
 
 
+@pytest.mark.parametrize("chart", [beside("Total", 9, 10, 11, 0), CHART + "Total,3,7,11,9\n"])
+def test_a_flow_that_is_no_number_is_named_before_its_total(chart, write):
+    with pytest.raises(srflp.InputError, match="C2: '#REF!' is not a number"):
+        srflp.load(write(chart.replace("7", "#REF!", 1)), lengths=1)
+
+
 INCIDENCE = [
     "Product,Demand,Cut,Bend,Weld\nLid,40,x,,x\nPan,25,,x,x\n",
     "Part no,Description,M1,M2,M3,M4\n101,Lid,1,0,1,0\n102,Pan,0,1,1,0\n103,Cup,1,0,0,1\n",

@@ -210,9 +210,13 @@ def remove_totals(columns: Side, rows: Side, numbers: Numbers) -> None:
         if wrong and not label and grid.turned().follows_gap(place):
             side.pass_over(place, is_sure=False)
         elif wrong:
-            cause = f"this total should be {wrong[0][1]:.12g}; correct it"
+            row = wrong[0][0]  # A term that is no number is the cause, if there is one.
+            terms = [c for c in side.open if side.keys[c] != side.other.keys[row]]
+            terms = [c for c in terms if not is_mark(grid.text(row, c))]
+            numbers.flows(*((np.array(terms, int), row) if grid.is_turned else (row, terms)))
+            cause = f"this total should be {wrong[0][1]:.12g}; correct it or its flows"
             cause = cause if label else f"this number's {side.noun} has no name; give it one"
-            raise grid.fault(wrong[0][0], place, f"{cause}, or delete the {side.noun}")
+            raise grid.fault(row, place, f"{cause}, or delete the {side.noun}")
         else:
             what = f"{side.called(place)} is a total, and adds up"
             side.context.account.check(grid.claim(slice(None), place), what)
