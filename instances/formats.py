@@ -59,6 +59,8 @@ def read_file(
     if len(data) > 2 * _SAMPLE:
         _refuse_early(data, ending, request)
     text = decode(data, request.encoding)
+    if not text or text.isspace():
+        raise InputError("the file is empty")
     hint = _ENDINGS.get(ending, "")
     formats = [request.format] if request.format != "auto" else _candidates(text, ending)
     readings, faults = {}, {}

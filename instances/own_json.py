@@ -79,7 +79,7 @@ def _own(content: dict[str, Any], account: Account) -> Parsed:
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     content: dict[str, Any] = {}
     for key, value in pairs:
-        if content.setdefault(key, value) != value:
+        if content.setdefault(key, value) not in (value,):  # NaN is in, though it is not equal.
             raise InputError(f"the key {quoted(key)} stands twice")
     return content
 

@@ -26,7 +26,7 @@ def looks_plain(text: str) -> bool:
     lines = (line.partition("#")[0].strip(",; \t\xa0") for line in text[:200_000].splitlines())
     rows = [_SEPARATORS.split(line) for line in islice(filter(None, lines), 40)]
     if not rows or not all(_is_number(word.strip('"')) for word in rows[0]):
-        return not text.strip()
+        return False
     n, total = float(rows[0][0].strip('"')), sum(map(len, rows))
     if n == 0 and len(rows) > 1:
         return False
@@ -50,7 +50,7 @@ def read_plain(text: str, request: Request, account: Account) -> Parsed:
     lines = _lines(text, account)  # Lazily: a bad n is refused before the rest is split.
     first, header = next(lines, (0, np.zeros(0)))
     if not first:
-        raise InputError("the file is empty")
+        raise InputError("it holds no numbers; expected n, the lengths and the flows")
     if not float(header[0]).is_integer():
         raise InputError(f"line {first}: the number of facilities must be whole, not {header[0]:g}")
     n = int(header[0])
@@ -100,7 +100,8 @@ def _refuse_several_rows(n: int, first: int, header: Floats, body: list[Line]) -
     numbers = [*header[1:], *(value for _, row in body[:3] if len(row) < n for value in row)]
     if n > 3 and full in (2 * n + 1, 2 * n + 2) and len(body) - full < 4:
         raise InputError(f"line {body[-n][0]}: a second matrix starts, {_SEVERAL_ROWS}")
-    if full in (n + 1, n + 2) and len(numbers) > (len(header) == 2) and numbers[0] in range(2, n):
+    may_be_optimum = len(header) == 2 and full == n + 1
+    if full in (n + 1, n + 2) and len(numbers) > may_be_optimum and numbers[0] in range(2, n):
         raise InputError(
             f"line {first}: {numbers[0]:g} after n seems to count rows, {_SEVERAL_ROWS}"
         )

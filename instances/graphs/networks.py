@@ -80,8 +80,8 @@ def read_node_link(content: dict[str, Any], request: Request, account: Account) 
     for number, own in enumerate(links, 1):
         ends = own.pop("source", own.pop("from", None)), own.pop("target", own.pop("to", None))
         u, v = (places.get(end, str(end)) if type(end) is int else _id(end) for end in ends)
-        if u not in nodes or v not in nodes:
-            raise InputError(f"link {number}: its source and target must each be a node's id")
+        for end in [end for end in (u, v) if end not in nodes]:
+            raise InputError(f"link {number}: {quoted(end)} is no node's id; correct it, or add it")
         # In a simple undirected graph, a link's mirror image is the same link.
         if is_directed or content.get("multigraph", True) or seen.get((v, u)) != own:
             edges.append((u, v, own))

@@ -118,6 +118,15 @@ def test_spellings_of_one_graph(kind, write):
     assert (content(read.instance)[1], read.account.guesses) == (FLOWS, [])
 
 
+@pytest.mark.parametrize(
+    ("link", "cause"),
+    [(("A", "D", 1), "link 2: 'D' is no node"), (("B", "C", float("nan")), "'B' – 'C': .* number")],
+)
+def test_a_faulty_link_is_named(link, cause, write):
+    with pytest.raises(srflp.InputError, match=cause):
+        srflp.load(write(node_link([("A", "B", 7), link]), "graph.json"))
+
+
 @pytest.mark.parametrize("form", ["P#{}", "#{}", "C{}x#", "P%{}", '"P #{}"', "Press #{} "])
 def test_a_mark_within_a_name_starts_no_comment(form, write):
     a, b, c = map(form.format, "123")
@@ -173,6 +182,7 @@ def test_ordinary_attributes_are_no_guess():
         f"5 2\n{PLAIN}",
         f"5\n3\n{PLAIN}",
         f"5 2 1.5\n{PLAIN}",
+        f"5 2\n1 2 1 2 1\n{PLAIN}",
         f"5 2\n10.0\n{PLAIN}{MATRIX}",
         f"5\n{PLAIN}\n{MATRIX}",
     ],
@@ -194,3 +204,8 @@ def test_too_many_names_show_in_a_few_rows(write, monkeypatch):
     with pytest.raises(srflp.InputError, match=r"at least \d+ facilities"):
         srflp.load(write("".join(f"a{at} b{at} 1\n" for at in range(100_000)), "edges.txt"))
     assert sum(sizes) < 200_000
+
+
+def test_a_row_that_starts_like_a_comment_is_not_dropped_in_silence(write):
+    read = srflp.inspect(write("#1 Saw 3\nSaw Lathe 4\nLathe Paint 2\n", "edges.txt"))
+    assert "#1" in read.instance.labels or "passed over" in " ".join(read.instance.notes)

@@ -18,7 +18,8 @@ from ..cells.grid import Grid, check_cells, make_grid
 _HEAD_LINES = 60
 # Ends where a comment starts: at a word's start or after a number, and not in Press#1 or 30%.
 _COMMENT = re.compile(r"(?<!\S)(?:(?=[#%]|//)|[\d.]+(?=#(?!\d)|%\S))")
-_NUMBERED_NAME = re.compile(r"\s*(?:#\d|[^\s\d#%/])\S*\s+#\d")  # As in "Saw #2 30": no comment.
+# "Saw #2 30" and "#1 Saw 30" hold no comment.
+_NUMBERED_NAME = re.compile(r"\s*((#\d|[^\s\d#%/])\S*\s+#\d|#\d\S*\s+[^\W\d]\S*\s+[\d.,]+\s*$)")
 _DECIMAL_COMMA = re.compile(r"[^,]*|[\d.]+,\d+")
 
 
