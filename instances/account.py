@@ -41,7 +41,8 @@ class Account:
             self.pass_over(f"line{'s' * (len(lines) > 1)} {some(map(str, lines))}", "comments")
 
     def warn(self, warning: str) -> None:
-        self.warnings.append(warning)
+        if warning not in self.warnings:
+            self.warnings.append(warning)
 
     def guess(self, assumed: str, otherwise: str, flag: str) -> None:
         """`flag` confirms what was assumed. `otherwise` says what else it could be."""

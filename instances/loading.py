@@ -26,7 +26,7 @@ from .parsed import Parsed
 from .plain import looks_plain, plain_text
 from .planning.length_file import GivenLengths, given_lengths
 from .planning.planned import GivenOrder, GivenRules, planned
-from .request import Columns, Decimal, Format, Request, Scores, parse_columns, parse_scores
+from .request import Columns, Dates, Decimal, Format, Request, Scores, parse_columns, parse_scores
 from .text import looks_garbled, no_such_file, read_bytes
 from .workbook_writer import WORKBOOK, workbook_bytes
 
@@ -52,6 +52,8 @@ def load(
     cells: str | None = None,
     columns: Columns | None = None,
     scores: Scores | None = None,
+    dates: Dates = "auto",
+    separator: str | None = None,
     rules: GivenRules | None = None,
     current: GivenOrder | None = None,
     strict: bool = False,
@@ -112,7 +114,7 @@ def inspect(
     stated = tuple(
         own._replace(where=f"{source}: {own.where}".removesuffix(": ")) for own in stated
     )
-    instance = planned(instance, rules, current, stated, request.encoding, account)
+    instance = planned(instance, rules, current, stated, request, account)
     announce(source if path else name, instance.guesses, strict)
     inspection = Inspection(instance, account)
     if account.format not in _OWN_FORMATS:

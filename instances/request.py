@@ -12,6 +12,7 @@ from ..common.instance import Reading
 from ..common.names import key
 
 Decimal = Literal["auto", "point", "comma"]
+Dates = Literal["auto", "dmy", "mdy"]
 Format = Literal[
     "auto",
     "plain",
@@ -30,7 +31,7 @@ Columns = str | Sequence[str] | Mapping[str, str | int]
 Scores = str | Mapping[str, float]
 
 SCORES_EXAMPLE = "A=16,E=8,I=4,O=2,U=0"
-ROLES = ("from", "to", "flow", "length", "name", "part", "step", "route")
+ROLES = ("from", "to", "flow", "length", "name", "part", "step", "route", "room")
 NO_COLUMN = "none"  # As the flow's column: each row counts as one.
 
 
@@ -44,12 +45,15 @@ class Request:
     encoding: str | None = None
     format: Format = "auto"
     scores: Mapping[str, float] = field(default_factory=dict)  # By lower-case letter.
+    dates: Dates = "auto"
+    separator: str | None = None  # Between the steps of a route.
     has_lengths: bool = False  # From elsewhere, so that the file needs none.
 
     def __post_init__(self) -> None:
         for what, value, kind in (
             ("format", self.format, Format),
             ("decimal mark", self.decimal, Decimal),
+            ("order of dates", self.dates, Dates),
             ("reading", self.reading, Reading),
         ):
             if value not in get_args(kind):

@@ -34,7 +34,7 @@ def test_python_examples(page, tmp_path, monkeypatch):
 def test_commands_print_what_is_shown(page, bench, tmp_path, monkeypatch):
     def words(text):
         """Without the figures, as times vary and a layout may come mirrored."""
-        return {word for word in re.split(r"[\s,]+", text) if not re.fullmatch(r"[\d.─]*", word)}
+        return {word for word in re.split(r"[\s,]+", text) if not re.fullmatch(r"§?[\d.─]*", word)}
 
     monkeypatch.chdir(tmp_path)
     for name in re.findall(r"Save this as `(\w+\.py)`", page.read_text(encoding="utf-8")):
@@ -55,6 +55,12 @@ def test_the_notebook_is_the_tutorial_and_runs(tmp_path):
     nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
     shown = [out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", ())]
     assert any("Only &#x27;sdp4&#x27; closes the gap" in own.get("text/html", "") for own in shown)
+
+
+def test_the_sample_routings_are_sure(tmp_path):
+    for text in blocks(ROOT / "docs/files.md", "csv"):
+        (tmp_path / "routing.csv").write_text(text)
+        assert srflp.load(tmp_path / "routing.csv", strict=True).flows[0].sum() == 160
 
 
 def test_the_sample_files_load(tmp_path):

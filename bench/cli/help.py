@@ -13,6 +13,8 @@ _GROUPS = {
         "columns",
         "scores",
         "reading",
+        "dates",
+        "separator",
         "decimal",
         "encoding",
         "format",

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from ...common import instance
-from ...instances.request import ROLES, SCORES_EXAMPLE, Decimal, Format
+from ...instances.request import ROLES, SCORES_EXAMPLE, Dates, Decimal, Format
 from .flags import parse_decimal
 
 Reading = dict[str, Any]  # The arguments of `load`.
@@ -60,6 +60,10 @@ def _reading(
     scores: Annotated[
         str | None,
         Option(metavar="A=N,...", help=f"A relationship chart's values, like {SCORES_EXAMPLE}."),
+    ] = None,
+    dates: Annotated[Dates, Option(help="Whether the day or the month comes first.")] = "auto",
+    separator: Annotated[
+        str | None, Option(metavar="MARK", help="What stands between a route's steps.")
     ] = None,
     decimal: Annotated[Decimal, Option(help="The decimal mark in tables.")] = "auto",
     encoding: Annotated[

@@ -22,7 +22,7 @@ from ..edges import Edges
 from ..parsed import Parsed
 from ..request import NO_COLUMN, Request
 from ..sheets.columns import headings
-from ..sheets.columns.header import is_flow_heading
+from ..sheets.columns.roles import heads_flows
 from .words import PATTERN_HINT, numbered_lines, real
 
 Attributes = Mapping[Any, Any]
@@ -195,7 +195,7 @@ def _numbers(
 
 
 def _flow(numeric: Counter[str], request: Request, account: Account) -> str:
-    fitting = [name for name in numeric if is_flow_heading(name)]
+    fitting = [name for name in numeric if heads_flows(name)]
     fitting.sort(key=lambda name: not _is_listed(name))
     others = [
         n for n in +numeric if n not in fitting and not headings.means(n, headings.IDENTIFIER)

@@ -11,13 +11,14 @@ from ...common.errors import InputError
 from ...common.instance import Instance
 from ...common.names import Directory, key
 from ...common.rules.rule import split_row
-from ..account import Account
+from ..account import Account, quoted, some
 from ..foreign import refuse_foreign_bytes
+from ..sheets.columns import headings
+from ..sheets.columns.headings import means
 from ..sheets.saved.workbooks import is_workbook, read_workbook
 from ..text import decode, read_bytes
 
 _NAMES = re.compile(r"(facility|machine|department|station)( name)?|names?|facilities|machines")
-_PLACES = re.compile(r"place|position|order|sequence|seq|rank")
 _HEADINGS = re.compile(r".*(order|layout|today|current|left to right|sequence).*")
 
 
@@ -65,14 +66,25 @@ def _from_table(rows: list[list[str]], path: Path, account: Account) -> list[str
     width = max(map(len, rows))
     header, *body = (row + [""] * (width - len(row)) for row in rows)
     names = [at for at, title in enumerate(header) if _NAMES.fullmatch(key(title))]
-    places = [at for at, title in enumerate(header) if _PLACES.fullmatch(key(title))]
-    if len(names) != 1 or len(places) != 1:
+    places = [at for at, title in enumerate(header) if means(title, headings.PLACE)]
+    places += [at for at, title in enumerate(header) if means(title, headings.COORDINATE)]
+    if len(names) != 1 or not places:
         raise InputError(
             "expected one facility a line, or a table with the columns place and facility"
         )
-    numbers = [parse_number(row[places[0]]) for row in body]
+    numbers, *others = ([parse_number(row[at]) for row in body] for at in places)
     if len(set(filter(isfinite, numbers))) < len(numbers):
         raise InputError(f"each facility needs a {key(header[places[0]])} of its own")
-    if width > 2:
-        account.warn(f"today's order is by the column '{header[places[0]]}' of {path.name}")
+    for at, own in zip(places[1:], others, strict=True):
+        if (along := [v for _, v in sorted(zip(numbers, own, strict=True))]) != sorted(along):
+            both = f"'{header[places[0]]}' and '{header[at]}'"
+            raise InputError(f"the columns {both} give different orders; delete one")
+    unused = [
+        quoted(text) for at, text in enumerate(header) if text and at not in (names[0], places[0])
+    ]
+    if unused or not means(header[places[0]], headings.PLACE):
+        account.warn(
+            f"today's order is by the column '{header[places[0]]}' of {path.name}, and its cost is "
+            "taken without free space" + f"; passed over: {some(unused)}" * bool(unused)
+        )
     return [row[names[0]] for _, row in sorted(zip(numbers, body, strict=True))]

@@ -10,6 +10,7 @@ from ...common.names import Directory
 from ...common.rules.rule import EXAMPLES, Row, Rule, kind_of, parse_rule, split_row
 from ..account import Account
 from ..parsed import Stated
+from ..request import Request
 from ..text import no_such_file
 from .order_file import read_order
 from .rule_file import read_rule_file
@@ -23,16 +24,16 @@ def planned(
     rules: GivenRules | None,
     current: GivenOrder | None,
     stated: Iterable[Stated] = (),
-    encoding: str | None = None,
+    request: Request | None = None,
     account: Account | None = None,
 ) -> Instance:
     """`stated` are the rules that the instance's own file holds."""
     account, stated, files = account or Account(), list(stated), []
-    earlier = len(account.warnings)
+    request, earlier = request or Request(), len(account.warnings)
     for entry in _entries(rules):
         if isinstance(entry, Path):
             files.append(_existing(entry))
-            stated += read_rule_file(files[-1], encoding, account)
+            stated += read_rule_file(files[-1], request, account)
         else:
             stated.append(Stated("", entry))
     names, numbers = Directory(instance.names, instance.n), Directory(None, instance.n)
@@ -45,7 +46,7 @@ def planned(
     if isinstance(current, Path) or (isinstance(current, str) and current != AS_LISTED):
         files.append(path := _existing(Path(current)))
         try:
-            instance = instance.with_current(read_order(path, instance, encoding, account))
+            instance = instance.with_current(read_order(path, instance, request.encoding, account))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
     elif current is not None:

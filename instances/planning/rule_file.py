@@ -12,18 +12,18 @@ from ...common.rules.rule import EXAMPLES, kind_of, split_row
 from ..account import Account, counted, quoted
 from ..foreign import refuse_foreign_bytes
 from ..parsed import Stated
+from ..request import NO_COLUMN, Request
 from ..sheets.cells.grid import Grid
+from ..sheets.columns import headings
+from ..sheets.columns.headings import means
+from ..sheets.columns.roles import ROOM, Fit, columns_flag
 from ..sheets.saved.workbooks import is_workbook, read_workbook
 from ..text import decode, read_bytes
 
 # Columns are read in this order, and from left to right where their headings do not say.
 _KIND, _FIRST, _OTHER, _VALUE, _REMARK = range(5)
-_HEADINGS = {
-    _KIND: r"(rule|constraint)s?( (kind|type))?|kind|type",
-    _FIRST: r"(facility|machine|department)( ?[a1])?|a|left",
-    _VALUE: r"(room|value|distance|gap|position)\b.*",
-    _REMARK: r"(note|comment|remark|reason|description)s?|why|id|no\.?|nr\.?",
-}
+_KINDS = r"(rule|constraint)s?( (kind|type))?|kind|type"
+_FIRSTS = r"(facility|machine|department)( ?[a1])?|a|left"
 
 
 def is_rule_sheet(sheet: Grid) -> bool:
@@ -31,19 +31,19 @@ def is_rule_sheet(sheet: Grid) -> bool:
     return key(sheet.title) == "rules" and any(_is_rule(row) for _, row in _sheet_rows(sheet))
 
 
-def rules_in_sheet(sheet: Grid, account: Account) -> list[Stated]:
-    rules = _from_rows(_sheet_rows(sheet), account)
+def rules_in_sheet(sheet: Grid, request: Request, account: Account) -> list[Stated]:
+    rules = _from_rows(_sheet_rows(sheet), request, account)
     account.use(sheet.claim(slice(None), slice(None)), counted(len(rules), "rule"))
     return rules
 
 
-def read_rule_file(path: Path, encoding: str | None, account: Account) -> list[Stated]:
+def read_rule_file(path: Path, request: Request, account: Account) -> list[Stated]:
     try:
         refuse_foreign_bytes(data := read_bytes(path))
         rules = (
-            _from_workbook(data, account)
+            _from_workbook(data, request, account)
             if is_workbook(data)
-            else _from_text(decode(data, encoding), account)
+            else _from_text(decode(data, request.encoding), request, account)
         )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -53,12 +53,12 @@ def read_rule_file(path: Path, encoding: str | None, account: Account) -> list[S
     return [rule._replace(where=f"{path}: {rule.where}") for rule in rules]
 
 
-def _from_workbook(data: bytes, account: Account) -> list[Stated]:
+def _from_workbook(data: bytes, request: Request, account: Account) -> list[Stated]:
     sheets = [sheet for sheet in read_workbook(data)[1] if sheet.height]
     chosen = [sheet for sheet in sheets if key(sheet.title) == "rules"] or sheets
     if len(chosen) != 1:
         raise InputError("name the sheet that holds the rules 'Rules'")
-    return _from_rows(_sheet_rows(chosen[0]), account)
+    return _from_rows(_sheet_rows(chosen[0]), request, account)
 
 
 def _sheet_rows(sheet: Grid) -> list[tuple[str, list[str]]]:
@@ -67,7 +67,7 @@ def _sheet_rows(sheet: Grid) -> list[tuple[str, list[str]]]:
     ]
 
 
-def _from_text(text: str, account: Account) -> list[Stated]:
+def _from_text(text: str, request: Request, account: Account) -> list[Stated]:
     if not text.strip():
         raise InputError("the file is empty")
     # A quoted cell may hold line breaks.
@@ -81,7 +81,7 @@ def _from_text(text: str, account: Account) -> list[Stated]:
     rows = [
         (where, split_row(line) if re.search(r"[,;\t|]", line) else [line]) for where, line in lines
     ]
-    return _from_rows(rows, account)
+    return _from_rows(rows, request, account)
 
 
 def _from_counts(numbers: list[int]) -> list[Stated]:
@@ -101,16 +101,18 @@ def _from_counts(numbers: list[int]) -> list[Stated]:
     return [Stated(f"the pair '{a} {b}'", (kind, a + 1, b + 1), True) for kind, a, b in pairs]
 
 
-def _from_rows(rows: Iterable[tuple[str, list[str]]], account: Account) -> list[Stated]:
+def _from_rows(
+    rows: Iterable[tuple[str, list[str]]], request: Request, account: Account
+) -> list[Stated]:
     rules: list[Stated] = []
     header: list[str] = []
     for where, row in rows:
-        if not _is_rule(row) and sum(map(bool, row)) > 1 and _KIND in map(_role, row):
+        if not _is_rule(row) and sum(map(bool, row)) > 1 and any(means(t, _KINDS) for t in row):
             header = row
             continue
-        roles = [*map(_role, header), *[_OTHER] * len(row)]
-        by_role = sorted(zip(roles, row, strict=False), key=lambda pair: pair[0])
-        cells = [cell.strip() for role, cell in by_role if cell.strip() and role != _REMARK]
+        headed = zip([*header, *[""] * len(row)], map(str.strip, row), strict=False)
+        roles = [(_role(heading, cell, request, account), cell) for heading, cell in headed if cell]
+        cells = [cell for role, cell in sorted(roles, key=lambda own: own[0]) if role != _REMARK]
         if not cells or cells[0].startswith("#"):
             continue
         if len(cells) == 1 and not _is_rule(cells) and kind_of(cells[0]) not in EXAMPLES:
@@ -122,10 +124,25 @@ def _from_rows(rows: Iterable[tuple[str, list[str]]], account: Account) -> list[
     return rules
 
 
-def _role(heading: str) -> int:
-    return next(
-        (role for role, own in _HEADINGS.items() if re.fullmatch(own, key(heading))), _OTHER
-    )
+def _role(heading: str, cell: str, request: Request, account: Account) -> int:
+    """A word under an unknown heading must be a facility's name, so only a number is in doubt."""
+    if means(heading, _KINDS, _FIRSTS):
+        return _KIND if means(heading, _KINDS) else _FIRST
+    stated, fit = request.columns.get(ROOM.name), ROOM.fit(heading)
+    is_number = bool(re.match(r"[\d.,]+( ?[^\W\d]+)?$", cell))
+    if key(heading) == key(stated) if stated else fit == Fit.LISTED:
+        return _VALUE
+    if not heading or means(heading, headings.SOME_FACILITY, "b|right|first|second|other|with"):
+        return _OTHER
+    if fit == Fit.OTHER or (stated and is_number):
+        if is_number and not stated and not means(heading, headings.IDENTIFIER):
+            account.warn(f"the rules' column {quoted(heading)} was passed over; all rules hold")
+        return _REMARK
+    if is_number:
+        otherwise = f"it is a remark ({columns_flag({ROOM.name: NO_COLUMN})})"
+        assumed = f"the rules' column {quoted(heading)} was taken for {ROOM.noun}"
+        account.guess(assumed, otherwise, columns_flag({ROOM.name: heading}))
+    return _OTHER
 
 
 def _is_rule(row: Sequence[Any]) -> bool:

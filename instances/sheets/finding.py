@@ -15,9 +15,10 @@ from .charts.matrix import find_matrix
 from .columns import headings
 from .columns.header import possible_headers
 from .columns.headings import means, words
+from .columns.roles import heads_lengths
 from .lengths.tables import SideTable, headed_lengths, table_height
 from .lists.bare import find_bare_list
-from .lists.flow_list import FlowList, find_ends
+from .lists.flow_list import FlowList, are_listed_ends, find_ends, holds_figures
 from .routings.routing import Routings, find_routings
 from .table import Table
 
@@ -36,6 +37,12 @@ def find_tables(grid: Grid, request: Request) -> Found:
         return Found([], lengths, grid)
     is_list = request.format == "edges" or not {"from", "route", "step"}.isdisjoint(request.columns)
     charts = [] if is_list or request.format == "matrix" else list(find_charts(grid))
+    if grid.height > grid.width + 1 and any(
+        are_listed_ends(grid.texts(0), own) for own in find_ends(grid, 0, request)
+    ):
+        charts = [
+            own for own in charts if own[0].grid.rows[0] > grid.rows[0] or own[1]
+        ]  # V1 and V2 are no vertices.
     sure = [chart for chart, is_worded in charts if is_worded]
     spans = [chart.grid.span() for chart in sure]
     lists = _headed_lists(grid.without(*spans), request)
@@ -58,7 +65,7 @@ def length_tables(grid: Grid, request: Request) -> list[SideTable]:
             own = _beside(own, max(routings.route))
         elif _holds_flows(own):
             continue
-        if own.width > 1 and any(headings.length_rank(text) is not None for text in own.texts(0)):
+        if own.width > 1 and any(heads_lengths(text) for text in own.texts(0)):
             tables.append(SideTable(own.part(slice(table_height(own))), 1))
         elif own is table.grid:
             tables.append(table)
@@ -145,7 +152,7 @@ def _names_facilities(grid: Grid, ends: tuple[int, int]) -> bool:
     """As in a flow from "From store" to "To dock"."""
     is_bare = all(" " not in words(grid.text(0, end)) for end in ends)
     is_sure = is_bare and means(grid.text(0, ends[0]), headings.FROM)
-    if not is_sure and any(map(grid.cells.is_figure, grid.codes[0].tolist())):
+    if not is_sure and holds_figures(grid, 0):
         return True
     (source, target), below = grid.codes[0, ends], grid.codes[1:, ends]
     return bool(((below[:, 0] == source) != (below[:, 1] == target)).any() or source in below[:, 1])

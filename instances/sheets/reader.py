@@ -16,7 +16,7 @@ from .cells.contents import name_key
 from .cells.grid import Grid, letters, parse_span
 from .charts.chart import Chart
 from .charts.incidence import incidence_fault
-from .finding import Found, find_tables, guess_table
+from .finding import Found, find_tables, guess_table, length_tables
 from .lengths.choice import find_lengths, with_lengths
 from .lists.bare import is_evident
 from .lists.flow_list import FlowList
@@ -32,17 +32,14 @@ def read_sheets(sheets: list[Grid], known: set[str], request: Request, account: 
     """`known` names have a length in another file."""
     of_rules = [sheet for sheet in sheets if is_rule_sheet(sheet) and len(sheets) > 1]
     sheets = [sheet for sheet in sheets if sheet not in of_rules]
-    found = [find_tables(sheet, request) for sheet in sheets]
-    lengths = [] if request.has_lengths else [table for own in found for table in own.lengths]
+    lengths = (
+        [] if request.has_lengths else [t for own in sheets for t in length_tables(own, request)]
+    )
     context = Context(request, account, sheets, known.union(*(own.known() for own in lengths)))
     searched = _searched(sheets, request)
-    if request.cells:
-        found = [find_tables(grid, request) for grid in searched]
-    else:
-        found = [own for sheet, own in zip(sheets, found, strict=True) if sheet in searched]
     is_stated = request.format == "matrix" or "from" in request.columns
     faults = [None if is_stated else incidence_fault(grid) for grid in searched]
-    found = [own for own, fault in zip(found, faults, strict=True) if not fault]
+    found = [find_tables(own, request) for own, bad in zip(searched, faults, strict=True) if not bad]
     tables = [table for own in found for table in own.flows]
     tables += _guessed([own for own in found if not own.flows], bool(tables), request)
     if not tables and any(faults):
@@ -65,7 +62,7 @@ def read_sheets(sheets: list[Grid], known: set[str], request: Request, account: 
                 f"which are {some(parsed.labels(), 3)}; --lengths 1 gives each the length 1"
             )
     close_account(sheets, account)
-    stated = (rule for sheet in of_rules for rule in rules_in_sheet(sheet, account))
+    stated = (rule for sheet in of_rules for rule in rules_in_sheet(sheet, request, account))
     return parsed._replace(rules=(*read.parsed.rules, *stated))
 
 
@@ -130,7 +127,7 @@ def _guessed(bare: list[Found], has_others: bool, request: Request) -> list[Tabl
 
 def _chosen(tables: list[Table], context: Context) -> Table:
     request = context.request
-    if not tables and request.columns.keys() - {"length", "name"}:
+    if not tables and request.columns.keys() - {"length", "name", "room"}:
         stated = ",".join(f"{role}={column}" for role, column in request.columns.items())
         raise InputError(f"no table has the columns of --columns {stated}")
     if not tables and request.scores:

@@ -30,7 +30,12 @@ _AMOUNT = re.compile(
 )
 _MULTIPLIERS = {"k", "K", "M", "mio", "Mio", "Mio.", "bn", "e", "E", "thousand", "million", "Tsd"}
 _WHOLE_FLOAT = re.compile(r"\d+\.0+|\d\.\d+[eE]\+\d\d", re.ASCII)
-_MOMENT = re.compile(r"\d{1,4}[-/.](\d\d?|[^\W\d]{3})[-/.]\d{2,4}([ T].*)?|\d\d?:\d\d.*")
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_MOMENT = re.compile(
+    r"(?:[a-z]{3,9},? )?(?:\d{1,4}[-/.](?:\d\d?|[^\W\d]{3})[-/.]\d{1,4}(?:[ T,].*)?"
+    rf"|{_MONTH} \d\d?\b.*\d{{4}}.*|\d\d?\.? {_MONTH},? \d{{4}}.*)|\d\d?:\d\d.*",
+    re.IGNORECASE,
+)
 
 
 def _pattern(thousands: str, decimal: str) -> re.Pattern[str]:

@@ -15,6 +15,7 @@ from ..cells.grid import Grid, parse_span
 from ..cells.numbers import Numbers
 from ..columns import headings
 from ..columns.headings import means
+from ..columns.roles import Columns
 from ..lengths.tables import choose_length_column, lengths_in_column
 from ..table import Context, Lengths, Read
 from .lines import Doubt, Side, is_no_facility, is_whole, remove_totals
@@ -147,7 +148,8 @@ def _check_distinct(side: Side) -> None:
 def _lengths(side: Side) -> list[Lengths]:
     grid, other, context, column = side.grid, side.other, side.context, None
     if side.lengths and not context.request.has_lengths:
-        column = choose_length_column(grid, side.labels, side.lengths, context.request)
+        columns = Columns(grid.part(slice(1, None)), side.labels, context.request)
+        column = choose_length_column(columns, side.lengths, context.account)
     for place in side.lengths:
         if place != column:
             side.pass_over(place, is_whole(side.labels[place]))

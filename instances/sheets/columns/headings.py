@@ -33,6 +33,7 @@ ENDS = (
                 "drop_?off next vers para an? do"),
     ),
     ("u", "v"),
+    ("[vx]1", "[vx]2"),
     ("i", "j"),
     ("row", "col(?:umn)?"),
 )  # fmt: skip
@@ -46,6 +47,13 @@ _FACILITY = _either(
     "abteilung maquinas? poste macchina reparto"
 )
 FACILITY = rf"{_FACILITY}(?: (?:name|id|no|nr|code|number))?"
+_END = "|".join(meaning for pair in ENDS for meaning in pair)
+WHOLE_END = (
+    rf"(?:{_END})(?: {_FACILITY})?(?: (?:name|id|no|nr|code|number))?|{_FACILITY} (?:{_END})"
+)
+WHOLE_END += rf"|(?:{_FACILITY}|activity|level|var) ?[012abijuv]"
+RATING = _holding(_either("rating closeness relation(?:ship)? rel code importance"))
+SOME_FACILITY = _holding(_FACILITY)
 NAME = rf"{FACILITY}|(?:\w+ )?(?:names?|nom|nombre|nome|naam|label|bezeichnung)"
 
 _LENGTH = _either(
@@ -59,11 +67,11 @@ _NO_FLOOR_SPACE = _holding(
     _either("cycle queue shift batch lot part product order route path cable time sample run step")
 )
 _AREA_OR_TIME = re.compile(r"²|\^2|\b(?:m2|ft2|sq\w*|s|sec|min|h|hours|days)\b")
-# From the surest. A length wins over a width, which is a length only where there is no other.
-_LENGTH_RANKS = (
+# A length, in whole and in part, a width, and a size.
+SIZES = (
     rf"{_OWN}{_LENGTH}{_UNIT}",
     rf"(?:\w+ )?{_LENGTH}(?: in)?(?: \w{{1,6}})?|{_LENGTH} (?:of|along|de|"
-    rf"der) .*|\w+(?:lange|lengte)",
+    rf"der) .*|\w{(3,)}(?:lange|lengte)",
     rf"(?:\w+ )?{_WIDTH}(?: in)?(?: \w{{1,6}})?",
     r"(?:\w+ )?sizes?(?: in)?(?: \w{1,6})?",
 )
@@ -73,17 +81,37 @@ _TOTAL = _either(
     r"somma soma \w*gesamt\w* \w*ergebnis razem celkem итого всего 合计 总计 合計 総計 σ ∑"
 )
 TOTAL = rf"{_holding(_TOTAL)}|all|alle|overall|margins?"
-FLOW = _holding(
-    _either(
-        r"\w*flows? weights? w wt trips? loads? moves? movements? volumes? vol quantity quantities "
-        r"qty amount value counts? frequency freq demand pallets? units pieces pcs parts tons "
-        r"tonnes traffic throughput transfers intensity \w*fluss \w*menge "
-        r"anzahl fahrten transporte "
-        r"paletten \w*stuck\w* \w*bedarf gewicht flujo cantidad viajes volumen "
-        r"demanda flux quantite "
-        r"flusso quantita fluxo quantidade aantal поток количество 流量 数量"
-    )
+ONE_THING = _either("trip load move movement pallet")  # It may count them, or name one.
+WEIGHT = _holding(_either("weights? wt gewicht mass kg"))
+_AMOUNT = _either(
+    r"(?:material)?flows? weights? w wt trips loads moves movements volumes? vol quantity "
+    "quantities qty amount value counts? frequency freq demand production pallets units pieces pcs "
+    r"parts tons tonnes traffic throughput transfers intensity (?:material)?fluss anzahl fahrten "
+    r"(?:jahres|transport)?(?:menge|bedarf) stuck(?:zahl)? transporte paletten gewicht flujo "
+    "cantidad viajes volumen demanda flux quantite flusso quantita fluxo quantidade aantal поток "
+    "количество 流量 数量"
 )
+_PERIOD = _either("day week month year shift hour yr wk mo h tag woche monat jahr")
+_OF_AMOUNT = _either(
+    "total annual yearly monthly weekly daily material (?:no|number)_of production order part"
+)
+WHOLE_FLOW = rf"(?:{_OF_AMOUNT} ){{0,2}}{_AMOUNT}(?: (?:(?:per|a|pro|je) )?{_PERIOD})?"
+WHOLE_FLOW += rf"|{ONE_THING} count|unit loads"
+FLOW = _holding(rf"(?:{_AMOUNT}|{ONE_THING}|\w*(?:flows?|fluss|menge|bedarf)|\w*stuck\w*)")
+FLOW_OF_A_PERIOD = rf"(?={FLOW}$).* (?:per|a|each) {_PERIOD}"
+FLOW_OF_A_PERIOD += r"|(?:avg|average|mean|unit) (?:\w+ )?(?:flows?|trips|loads)"
+COST = _holding(_either("costs? price rate kosten preis eur usd"))
+EFFORT = _holding(
+    _either(r"times? \w*zeit duration dauer min mins minutes sec seconds hours hrs setup cycle "
+            "scrap yield")
+)  # fmt: skip
+UNITS = _holding(_either("units? uom einheit unite unidad"))
+_SPELLINGS = (
+    r"m|met(?:er|re)s?", "cm", "mm", "km", "ft|feet|foot", "in|inch(?:es)?", "yd", "kg", "g",
+    "lbs?",
+    "t|tons?|tonnes?", "pcs?|pieces?|ea|each|units?|stk", "pal|pallets?", "box(?:es)?", "trips?",
+    "l|lit(?:er|re)s?", "day|daily", "week|weekly", "month|monthly", "year|yearly|annual", "shift",
+)  # fmt: skip
 PER_ITEM = _holding(
     _either(
         "unit each avg average mean batch lot size price per_(?:unit|piece|part|trip|load|move)"
@@ -93,6 +121,9 @@ IDENTIFIER = _either(
     r"(?:.*_)?(?:id|ids|no|nr|num|number|code|key|ref|index|idx|pos) # № unnamed_\d+ row line "
     "label edge record entry order ticket job"
 )
+WHOLE_MOMENT = r"(?:(?:start|end|complete|completion|finish|event|scan|time) )?"
+WHOLE_MOMENT += _either("date time timestamp date_?time time_stamp datum uhrzeit zeitstempel")
+WHOLE_MOMENT += "|start|end|started|finished|completed|beginn?|ende"
 MOMENT = _either(
     r"(?:.*_)?(?:date|time|timestamp|datetime|datum|zeit|uhrzeit|fecha|hora) year month week day "
     "shift period jahr monat woche"
@@ -104,7 +135,8 @@ PROPERTY = _either(
     rf"{DISTANCE}.* (?:.*_)?(?:area|flache|superficie|surface|height|depth|hohe|tiefe|footprint) "
     r"(?:.*_)?(?:capacity|power|speed|duration|minutes|seconds|hours|priority|rank|type|class) "
     r"group category operators? staff workers employees driver forklift vehicle truck user "
-    r"notes? comments? remarks? description bemerkung(?:en)? kommentar x y lat lon colou?r"
+    r"notes? comments? remarks? (?:.*_)?description bemerkung(?:en)? kommentar x y lat lon colou?r "
+    "reasons? why status importance"
 )
 STATISTIC = _either("average avg mean max maximum min minimum share percent % count cost costs")
 DOOR = _holding(
@@ -117,7 +149,7 @@ DOOR = _holding(
 
 PART = _either(
     r"(?:parts?|products?|items?|jobs?|sku|articles?|materials?|components?|"
-    r"family|orders?|lot|case|"
+    r"family|(?:(?:work|shop|production|job)_?)?orders?|wo|lot|case(?:_concept)?|\w*auftrag|"
     r"teil|produkt|artikel|pieza|producto|produit|piece|prodotto)(?:_?(?:name|id|no|nr|number|"
     r"code|type|family|nummer))?"
 )
@@ -125,9 +157,16 @@ _ROUTE = _either(
     r"routes? routings? sequences? path process(?:es)? operations steps machines stations "
     r"\w*folge arbeitsplan ruta secuencia gamme percorso"
 )
+WHOLE_ROUTE = rf"(?:(?:{_FACILITY}|part|product|process|processing|operations?) )?{_ROUTE}"
+WHOLE_ROUTE += "|process flow|sequence of (?:operations|machines|departments)"
 ROUTE = rf"(?:\w+ )?{_ROUTE}(?: of \w+)?|process flow"
+ACTIVITY = _either("operations? op steps? stage stop activity concept task vorgang") + "(?: name)?"
+PLACE = _either("place position order sequence seq rank")
+COORDINATE = r"(?:left|right)(?: (?:edge|end))?|cent(?:er|re)|x|start|offset"
+ROOM = r"(?:min |minimum )?(?:room|value|distance|gap|position|place)\b.*"
 _STEP = _either("steps? op ops operations? seq sequence stage stop schritt avo vorgang paso etape")
 STEP = rf"{_STEP}(?: (?:no|nr|number|seq|sequence|order))?|order|position"
+SOME_STEP = _holding(_STEP)
 NUMBERED_STEP = rf"(?:{_STEP}|{_FACILITY}|process|route|s) ?(\d+)"
 NUMBERED_STEP += rf"|(\d+)(?:st|nd|rd|th)?(?: {_STEP}| {_FACILITY})?"
 
@@ -135,7 +174,7 @@ NUMBERED_STEP += rf"|(\d+)(?:st|nd|rd|th)?(?: {_STEP}| {_FACILITY})?"
 @lru_cache(maxsize=1 << 14)
 def words(heading: str) -> str:
     """Without units in brackets, accents and punctuation: "UnitLänge (m):" is "unit lange"."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:100])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"(?<=\w) ?[#№]", " no ", heading[:100]))
     bare = "".join(
         c for c in unicodedata.normalize("NFD", key(spaced)) if not unicodedata.combining(c)
     )
@@ -147,16 +186,21 @@ def means(heading: str, *meanings: str) -> bool:
 
 
 def length_rank(heading: str) -> int | None:
-    """How surely it heads lengths, from 0; None if it does not."""
+    """Its place among SIZES; None if it heads no floor space."""
     if re.fullmatch(r"l ?[(\[]\w+[)\]]", key(heading)):
-        return 1
-    rank = next((at for at, meaning in enumerate(_LENGTH_RANKS) if means(heading, meaning)), None)
-    if rank is None or means(heading, _NO_FLOOR_SPACE) or _AREA_OR_TIME.search(heading.lower()):
+        return 0
+    if means(heading, _NO_FLOOR_SPACE) or _AREA_OR_TIME.search(heading.lower()):
         return None
-    return rank
+    return next((at for at, meaning in enumerate(SIZES) if means(heading, meaning)), None)
+
+
+def unit_of(text: str) -> tuple[str, ...]:
+    """In one spelling, such as pallets per day. Empty if it is no unit."""
+    parts = [part for part in words(text).split() if part != "per"]
+    units = [next((own for own in _SPELLINGS if re.fullmatch(own, part)), "") for part in parts]
+    return tuple(units) if all(units) else ()
 
 
 def describes(heading: str) -> bool:
     """Whether it heads something about each row, which is neither a facility nor a flow."""
-    is_size = any(means(heading, meaning) for meaning in _LENGTH_RANKS)
-    return is_size or means(heading, IDENTIFIER, MOMENT, PROPERTY, PER_ITEM)
+    return means(heading, *SIZES, IDENTIFIER, MOMENT, PROPERTY, PER_ITEM)

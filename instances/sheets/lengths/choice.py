@@ -1,6 +1,7 @@
 """Giving the facilities their lengths, from every table that has some."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -10,11 +11,9 @@ from ...account import Account, quoted, some
 from ...parsed import Parsed
 from ...request import Request
 from ..cells.contents import name_key
-from ..cells.grid import Grid, letters
-from ..columns import headings
-from ..columns.header import column_name
-from ..columns.headings import means
-from ..table import Lengths, in_sheet
+from ..cells.grid import Grid
+from ..columns.roles import LENGTH, Fit, heads_lengths
+from ..table import Lengths
 from .tables import SideTable, choose_length_column, tables_naming
 
 
@@ -46,39 +45,40 @@ def _read(
 ) -> list[Lengths]:
     found, doubts = [], []
     for table in tables:
-        grid, header = table.grid, table.header
+        grid = table.grid
         wanted = max(spellings, key=lambda own: table.name_column(own, None, request)[1])
         names, shared = table.name_column(wanted, None, request)
         if not shared or 2 * shared < min(len(wanted), len(table.keys(names))):
             continue
-        body = grid.codes[table.first_row :]
         if grid.claimed[table.first_row :, names].any():
             continue
-        numeric = [c for c in range(grid.width) if grid.cells.are_figures(body[:, c])]
-        column = choose_length_column(grid, header, numeric, request)
+        columns, numeric = table.columns(request), table.numeric()
+        others = [column for column in numeric if column != names]
+        columns.demoted = dict.fromkeys(
+            {names, *filter(columns.is_numbering, others[:-1])}, Fit.UNLIKELY
+        )
+        columns.demoted = {
+            c: fit for c, fit in columns.demoted.items() if not heads_lengths(table.header[c])
+        }
+        # Alone in a file or a sheet of lengths, a number needs no heading that we know.
+        is_evident = request.has_lengths or heads_lengths(grid.title)
+        is_evident |= not table.first_row and not grid.is_turned and grid.width == 2 and may_ask
+        is_evident &= len(others) == 1
+        if is_evident and not table.header[others[0]] and not columns.is_stated(LENGTH):
+            column: int | None = others[0]  # The format leaves no choice.
+        else:
+            column = choose_length_column(
+                columns, numeric, account, Fit.UNKNOWN if is_evident else None
+            )
         if column is not None:
             names, shared = table.name_column(wanted, column, request)
-        elif "length" not in request.columns and (others := [c for c in numeric if c != names]):
-            # Alone in a file or a sheet of lengths, a number needs no heading that we know.
-            is_evident = request.has_lengths or headings.length_rank(grid.title) is not None
-            is_evident |= not table.first_row and not grid.is_turned and grid.width == 2 and may_ask
-            is_other = headings.describes(header[others[0]]) or means(
-                header[others[0]], headings.FLOW
-            )
-            if len(others) == 1 and is_evident and not (header[others[0]] and is_other):
-                column = others[0]
-            elif len(others) < len(wanted) or len(others) < 4:
-                doubts.append((grid, header, others))
+        elif others and not columns.is_stated(LENGTH) and len(others) < max(len(wanted), 4):
+            doubts.append((columns, sorted(others, key=partial(columns.fit, LENGTH))))
         if column is not None and shared:
             found.append(table.lengths(names, column, wanted, request, account))
     if may_ask and doubts and not found:
-        grid, header, columns = doubts[0]
-        example = header[columns[-1]] or letters(grid.columns[columns[-1]])
-        raise InputError(
-            f"no heading says that {some(column_name(grid, header, c) for c in columns)}"
-            f"{in_sheet(grid)} holds lengths; choose, as in --columns 'length={example}', or "
-            "give each facility the same with --lengths 1"
-        )
+        question = doubts[0][0].question(LENGTH, doubts[0][1])
+        raise InputError(f"{question}, or give each facility the same with --lengths 1")
     return found
 
 

@@ -13,28 +13,26 @@ from ..cells.grid import Grid, letters
 from ..cells.numbers import Numbers
 from ..cells.totals import adds_up, slack
 from ..columns import headings
-from ..columns.header import column_name, find_column, possible_headers, question
+from ..columns.header import column_name, find_column, possible_headers
 from ..columns.headings import means
+from ..columns.roles import LENGTH, Columns, Fit, heads_lengths
 from ..table import Lengths, in_sheet
 
 
-def stated_length_column(grid: Grid, header: Sequence[str], request: Request) -> int | None:
-    sheet, _, wanted = request.columns["length"].rpartition("!")
-    is_here = not sheet or key(sheet.strip("'")) == key(grid.title)
-    return find_column(grid, header, wanted) if is_here else None
-
-
 def choose_length_column(
-    grid: Grid, header: Sequence[str], columns: Sequence[int], request: Request
+    columns: Columns, numeric: Sequence[int], account: Account, worst: Fit | None = None
 ) -> int | None:
-    if "length" in request.columns:
-        stated = stated_length_column(grid, header, request)
-        return stated if stated in columns else None
-    ranks = {c: rank for c in columns if (rank := headings.length_rank(header[c])) is not None}
-    best = [column for column in ranks if ranks[column] == min(ranks.values())]
-    if len(best) > 1:
-        raise question(grid, header, best, "length")
-    return best[0] if best else None
+    """None, unless one is stated or its heading speaks of lengths, or else fits no `worst`."""
+    if columns.is_stated(LENGTH):
+        return stated if (stated := columns.stated(LENGTH)) in numeric else None
+    headed = [column for column in numeric if heads_lengths(columns.header[column])]
+    if not (headed or (worst and columns.ranked(LENGTH, numeric, worst))):
+        return None
+    is_weak = all(columns.fit(LENGTH, column) == Fit.UNLIKELY for column in headed)
+    column = columns.choose(LENGTH, headed if headed and is_weak else numeric, account)
+    if column is not None:
+        columns.refuse_mixed_units(column)
+    return column
 
 
 def lengths_in_column(
@@ -63,6 +61,16 @@ class SideTable(NamedTuple):
     @property
     def header(self) -> list[str]:
         return self.grid.texts(0) if self.first_row else [""] * self.grid.width
+
+    def columns(self, request: Request) -> Columns:
+        return Columns(self.grid.part(slice(self.first_row, None)), self.header, request)
+
+    def numeric(self) -> list[int]:
+        body = self.grid.codes[self.first_row :]
+        return [c for c in range(self.grid.width) if self.grid.cells.are_figures(body[:, c])]
+
+    def address(self, column: int) -> str:
+        return f"{self.grid.title}!{self.columns(Request()).address(column)}".lstrip("!")
 
     def keys(self, column: int) -> set[str]:
         return self.grid.cells.keys(self.grid.codes[self.first_row :, column])
@@ -112,6 +120,9 @@ class SideTable(NamedTuple):
                 is_sum |= is_called and grid.cells.is_formula(grid.codes[row, column])
                 if has_value and is_sum and (is_called or (row == last and terms > 2)):
                     account.check(grid.claim(row), "a total, which adds up")
+                    if not means(name, headings.TOTAL):
+                        assumed = f"{grid.where(row, column)} was taken for a total"
+                        account.guess(assumed, "move that row up", "so in the file, with 'Total'")
                     since = 0.0
                     continue
                 is_remark = grid.follows_gap(row) or len(name.split()) > 2 or name[:1] in "#*"
@@ -142,6 +153,7 @@ class SideTable(NamedTuple):
         numbers = Numbers(grid, grid.codes[self.first_row :, column], request)
         rows = self.rows_by_name(names, column, wanted, numbers, account)
         found = lengths_in_column(grid, self.header, column, rows, numbers)
+        numbers.doubt_mark(grid.codes[list(rows.values()), column], account)
         self.claim(list(rows.values()), [names, column], "names and lengths", account)
         return found
 
@@ -160,8 +172,13 @@ def headed_lengths(grid: Grid, request: Request) -> Iterator[SideTable]:
             spans = set()
             for column in np.flatnonzero(own.kinds[row] == WORD).tolist():
                 text = own.text(row, column)
-                is_heading = headings.length_rank(text) is not None or key(text) == wanted
-                if is_heading and own.cells.are_figures(own.codes[row + 1 : row + 6, column]):
+                is_heading = heads_lengths(text) or key(text) == wanted
+                below = own.codes[row + 1 : row + 6, column]
+                if own.is_turned:  # Or any row that starts with such a word would be one.
+                    is_heading &= all(
+                        map(own.cells.is_figure, below[own.cells.kinds[below] > MISSING][:2])
+                    )
+                if is_heading and own.cells.are_figures(below):
                     spans.add(_run(own, row, column))
             for left, right in sorted(spans):
                 part = own.part(slice(row, None), slice(left, right))
@@ -205,7 +222,7 @@ def _run(grid: Grid, row: int, column: int) -> tuple[int, int]:
     runs = np.split(places, np.flatnonzero(np.diff(grid.columns[places]) > 1) + 1)
     at = next(at for at, run in enumerate(runs) if column in run)
     if all(headings.describes(grid.text(row, own)) for own in runs[at]) and (
-        len(runs[at]) == 1 or headings.length_rank(grid.text(row, runs[at][0])) is not None
+        len(runs[at]) == 1 or heads_lengths(grid.text(row, runs[at][0]))
     ):
         return int(runs[max(at - 1, 0)][0]), int(runs[max(at, min(1, len(runs) - 1))][-1]) + 1
     return int(runs[at][0]), int(runs[at][-1]) + 1

@@ -11,8 +11,8 @@ from ...request import Request
 from ..cells.contents import DASH, NUMBER, WORD
 from ..cells.grid import Grid, letters
 from ..columns import headings
-from ..columns.header import is_flow_heading
 from ..columns.headings import means, words
+from ..columns.roles import heads_flows, heads_lengths
 from .counted import CountedList, counts_above
 from .flow_list import Ends, FlowList, find_ends
 
@@ -96,7 +96,7 @@ def _ends(grid: Grid) -> Ends | None:
             )
         return (columns[0], columns[1]) if is_mixed or worded == columns[2:] else None
     if len(columns) == 3 and (grid.kinds[0, columns] == WORD).all():
-        named = [c for c in columns if is_flow_heading(grid.text(0, c))]
+        named = [c for c in columns if heads_flows(grid.text(0, c))]
         if len(named) == 1 and named[0] != columns[2] and grid.text(0, named[0]).lower() != "w":
             columns.remove(named[0])
         elif not named and _shared(keys, *columns[1:]) > 2 * _shared(keys, *columns[:2]):
@@ -156,7 +156,7 @@ def _has_header(grid: Grid, ends: Ends, request: Request) -> bool:
 def _check_header(grid: Grid, ends: Ends) -> None:
     for column in ends:
         heading = grid.text(0, column)
-        if headings.length_rank(heading) is not None or means(heading, headings.PART, "flows?"):
+        if heads_lengths(heading) or means(heading, headings.PART, "flows?"):
             places = [letters(grid.columns[own]) for own in ends]
             raise grid.fault(
                 0,

@@ -10,19 +10,22 @@ from ....common.arrays import Ints
 from ....common.errors import InputError
 from ...account import counted, quoted, some
 from ...edges import Edges
-from ...parsed import Parsed
+from ...parsed import Parsed, Stated
 from ...request import Request
-from ..cells.contents import NUMBER, WORD
+from ..cells.contents import NUMBER, WORD, name_key
 from ..cells.grid import Grid, letters
 from ..cells.numbers import Numbers
+from ..charts.marks import closeness, is_mark
 from ..columns import headings
-from ..columns.header import column_name, find_column, flow_column
+from ..columns.header import find_column
 from ..columns.headings import means, words
+from ..columns.roles import FLOW, Columns, Fit, columns_flag
 from ..table import Context, Read, in_sheet
 from .facilities import facilities_of
 from .rows import ListRows
 
 Ends = tuple[int, int]
+_AS_ONE = "each row counts as one"
 
 
 class FlowList(NamedTuple):
@@ -33,15 +36,18 @@ class FlowList(NamedTuple):
     def read(self, context: Context) -> Read:
         request, account, grid = context.request, context.account, self.grid
         header = grid.texts(0) if self.first_row else [""] * grid.width
+        if header in (["", "", "0"], ["level_0", "level_1", "0"], ["0", "1", "2"], ["0", "1"]):  # pandas had no names.
+            header = [""] * grid.width
         body, ends = grid.part(slice(self.first_row, None)), self.ends[0]
+        columns = Columns(body, header, request)
         naming = {column for pair in self.ends for column in pair}
         free = [c for c in range(grid.width) if c not in naming]
-        if self.first_row or "flow" in request.columns:
-            flow = flow_column(body, header, free, request)
+        if any(header) or "flow" in request.columns:
+            flow = _flow_column(columns, free, context)
         else:
             flow = self._unheaded_flow(body, free)
         numbers = Numbers(body, body.codes[:, [] if flow is None else [flow]], request)
-        rows = ListRows(body, ends, flow, context)
+        rows = ListRows(grid, self.first_row, ends, flow, context)
         rows.sort_out(grid.codes[0] if self.first_row else None, numbers)
         kept = np.flatnonzero(rows.kept)
         if not len(kept):
@@ -50,9 +56,25 @@ class FlowList(NamedTuple):
         aliases = tuple(self._aliases(body, header, kept, edges))
         self._check_overflow(body, header, kept, flow)
 
+        if "from" not in request.columns:
+            self._judge_ends(columns, names, edges, context)
+
         if flow is not None:
-            parsed = edges.as_flows(numbers.flows(kept, flow), request, account)
-            account.flows_from = column_name(grid, header, flow) + in_sheet(grid)
+            columns.refuse_mixed_units(flow, kept.tolist())
+            scores, is_apart = closeness(
+                body, kept[:, None], [flow], np.ones((len(kept), 1)), context
+            )
+            flows = numbers.flows(kept, flow) if scores is None else scores.ravel()
+            numbers.doubt_mark(body.codes[kept, flow], account)
+            parsed = edges.as_flows(flows, request, account)
+            account.flows_from = columns.name(flow) + in_sheet(grid)
+            apart = () if scores is None else np.flatnonzero(is_apart)
+            pairs = {tuple(sorted((edges.sources[at], edges.targets[at]))): at for at in apart}
+            rules = [
+                Stated(body.where(kept[at], flow), ("apart", int(a) + 1, int(b) + 1), True)
+                for (a, b), at in pairs.items()
+            ]
+            parsed = parsed._replace(rules=tuple(rules))
         elif self._is_log(body, header, edges, request):
             parsed = Parsed(edges.added_up(), reading="directed")
             account.flows_from = f"{counted(len(kept), 'move')}{in_sheet(grid)}, one to a row"
@@ -62,15 +84,40 @@ class FlowList(NamedTuple):
         own = np.append(np.arange(self.first_row), kept + self.first_row)
         for column, what in ((ends[0], "from"), (ends[1], "to"), (flow, "the flows")):
             if column is not None:
-                account.use(grid.claim(own, column), f"{column_name(grid, header, column)}: {what}")
+                account.use(grid.claim(own, column), f"{columns.name(column)}: {what}")
         for column in sorted(set(range(grid.width)) - {*ends, flow}):
             if column in naming:
                 account.check(grid.claim(own, column), "the same facilities by other names")
             elif grid.cells.are_counting(body.codes[kept, column]):
                 account.check(grid.claim(own, column), "a running number")
             else:
-                grid.pass_over(own, column, column_name(grid, header, column), account)
+                grid.pass_over(own, column, columns.name(column), account)
         return Read(parsed._replace(names=names, aliases=aliases))
+
+    def _judge_ends(
+        self, columns: Columns, names: list[str], edges: Edges, context: Context
+    ) -> None:
+        """Without a header, the first two columns are sure if their names make one network."""
+        (source, target), body = self.ends[0], columns.body
+        flag = columns_flag({"from": columns.address(source), "to": columns.address(target)})
+        assumed = f"{columns.name(source)} and {columns.name(target)} were taken for a flow's ends"
+        otherwise = "name them with --columns from=…,to=…, or for routings part=…,name=…"
+        if any(columns.header):
+            is_sure = are_listed_ends(columns.header, self.ends[0])
+        else:
+            is_sure = source == 0 and target == 1 and context.request.format != "edges"
+            starts, is_wordy = set(edges.sources.tolist()), not all(map(str.isdecimal, names))
+            is_two_sided = 1 < len(starts) < len(edges.sources) and starts.isdisjoint(edges.targets)
+            mentions = np.bincount(np.append(edges.sources, edges.targets))
+            is_apart = mentions[[edges.sources[0], edges.targets[0]]].max() == 1 < mentions.max()
+            is_known = set(map(name_key, names)) <= context.known
+            if is_sure and is_apart and is_wordy and not is_known and not context.request.cells:
+                assumed, flag = f"row {body.rows[0]} was taken for a flow", "--input-format edges"
+                otherwise, is_sure = f"it is a header (--cells {body.where(slice(1, None))})", False
+            is_sure &= is_known or not (is_wordy and is_two_sided)
+            is_sure |= context.request.format == "edges" and source == 0 and target == 1
+        if not is_sure:
+            context.account.guess(assumed, otherwise, flag)
 
     def _unheaded_flow(self, body: Grid, free: list[int]) -> int | None:
         filled = [c for c in free if (body.kinds[:, c] == NUMBER).any()]
@@ -147,6 +194,51 @@ class FlowList(NamedTuple):
         return False
 
 
+def _flow_column(columns: Columns, free: list[int], context: Context) -> int | None:
+    """None if each row counts as one."""
+    body, header, account = columns.body, columns.header, context.account
+    if columns.is_stated(FLOW):
+        return columns.choose(FLOW, (), account)
+    cells, filled = body.cells, np.count_nonzero(body.codes, axis=0)
+    numeric = [c for c in free if cells.are_figures(body.codes[:, c])]
+    columns.demote_numberings(numeric)
+    rated = [c for c in free if _holds_letters(body, c)]
+    if len(rated) == 1 and (
+        context.request.scores or not columns.ranked(FLOW, numeric, Fit.HINTED)
+    ):
+        return rated[0]
+    fitting = [c for c in numeric if header[c] or 2 * filled[c] > body.height]
+    # A column headed Flow is the flow even if it holds words, which are then an error.
+    worded = [c for c in free if not numeric and not means(header[c], headings.ONE_THING)]
+    ranked = columns.ranked(FLOW, fitting) or columns.ranked(FLOW, worded, Fit.HINTED)
+    is_log = any(cells.are_moments(body.codes[:, c]) for c in free)
+    if ranked:
+        is_stray = is_log or (any(header) and not header[ranked[0]])
+        if is_stray and columns.fit(FLOW, ranked[0]) >= Fit.UNKNOWN:
+            raise columns.question(FLOW, ranked, _AS_ONE)
+        return columns.choose(FLOW, ranked, account, without=_AS_ONE)
+    left = [
+        c
+        for c in free
+        if (c in numeric or 4 * np.count_nonzero(body.kinds[:, c] == NUMBER) > body.height)
+        and header[c]
+        and not means(header[c], headings.IDENTIFIER)
+        and not cells.are_counting(body.codes[:, c])
+    ]
+    doubtful = [c for c in left if not (columns.is_numbering(c) or (is_log and c in numeric))]
+    if doubtful := [c for c in doubtful if not means(header[c], headings.MOMENT)]:
+        raise columns.question(FLOW, doubtful, _AS_ONE)
+    if left:
+        columns.guess(FLOW, None, left, account, _AS_ONE)
+    return None
+
+
+def _holds_letters(body: Grid, column: int) -> bool:
+    """Those of a relationship chart."""
+    texts = [body.cells.text(code) for code in np.unique(body.codes[:5000, column])[:40] if code]
+    return all(map(is_mark, texts)) and len({text[0].upper() for text in texts} & set("AEIOU")) > 0
+
+
 def find_ends(grid: Grid, row: int, request: Request) -> list[Ends]:
     """The pairs of columns that this row heads as from and to."""
     header = grid.texts(row)
@@ -177,7 +269,7 @@ def find_ends(grid: Grid, row: int, request: Request) -> list[Ends]:
         if pairs:
             return sorted(bare + coded) if bare else pairs
     # Rows like "Line 1, Line 2" are flows: their names come again, or have a number beside them.
-    is_header = not any(map(grid.cells.is_figure, grid.codes[row].tolist()))
+    is_header = not holds_figures(grid, row)
     twins = _twins(header, columns) if is_header and not row else []
     later = grid.codes[row + 1 : row + 5000]
     return [
@@ -188,6 +280,16 @@ def find_ends(grid: Grid, row: int, request: Request) -> list[Ends]:
             _are_kin(header[pair[0]], grid.cells.text(code)) for code in later[0, list(pair)]
         )
     ]
+
+
+def are_listed_ends(header: Sequence[str], ends: Ends) -> bool:
+    return all(means(header[end], headings.WHOLE_END) for end in ends)
+
+
+def holds_figures(grid: Grid, row: int) -> bool:
+    """As no header does, apart from the 0 that pandas puts above values without a name."""
+    codes = grid.codes[row].tolist()
+    return any(map(grid.cells.is_figure, codes[: -1 if grid.text(row, -1) == "0" else None]))
 
 
 def _are_kin(first: str, second: str) -> bool:

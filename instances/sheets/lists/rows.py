@@ -19,8 +19,9 @@ class ListRows:
     """`sources` and `targets` hold each row's codes, and `kept` the rows that are flows."""
 
     def __init__(
-        self, grid: Grid, ends: tuple[int, int], flow: int | None, context: Context
+        self, whole: Grid, first_row: int, ends: tuple[int, int], flow: int | None, context: Context
     ) -> None:
+        self._whole, grid = whole, whole.part(slice(first_row, None))
         self._grid, self._ends, self._flow, self._context = grid, ends, flow, context
         self.sources, self.targets = map(grid.spread, ends)
         self._flows = np.zeros(grid.height, np.int32) if flow is None else grid.codes[:, flow]
@@ -128,6 +129,14 @@ class ListRows:
             self.kept[totals] = False
             what = f"{counted(len(totals), 'total, which adds', 'totals, which add')} up"
             self._context.account.check(grid.claim(totals), what)
+        for row in [row for row in totals if not is_called[row]][:1]:
+            way = "so in the file, with 'Total'"
+            if row == last[0] and grid.height > 1:
+                way = (
+                    f"--cells '{self._whole.where(slice(row + self._whole.height - grid.height))}'"
+                )
+            assumed = f"row {grid.rows[row]} was taken for a total"
+            self._context.account.guess(assumed, "give it both ends and move it up", way)
 
     def _is_called_total(self, text: str) -> bool:
         return means(text, headings.TOTAL) and name_key(text) not in self._context.known

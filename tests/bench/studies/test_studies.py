@@ -14,7 +14,7 @@ from srflp.penalty.method import Penalty
 def test_validate_passes_where_the_relaxations_differ(bench):
     outcome = bench("validate", "gap6", "--json")
     assert outcome.code == 0
-    assert len(outcome.objects) == 19
+    assert sum("CSDP" not in check["check"] for check in outcome.objects) == 19
     titles = [check["check"] for check in outcome.objects]
     assert {"sdp0: iterative penalty = interior point", "btw6: stars = HiGHS"} <= set(titles)
     assert sum(check["difference"] < -1e-3 for check in outcome.objects) >= 2
