@@ -15,7 +15,7 @@ from .charts.matrix import find_matrix
 from .columns import headings
 from .columns.header import possible_headers
 from .columns.headings import means, words
-from .columns.roles import heads_lengths
+from .columns.roles import heads_flows, heads_lengths
 from .lengths.tables import SideTable, headed_lengths, table_height
 from .lists.bare import find_bare_list
 from .lists.flow_list import FlowList, are_listed_ends, find_ends, holds_figures
@@ -36,13 +36,8 @@ def find_tables(grid: Grid, request: Request) -> Found:
     if min(grid.height, grid.width) < 2:
         return Found([], lengths, grid)
     is_list = request.format == "edges" or not {"from", "route", "step"}.isdisjoint(request.columns)
+    is_list |= _is_plain_list(grid, request)
     charts = [] if is_list or request.format == "matrix" else list(find_charts(grid))
-    if grid.height > grid.width + 1 and any(
-        are_listed_ends(grid.texts(0), own) for own in find_ends(grid, 0, request)
-    ):
-        charts = [
-            own for own in charts if own[0].grid.rows[0] > grid.rows[0] or own[1]
-        ]  # V1 and V2 are no vertices.
     sure = [chart for chart, is_worded in charts if is_worded]
     spans = [chart.grid.span() for chart in sure]
     lists = _headed_lists(grid.without(*spans), request)
@@ -50,6 +45,20 @@ def find_tables(grid: Grid, request: Request) -> Found:
     lists = [found for found in lists if found.grid.height > 1]
     lists.sort(key=lambda found: isinstance(found, Routings))
     return Found([*sure, *lists] if lists else [chart for chart, _ in charts], lengths, grid)
+
+
+def _is_plain_list(grid: Grid, request: Request) -> bool:
+    """R heads the ends V1 and V2, beside row numbers: those are no vertices of a chart."""
+    header = grid.texts(0)
+    return (
+        grid.height > grid.width <= 4
+        and any(
+            are_listed_ends(header, ends)
+            and all(at in ends or not text or heads_flows(text) for at, text in enumerate(header))
+            for ends in find_ends(grid, 0, request)
+        )
+        and not header[0]
+    )
 
 
 def length_tables(grid: Grid, request: Request) -> list[SideTable]:

@@ -39,7 +39,9 @@ def read_sheets(sheets: list[Grid], known: set[str], request: Request, account: 
     searched = _searched(sheets, request)
     is_stated = request.format == "matrix" or "from" in request.columns
     faults = [None if is_stated else incidence_fault(grid) for grid in searched]
-    found = [find_tables(own, request) for own, bad in zip(searched, faults, strict=True) if not bad]
+    found = [
+        find_tables(own, request) for own, bad in zip(searched, faults, strict=True) if not bad
+    ]
     tables = [table for own in found for table in own.flows]
     tables += _guessed([own for own in found if not own.flows], bool(tables), request)
     if not tables and any(faults):

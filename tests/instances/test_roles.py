@@ -152,6 +152,7 @@ LINE = {frozenset(("Saw", "Mill")): 5, frozenset(("Mill", "Pack")): 5}
         STEPS.format("Time", *(f"Mon Mar 03 {t}:00 2025" for t in ("09:00", "08:00", "10:00"))),
         "Job,Machine,Date,Time,Qty\nJ,Mill,2025-03-03,9:00,5\nJ,Saw,2025-03-03,8:00,5\nJ,Pack,2025-03-04,7:00,5\n",
         "case:concept:name,concept:name,time:timestamp,Qty\n7,Mill,2025-03-04,5\n7,Saw,2025-03-03,5\n7,Pack,2025-03-05,5\n",
+        '"","V1","V2","weight"\n"1",Saw,Mill,2\n"2",Mill,Pack,1\n"3",Saw,Mill,3\n"4",Mill,Pack,4\n',
         "level_0,level_1,0\nSaw,Mill,5\nMill,Pack,5\n",
     ],
 )

@@ -36,7 +36,12 @@ class FlowList(NamedTuple):
     def read(self, context: Context) -> Read:
         request, account, grid = context.request, context.account, self.grid
         header = grid.texts(0) if self.first_row else [""] * grid.width
-        if header in (["", "", "0"], ["level_0", "level_1", "0"], ["0", "1", "2"], ["0", "1"]):  # pandas had no names.
+        if header in (
+            ["", "", "0"],
+            ["level_0", "level_1", "0"],
+            ["0", "1", "2"],
+            ["0", "1"],
+        ):  # pandas had no names.
             header = [""] * grid.width
         body, ends = grid.part(slice(self.first_row, None)), self.ends[0]
         columns = Columns(body, header, request)
