@@ -102,9 +102,7 @@ def _refuse_several_rows(n: int, first: int, header: Floats, body: list[Line]) -
         raise InputError(f"line {body[-n][0]}: a second matrix starts, {_SEVERAL_ROWS}")
     may_be_optimum = len(header) == 2 and full == n + 1
     if full in (n + 1, n + 2) and len(numbers) > may_be_optimum and numbers[0] in range(2, n):
-        raise InputError(
-            f"line {first}: {numbers[0]:g} after n seems to count rows, {_SEVERAL_ROWS}"
-        )
+        raise InputError(f"line {first}: {numbers[0]:g} seems to count rows, {_SEVERAL_ROWS}")
 
 
 def _lines(text: str, account: Account) -> Iterator[Line]:
@@ -167,7 +165,11 @@ def _check_shape(n: int, body: list[Line], first: int) -> None:
         )
     found, needed = sum(counts), n + n * n
     if found == 2 * n * n and n > 2:
-        raise InputError("is a QAPLIB instance: it holds two matrices, and no lengths")
+        second = body[int(np.searchsorted(np.cumsum(counts), n * n, side="right"))][0]
+        raise InputError(
+            f"line {second}: a second matrix starts, as in QAPLIB; keep the one of flows, and put "
+            f"{n} lengths before it"
+        )
     # With one row to a line, a row of another length would shift every later flow.
     if len(body) == n + 1 and counts.count(n) > n // 2:
         for number, row in body:

@@ -3,7 +3,6 @@
 import ast
 import math
 import re
-import shlex
 import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
@@ -17,12 +16,12 @@ import numpy as np
 from ...common.errors import InputError
 from ...common.instance import check_size, flow_fault, is_flow, is_length, length_fault
 from ...common.names import key
-from ..account import Account, counted, quoted, some
+from ..account import Account, counted, quoted
 from ..edges import Edges
 from ..parsed import Parsed
-from ..request import NO_COLUMN, Request
+from ..request import Request
 from ..sheets.columns import headings
-from ..sheets.columns.roles import heads_flows
+from ..sheets.columns.roles import FLOW, LENGTH, Candidates, Fit, Role, heads_lengths
 from .words import PATTERN_HINT, numbered_lines, real
 
 Attributes = Mapping[Any, Any]
@@ -141,8 +140,8 @@ def _read(
     account.use("the graph", "its vertices and edges")
 
     of_edges = [((u, v), own) for u, v, own in edges]
-    flow, weights = _numbers(of_edges, "flow", request, account)
-    length, lengths = _numbers([((v,), nodes[v]) for v in order], "length", request, account)
+    flow, weights = _numbers(of_edges, FLOW, request, account)
+    length, lengths = _numbers([((v,), nodes[v]) for v in order], LENGTH, request, account)
     if weights is not None and (again := len(edges) - listed.distinct(directed=True)):
         account.warn(f"edges of one pair add up, and {counted(again, 'is', 'are')} listed again")
     account.flows_from = f"the edges' {quoted(flow)}" if flow else "edges without weights"
@@ -160,85 +159,56 @@ def _names(nodes: Mapping[Any, Attributes], request: Request) -> dict[Any, str]:
 
 
 def _numbers(
-    items: list[tuple[tuple[Any, ...], Attributes]], role: str, request: Request, account: Account
+    items: list[tuple[tuple[Any, ...], Attributes]], role: Role, request: Request, account: Account
 ) -> tuple[str, Any]:
     """The attribute that holds the flows or the lengths, and its values."""
-    kind = "edges" if role == "flow" else "vertices"
+    kind = "edges" if role is FLOW else "vertices"
     numeric: Counter[str] = Counter()
     for _, own in items:
         for name, value in own.items():
             numeric[str(name)] += not math.isnan(_number(value))
-    if not (chosen := request.columns.get(role, "")):
-        chosen = (_flow if role == "flow" else _length)(numeric, request, account)
-    elif chosen not in numeric:
-        if not (chosen == NO_COLUMN if role == "flow" else request.has_lengths):
-            raise InputError(
-                f"--columns {role}={chosen}: the attributes are {some(numeric) or 'none'}"
-            )
-        chosen = ""
+    attributes = Candidates(list(numeric), request, f"among the {kind}' attributes, ")
+    filled = [at for at, count in enumerate(numeric.values()) if count]
+    found = (_flow if role is FLOW else _length)(attributes, filled, request, account)
+    chosen = "" if found is None else attributes.header[found]
     for name in [name for name in numeric if name not in (chosen, "name", "label", "id", "key")]:
         account.pass_over(f"the {kind}' {quoted(name)}", "an attribute", numeric[name])
     if not chosen:
         return "", None
     given = [{str(name): value for name, value in own.items()}.get(chosen) for _, own in items]
     values = np.array([_number(value) for value in given])
-    signed = np.abs(np.sign(values)) if role == "flow" and request.takes_any_sign else values
-    is_fine, fault = (is_flow, flow_fault) if role == "flow" else (is_length, length_fault)
+    signed = np.abs(np.sign(values)) if role is FLOW and request.takes_any_sign else values
+    is_fine, fault = (is_flow, flow_fault) if role is FLOW else (is_length, length_fault)
     for at in np.flatnonzero(~is_fine(signed))[:1]:
         cause = f"{quoted(chosen)} is {quoted(str(given[at]))}, and must be a number"
         if given[at] is None:
             cause = f"{quoted(chosen)} is missing from {given.count(None)} of the {kind}; add it"
         elif not np.isnan(values[at]):
-            cause = fault(values[at]) + PATTERN_HINT * bool(role == "flow" and values[at] < 0)
+            cause = fault(values[at]) + PATTERN_HINT * bool(role is FLOW and values[at] < 0)
         raise InputError(f"at {' – '.join(quoted(str(end)) for end in items[at][0])}: {cause}")
     return chosen, values
 
 
-def _flow(numeric: Counter[str], request: Request, account: Account) -> str:
-    fitting = [name for name in numeric if heads_flows(name)]
-    fitting.sort(key=lambda name: not _is_listed(name))
-    others = [
-        n for n in +numeric if n not in fitting and not headings.means(n, headings.IDENTIFIER)
-    ]
-    rivals = [name for name in others if not headings.describes(name)]
-    each_once = f"{_flag('flow', NO_COLUMN)} to count each edge as one"
-    if not fitting and others and not request.takes_any_sign:
-        ways = [_flag("flow", (rivals or others)[0]), each_once][:: 1 if rivals else -1]
-        raise InputError(
-            f"the edges' {some(map(quoted, others))} may be no flow; say {', or '.join(ways)}"
-        )
-    if fitting and (rivals or not _is_listed(fitting[0])):
-        ways = [*(_flag("flow", name) for name in rivals[:3]), each_once]
-        assumed = f"the edges' {quoted(fitting[0])} is taken for the flow"
-        account.guess(assumed, f"say {', or '.join(ways)}", _flag("flow", fitting[0]))
-    return _only(fitting, "flow")
+def _flow(own: Candidates, numeric: list[int], request: Request, account: Account) -> int | None:
+    named, without = own.ranked(FLOW, range(len(own.header)), Fit.HINTED), "each edge counts as one"
+    if named or own.is_stated(FLOW):
+        return own.choose(FLOW, sorted({*named, *numeric}), account, without=without)
+    others = [at for at in numeric if not headings.means(own.header[at], headings.IDENTIFIER)]
+    if others and not request.takes_any_sign:
+        raise own.question(FLOW, own.ranked(FLOW, others, Fit.OTHER), without)
+    return None
 
 
-def _length(numeric: Counter[str], request: Request, account: Account) -> str:
-    ranks = {} if request.has_lengths else {name: headings.length_rank(name) for name in numeric}
-    fitting = [name for name, rank in ranks.items() if rank == 0]
+def _length(own: Candidates, numeric: list[int], request: Request, account: Account) -> int | None:
+    if request.has_lengths:
+        return own.stated(LENGTH)
+    if (named := own.ranked(LENGTH, range(len(own.header)), Fit.PLAIN)) or own.is_stated(LENGTH):
+        return own.choose(LENGTH, named, account)
     # A drawing's width or size, which comes with a position, is no length.
-    likely = (1,) if numeric.keys() & {"x", "pos", "graphics"} else (1, 2, 3)
-    near = [name for rank in likely for name in ranks if ranks[name] == rank and numeric[name]]
-    if near and not fitting:
-        assumed = f"the vertices' {quoted(near[0])} is passed over, and each length taken to be 1"
-        account.guess(assumed, f"say {_flag('length', near[0])}", "--lengths 1")
-    return _only(fitting, "length")
-
-
-def _is_listed(name: str) -> bool:
-    return " " not in headings.words(name)
-
-
-def _only(fitting: list[str], role: str) -> str:
-    if len(fitting) > 1:
-        choice = f"choose, as in {_flag(role, fitting[0])}"
-        raise InputError(f"{some(map(quoted, fitting))} could each be the {role}; {choice}")
-    return "".join(fitting)
-
-
-def _flag(role: str, name: str) -> str:
-    return f"--columns {shlex.quote(f'{role}={name}')}"
+    worst = Fit.HINTED if {"x", "pos", "graphics"} & {*own.header} else Fit.UNLIKELY
+    if near := own.ranked(LENGTH, [at for at in numeric if heads_lengths(own.header[at])], worst):
+        own.guess(LENGTH, None, near, account, "each is 1")
+    return None
 
 
 def _number(value: Any) -> float:
@@ -274,4 +244,4 @@ def _parsed(parse: Callable[[Any], Any], kind: str) -> Any:
         raise
     except Exception as error:  # networkx raises whatever its parsers do.
         cause = str(error).partition("\n")[0]
-        raise InputError(f"is not valid {kind}: {cause}") from None
+        raise InputError(f"is not valid {kind}: {cause}; correct it, or export it again") from None

@@ -30,7 +30,7 @@ def numbered_lines(
 
 def whole(word: str, line: int) -> int:
     if not (word.isascii() and word.isdigit() and len(word) < 19):
-        raise InputError(f"line {line}: {quoted(word)} is not a whole number")
+        raise InputError(f"line {line}: {quoted(word)} is not a whole number; write one")
     return int(word)
 
 
@@ -38,7 +38,7 @@ def vertex(word: str, n: int, line: int, first: int = 1) -> int:
     """Numbered from 0."""
     if not first <= (number := whole(word, line)) < n + first:
         raise InputError(
-            f"line {line}: there is no vertex {number} among {first} to {n + first - 1}"
+            f"line {line}: there is no vertex {number}; use {first} to {n + first - 1}"
         )
     return number - first
 
@@ -47,7 +47,7 @@ def real(word: str, line: int) -> float:
     """Fortran writes 1.5D+03."""
     value = float(word.lower().replace("d", "e")) if _REAL.fullmatch(word) else math.nan
     if not math.isfinite(value):
-        raise InputError(f"line {line}: {quoted(word)} is not a number")
+        raise InputError(f"line {line}: {quoted(word)} is not a number; write one")
     return value
 
 

@@ -50,15 +50,11 @@ def find_tables(grid: Grid, request: Request) -> Found:
 def _is_plain_list(grid: Grid, request: Request) -> bool:
     """R heads the ends V1 and V2, beside row numbers: those are no vertices of a chart."""
     header = grid.texts(0)
-    return (
-        grid.height > grid.width <= 4
-        and any(
-            are_listed_ends(header, ends)
-            and all(at in ends or not text or heads_flows(text) for at, text in enumerate(header))
-            for ends in find_ends(grid, 0, request)
-        )
-        and not header[0]
-    )
+    if header[0] or not grid.height > grid.width <= 4:
+        return False
+    others = {at for at, text in enumerate(header) if text and not heads_flows(text)}
+    found = find_ends(grid, 0, request)
+    return any(are_listed_ends(header, ends) and others <= {*ends} for ends in found)
 
 
 def length_tables(grid: Grid, request: Request) -> list[SideTable]:
@@ -93,10 +89,8 @@ def _holds_flows(grid: Grid) -> bool:
         return True
     if len(others) > 2 and (any(find_charts(grid)) or find_matrix(grid, is_stated=True)):
         return True
-    repeats = [
-        len(own) < 0.7 * np.count_nonzero(grid.codes[1:, c])
-        for c, own in zip(wordy, names, strict=False)
-    ]
+    filled = np.count_nonzero(grid.codes[1:, wordy[:9]], axis=0)
+    repeats = [len(own) < 0.7 * count for own, count in zip(names, filled, strict=True)]
     return len(repeats) > 1 and all(repeats)
 
 
@@ -119,18 +113,15 @@ def guess_table(grid: Grid, request: Request) -> Table | None:
     matrix = None if is_list else find_matrix(grid, is_stated=request.format == "matrix")
     if request.format == "matrix":
         return matrix
-    if (
-        matrix
-        and not matrix.is_named
-        and not matrix.first_row
-        and matrix.grid.width <= 3
-        and (matrix.grid.kinds == NUMBER).all()
-    ):
+    is_small = matrix and not (matrix.is_named or matrix.first_row) and matrix.grid.width <= 3
+    if matrix and is_small and (matrix.grid.kinds == NUMBER).all():
         raise InputError(
             "it could be a matrix or a list of edges; say which with --input-format matrix "
             "or --input-format edges"
         )
-    return matrix or find_bare_list(grid, request)
+    is_open = not (matrix or is_list or holds_figures(grid, 0))
+    routings = find_routings(grid, request, by_arrows=True) if is_open else None
+    return matrix or routings or find_bare_list(grid, request)
 
 
 def _headed_lists(grid: Grid, request: Request) -> list[FlowList | Routings]:

@@ -20,7 +20,7 @@ from .finding import Found, find_tables, guess_table, length_tables
 from .lengths.choice import find_lengths, with_lengths
 from .lists.bare import is_evident
 from .lists.flow_list import FlowList
-from .table import Context, Read, Table
+from .table import NAME_THE_COLUMNS, Context, Read, Table
 
 NO_LENGTHS = (
     "no lengths were found: add a column headed 'Length', or a sheet of names and lengths, or pass "
@@ -32,9 +32,8 @@ def read_sheets(sheets: list[Grid], known: set[str], request: Request, account: 
     """`known` names have a length in another file."""
     of_rules = [sheet for sheet in sheets if is_rule_sheet(sheet) and len(sheets) > 1]
     sheets = [sheet for sheet in sheets if sheet not in of_rules]
-    lengths = (
-        [] if request.has_lengths else [t for own in sheets for t in length_tables(own, request)]
-    )
+    of_lengths = [] if request.has_lengths else sheets
+    lengths = [table for own in of_lengths for table in length_tables(own, request)]
     context = Context(request, account, sheets, known.union(*(own.known() for own in lengths)))
     searched = _searched(sheets, request)
     is_stated = request.format == "matrix" or "from" in request.columns
@@ -101,9 +100,7 @@ def _searched(sheets: list[Grid], request: Request) -> list[Grid]:
             raise unknown("sheet", title, titles)
         sheets = [sheet for sheet in sheets if key(sheet.title) == key(title)]
     sheets = [sheet for sheet in sheets if not sheet.is_hidden and sheet.height] or sheets
-    return (
-        [sheet.within(parse_span(cells)).without() for sheet in sheets] if request.cells else sheets
-    )
+    return [own.within(parse_span(cells)).without() if request.cells else own for own in sheets]
 
 
 def _guessed(bare: list[Found], has_others: bool, request: Request) -> list[Table]:
@@ -123,7 +120,8 @@ def _guessed(bare: list[Found], has_others: bool, request: Request) -> list[Tabl
     if not tables and faults:
         raise faults[0]
     if not tables and any(own.lengths and own.rest.height < 2 for own in bare):
-        raise InputError("it holds names and lengths, but no flows; it goes with --lengths")
+        cause = "it holds names and lengths, but no flows; it goes with --lengths"
+        raise InputError(f"{cause}. If it has flows {NAME_THE_COLUMNS}")
     return evident + [table for table in tables if isinstance(table, Chart)] or tables
 
 
@@ -137,11 +135,10 @@ def _chosen(tables: list[Table], context: Context) -> Table:
     if not tables:
         raise InputError(
             "no flows were found; expected n, the lengths and a matrix, a chart with the same "
-            "names across and down, the columns from, to and flow, or parts with their routes"
+            "names across and down, the columns from, to and flow, or Part, Volume and Route. "
+            f"For a table {NAME_THE_COLUMNS}"
         )
-    flows = [
-        table for table in tables if not (isinstance(table, Chart) and table.holds_distances())
-    ]
+    flows = [own for own in tables if not (isinstance(own, Chart) and own.holds_distances())]
     if not flows and not (request.sheet or request.cells):
         where = tables[0].grid.where()
         raise InputError(f"{where} holds distances, not flows; --cells '{where}' takes it anyway")

@@ -8,6 +8,12 @@ from ..parsed import Parsed
 from ..request import Request
 from .cells.grid import Grid
 
+# For a table whose headings we do not know.
+NAME_THE_COLUMNS = (
+    "under other headings, say --columns from=…,to=…,flow=… for a list, part=…,route=… for a "
+    "route in each row, or part=…,step=…,name=… for a row for each step"
+)
+
 
 class Context(NamedTuple):
     request: Request

@@ -44,7 +44,7 @@ _FACILITY = _either(
     "facility facilities machines? departments? dept stations? "
     "work_?stations? work_?cent(?:er|re)s? "
     "wc resources? equipment cells? rooms? locations? nodes? vertex maschinen? anlage arbeitsplatz "
-    "abteilung maquinas? poste macchina reparto"
+    "abteilung maquinas? poste(?:_de_(?:charge|travail))? macchina reparto work_?ctr 设备"
 )
 FACILITY = rf"{_FACILITY}(?: (?:name|id|no|nr|code|number))?"
 _END = "|".join(meaning for pair in ENDS for meaning in pair)
@@ -52,7 +52,7 @@ WHOLE_END = (
     rf"(?:{_END})(?: {_FACILITY})?(?: (?:name|id|no|nr|code|number))?|{_FACILITY} (?:{_END})"
 )
 WHOLE_END += rf"|(?:{_FACILITY}|activity|level|var) ?[012abijuv]"
-RATING = _holding(_either("rating closeness relation(?:ship)? rel code importance"))
+RESOURCE = r"(?:org )?resources?(?: (?:name|id))?"
 SOME_FACILITY = _holding(_FACILITY)
 NAME = rf"{FACILITY}|(?:\w+ )?(?:names?|nom|nombre|nome|naam|label|bezeichnung)"
 
@@ -89,18 +89,21 @@ _AMOUNT = _either(
     r"parts tons tonnes traffic throughput transfers intensity (?:material)?fluss anzahl fahrten "
     r"(?:jahres|transport)?(?:menge|bedarf) stuck(?:zahl)? transporte paletten gewicht flujo "
     "cantidad viajes volumen demanda flux quantite flusso quantita fluxo quantidade aantal поток "
-    "количество 流量 数量"
+    "aantal_ritten pezzi количество 流量 数量 年?产量"
 )
-_PERIOD = _either("day week month year shift hour yr wk mo h tag woche monat jahr")
+_PERIOD = _either(
+    "day week month year shift hour yr wk mo h tag woche monat jahr dia semana mes ann?o jour "
+    "semaine mois an annuel(?:le)? giorno settimana mese dag jaar"
+)
 _OF_AMOUNT = _either(
     "total annual yearly monthly weekly daily material (?:no|number)_of production order part"
 )
-WHOLE_FLOW = rf"(?:{_OF_AMOUNT} ){{0,2}}{_AMOUNT}(?: (?:(?:per|a|pro|je) )?{_PERIOD})?"
+WHOLE_FLOW = rf"(?:{_OF_AMOUNT} ){{0,2}}{_AMOUNT}(?: (?:(?:per|a|pro|je|por|par|al) )?{_PERIOD})?"
 WHOLE_FLOW += rf"|{ONE_THING} count|unit loads"
 FLOW = _holding(rf"(?:{_AMOUNT}|{ONE_THING}|\w*(?:flows?|fluss|menge|bedarf)|\w*stuck\w*)")
 FLOW_OF_A_PERIOD = rf"(?={FLOW}$).* (?:per|a|each) {_PERIOD}"
 FLOW_OF_A_PERIOD += r"|(?:avg|average|mean|unit) (?:\w+ )?(?:flows?|trips|loads)"
-COST = _holding(_either("costs? price rate kosten preis eur usd"))
+COST = _holding(_either("costs? price rate kosten preis prix precio prezzo eur usd"))
 EFFORT = _holding(
     _either(r"times? \w*zeit duration dauer min mins minutes sec seconds hours hrs setup cycle "
             "scrap yield")
@@ -112,11 +115,9 @@ _SPELLINGS = (
     "t|tons?|tonnes?", "pcs?|pieces?|ea|each|units?|stk", "pal|pallets?", "box(?:es)?", "trips?",
     "l|lit(?:er|re)s?", "day|daily", "week|weekly", "month|monthly", "year|yearly|annual", "shift",
 )  # fmt: skip
-PER_ITEM = _holding(
-    _either(
-        "unit each avg average mean batch lot size price per_(?:unit|piece|part|trip|load|move)"
-    )
-)
+PER_ITEM = "unit each avg average mean batch lot size price per_(?:unit|piece|part|trip|load|move)"
+PER_ITEM = _holding(_either(PER_ITEM))
+MASTER_DATA = _either("plant werk site version rev revision")
 IDENTIFIER = _either(
     r"(?:.*_)?(?:id|ids|no|nr|num|number|code|key|ref|index|idx|pos) # № unnamed_\d+ row line "
     "label edge record entry order ticket job"
@@ -136,7 +137,7 @@ PROPERTY = _either(
     r"(?:.*_)?(?:capacity|power|speed|duration|minutes|seconds|hours|priority|rank|type|class) "
     r"group category operators? staff workers employees driver forklift vehicle truck user "
     r"notes? comments? remarks? (?:.*_)?description bemerkung(?:en)? kommentar x y lat lon colou?r "
-    "reasons? why status importance"
+    "reasons? why status importance lifecycle.*"
 )
 STATISTIC = _either("average avg mean max maximum min minimum share percent % count cost costs")
 DOOR = _holding(
@@ -150,8 +151,8 @@ DOOR = _holding(
 PART = _either(
     r"(?:parts?|products?|items?|jobs?|sku|articles?|materials?|components?|"
     r"family|(?:(?:work|shop|production|job)_?)?orders?|wo|lot|case(?:_concept)?|\w*auftrag|"
-    r"teil|produkt|artikel|pieza|producto|produit|piece|prodotto)(?:_?(?:name|id|no|nr|number|"
-    r"code|type|family|nummer))?"
+    r"teil|produkt|artikel|pieza|producto|produit|piece|prodotto|(?:codice_)?articolo|零件)"
+    r"(?:_?(?:name|id|no|nr|number|code|type|family|nummer))?"
 )
 _ROUTE = _either(
     r"routes? routings? sequences? path process(?:es)? operations steps machines stations "
@@ -164,7 +165,9 @@ ACTIVITY = _either("operations? op steps? stage stop activity concept task vorga
 PLACE = _either("place position order sequence seq rank")
 COORDINATE = r"(?:left|right)(?: (?:edge|end))?|cent(?:er|re)|x|start|offset"
 ROOM = r"(?:min |minimum )?(?:room|value|distance|gap|position|place)\b.*"
-_STEP = _either("steps? op ops operations? seq sequence stage stop schritt avo vorgang paso etape")
+EVENT = _either("activity concept task") + "(?: name)?"
+_STEP = "steps? op ops operations? seq sequence stage stop schritt avo vorgang paso etape 工序号?"
+_STEP = _either(_STEP)
 STEP = rf"{_STEP}(?: (?:no|nr|number|seq|sequence|order))?|order|position"
 SOME_STEP = _holding(_STEP)
 NUMBERED_STEP = rf"(?:{_STEP}|{_FACILITY}|process|route|s) ?(\d+)"

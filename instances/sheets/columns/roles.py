@@ -1,7 +1,7 @@
 """The one place where a column gets its role, and where that is found to be sure or a guess.
 
 A role is sure if the user stated it, or if the whole heading is one that we list and no other
-column could fill it. Whatever else `Columns.choose` returns, it reports as a guess.
+column could fill it. Whatever else `Candidates.choose` returns, it reports as a guess.
 """
 
 import shlex
@@ -53,7 +53,7 @@ _FLOW_FITS = (
     (h.FLOW_OF_A_PERIOD, Fit.HINTED),
     *_all(Fit.OTHER, h.IDENTIFIER, h.PER_ITEM, h.PROPERTY, h.MOMENT),
     (h.FLOW, Fit.HINTED),
-    *_all(Fit.OTHER, h.PART, h.STEP, *h.SIZES),
+    *_all(Fit.OTHER, h.PART, h.STEP, h.MASTER_DATA, *h.SIZES),
     *_all(Fit.UNLIKELY, h.COST, h.EFFORT),
 )
 FLOW = Role("flow", "the flow", _FLOW_FITS)
@@ -85,7 +85,7 @@ MACHINE = Role(
     "name",
     "the machine",
     (
-        (h.FACILITY, Fit.LISTED),
+        *_all(Fit.LISTED, h.FACILITY, h.RESOURCE),
         *_all(Fit.STAND_IN, h.ACTIVITY, h.ROUTE),
         *_all(Fit.OTHER, *_ABOUT_A_ROW[1:], h.EFFORT, h.COST, h.WHOLE_FLOW, h.PART, h.STEP),
         (h.SOME_FACILITY, Fit.HINTED),
@@ -112,11 +112,11 @@ def heads_flows(heading: str) -> bool:
     return FLOW.fit(heading) <= Fit.HINTED
 
 
-class Columns:
-    """Of a table's body, under a header that may be all empty."""
+class Candidates:
+    """Whatever has headings and may fill a role: a table's columns, or a graph's attributes."""
 
-    def __init__(self, body: Grid, header: Sequence[str], request: Request) -> None:
-        self.body, self.header, self._stated = body, header, request.columns
+    def __init__(self, header: Sequence[str], request: Request, place: str = "") -> None:
+        self.header, self._stated, self._place = header, request.columns, place
         self.demoted: dict[int, Fit] = {}  # Where the cells speak against the heading.
 
     def is_stated(self, role: Role) -> bool:
@@ -127,13 +127,12 @@ class Columns:
         return is_none and NO_COLUMN not in map(key, self.header)
 
     def stated(self, role: Role) -> int | None:
-        """None also if it is not in this table. `Sheet!Heading` says which sheet it is in."""
-        if not self.is_stated(role) or self.is_declined(role):
-            return None
-        wanted = self._stated[role.name]
-        sheet, _, rest = wanted.rpartition("!")
-        is_here = sheet and key(sheet.strip("'")) == key(self.body.title)
-        return find_column(self.body, self.header, rest if is_here else wanted)
+        """None also if it is not among these."""
+        is_given = self.is_stated(role) and not self.is_declined(role)
+        return self._find(self._stated[role.name]) if is_given else None
+
+    def _find(self, wanted: str) -> int | None:
+        return self.header.index(wanted) if wanted in self.header else None
 
     def fit(self, role: Role, column: int) -> Fit:
         heading = self.header[column]
@@ -146,6 +145,8 @@ class Columns:
         if self.is_stated(role):
             return [] if (stated := self.stated(role)) is None else [stated]
         fitting = [column for column in columns if self.fit(role, column) <= worst]
+        if role.name == "flow":  # Of months and their total, the total is meant.
+            fitting.sort(key=lambda column: not h.means(self.header[column], h.TOTAL))
         return sorted(fitting, key=lambda column: self.fit(role, column))
 
     def choose(
@@ -162,7 +163,9 @@ class Columns:
         """
         if self.is_stated(role):
             if (stated := self.stated(role)) is None and not self.is_declined(role):
-                raise self.lacking(role)
+                known = some((quoted(text) for text in self.header if text), 12) or "none"
+                wanted = self._stated[role.name]
+                raise InputError(f"--columns {role.name}={wanted}: the headings are {known}")
             return stated
         if not (ranked := self.ranked(role, columns)):
             return None
@@ -180,40 +183,54 @@ class Columns:
     ) -> None:
         ways = [f"{self.name(other)} is ({self.flag(role, other)})" for other in rivals[:3]]
         if column is None:
-            assumed = f"no column was taken for {role.noun}, so {without}"
+            assumed = f"nothing was taken for {role.noun}, so {without}"
         else:
             assumed = f"{self.name(column)} was taken for {role.noun}"
             ways += [f"{without} ({self.flag(role, None)})"] * bool(without)
         otherwise = ", or ".join(ways) or f"name the right column with --columns {role.name}=…"
-        account.guess(self._in_sheet + assumed, otherwise, self.flag(role, column))
+        account.guess(self._place + assumed, otherwise, self.flag(role, column))
 
     def question(self, role: Role, columns: Sequence[int], without: str = "") -> InputError:
-        """The first column is the likeliest."""
+        """The first column is the likeliest, unless its heading says that it is something else."""
         could = f"could {'each ' * (len(columns) > 1)}be {role.noun}"
-        none = f"; with {self.flag(role, None)}, {without}" if without else ""
-        return InputError(
-            f"{self._in_sheet}{some(map(self.name, columns))} {could}; choose, as in "
-            f"{self.flag(role, columns[0])}{none}"
-        )
+        ways = [f"choose, as in {self.flag(role, columns[0])}"]
+        ways += [f"with {self.flag(role, None)}, {without}"] * bool(without)
+        advice = "; ".join(ways[:: -1 if self.fit(role, columns[0]) == Fit.OTHER else 1])
+        return InputError(f"{self._place}{some(map(self.name, columns))} {could}; {advice}")
 
-    def lacking(self, role: Role) -> InputError:
-        known = some((quoted(text) for text in self.header if text), 12) or "not headed"
-        stated = self._stated[role.name]
-        return InputError(f"--columns {role.name}={stated}: the columns are {known}")
+    def name(self, column: int) -> str:
+        return quoted(self.header[column])
+
+    def address(self, column: int) -> str:
+        """As --columns takes it."""
+        return self.header[column]
+
+    def flag(self, role: Role, column: int | None) -> str:
+        return columns_flag({role.name: NO_COLUMN if column is None else self.address(column)})
+
+
+class Columns(Candidates):
+    """Of a table's body, under a header that may be all empty."""
+
+    def __init__(self, body: Grid, header: Sequence[str], request: Request) -> None:
+        super().__init__(header, request, f"sheet '{body.title}': " if body.title else "")
+        self.body = body
+
+    def _find(self, wanted: str) -> int | None:
+        """`Sheet!Heading` says which sheet it is in."""
+        sheet, _, rest = wanted.rpartition("!")
+        is_here = sheet and key(sheet.strip("'")) == key(self.body.title)
+        return find_column(self.body, self.header, rest if is_here else wanted)
 
     def name(self, column: int) -> str:
         return column_name(self.body, self.header, column)
 
     def address(self, column: int) -> str:
-        """As --columns takes it."""
         heading = self.header[column]
         is_usable = [*map(key, self.header)].count(key(heading)) == 1 and "=" not in heading
         if heading and is_usable and key(heading) != NO_COLUMN:
             return heading
         return letters(self.body.columns[column])
-
-    def flag(self, role: Role, column: int | None) -> str:
-        return columns_flag({role.name: NO_COLUMN if column is None else self.address(column)})
 
     def is_numbering(self, column: int) -> bool:
         """Whether it numbers things, such as the rows, or pallets from 40017 on."""
@@ -222,11 +239,8 @@ class Columns:
             return True
         if h.means(heading, h.ONE_THING):
             values = cells.point[codes[cells.kinds[codes] == NUMBER]]
-            if (
-                len(values) > 2
-                and (values % 1 == 0).all()
-                and 1000 < values.min() > 20 * np.ptp(values)
-            ):
+            are_whole = len(values) > 2 and (values % 1 == 0).all()
+            if are_whole and 1000 < values.min() > 20 * np.ptp(values):
                 return True
         return cells.are_counting(codes)
 
@@ -254,10 +268,6 @@ class Columns:
                     other,
                     f"{self.name(column)} is in mixed units ({some(texts)}); convert it to one",
                 )
-
-    @property
-    def _in_sheet(self) -> str:
-        return f"sheet '{self.body.title}': " if self.body.title else ""
 
 
 def columns_flag(addresses: dict[str, str]) -> str:

@@ -54,12 +54,8 @@ def _read(
             continue
         columns, numeric = table.columns(request), table.numeric()
         others = [column for column in numeric if column != names]
-        columns.demoted = dict.fromkeys(
-            {names, *filter(columns.is_numbering, others[:-1])}, Fit.UNLIKELY
-        )
-        columns.demoted = {
-            c: fit for c, fit in columns.demoted.items() if not heads_lengths(table.header[c])
-        }
+        naming = {names, *filter(columns.is_numbering, others[:-1])}
+        columns.demoted = {c: Fit.UNLIKELY for c in naming if not heads_lengths(table.header[c])}
         # Alone in a file or a sheet of lengths, a number needs no heading that we know.
         is_evident = request.has_lengths or heads_lengths(grid.title)
         is_evident |= not table.first_row and not grid.is_turned and grid.width == 2 and may_ask
@@ -105,7 +101,7 @@ def with_lengths(parsed: Parsed, found: Sequence[Lengths], account: Account) -> 
     for name, key in zip(labels, keys, strict=True):
         if key not in by_key:
             hint = f"; without flows are {some(map(quoted, idle.values()), 3)}" if idle else ""
-            raise InputError(f"{quoted(name)} has flows but no length{hint}")
+            raise InputError(f"{quoted(name)} has flows but no length{hint}; give it one")
     check_size(len(labels) + len(idle))
     if idle:
         account.warn(f"without any flow: {some(idle.values(), 20)}")

@@ -107,11 +107,8 @@ class SideTable(NamedTuple):
         each, so_far, since, terms = slack(values), 0.0, 0.0, 0
         last = max(np.flatnonzero(grid.kinds[:, column] > MISSING), default=0)
         for row in range(self.first_row, grid.height):
-            name, has_value = (
-                grid.cells.name(grid.codes[row, names]),
-                grid.kinds[row, column] > MISSING,
-            )
-            name = name if grid.kinds[row, names] > DASH else ""
+            name = grid.cells.name(grid.codes[row, names]) if grid.kinds[row, names] > DASH else ""
+            has_value = grid.kinds[row, column] > MISSING
             is_called = not name or means(name, headings.TOTAL)
             if name_key(name) not in wanted:
                 is_sum = any(
@@ -125,7 +122,7 @@ class SideTable(NamedTuple):
                         account.guess(assumed, "move that row up", "so in the file, with 'Total'")
                     since = 0.0
                     continue
-                is_remark = grid.follows_gap(row) or len(name.split()) > 2 or name[:1] in "#*"
+                is_remark = grid.follows_gap(row) or len(name.split()) > 2 or name[:1] in "#*`"
                 if not has_value and (
                     is_called or (row > last and is_remark) or name.endswith(":")
                 ):

@@ -13,6 +13,7 @@ from ..cells.grid import Grid, letters
 from ..columns import headings
 from ..columns.headings import means, words
 from ..columns.roles import heads_flows, heads_lengths
+from ..table import NAME_THE_COLUMNS
 from .counted import CountedList, counts_above
 from .flow_list import Ends, FlowList, find_ends
 
@@ -76,11 +77,8 @@ def _ends(grid: Grid) -> Ends | None:
     ]
     if len(columns) > 2 and not grid.codes[0, 0] and cells.are_counting(body[:, 0]):
         columns = columns[1:]  # An index, as pandas writes it.
-    worded = [
-        c
-        for c in columns
-        if not cells.are_figures(body[:, c]) and not cells.are_moments(body[:, c])
-    ]
+    worded = [c for c in columns if not cells.are_figures(body[:, c])]
+    worded = [c for c in worded if not cells.are_moments(body[:, c])]
     keys = {column: cells.keys(body[:, column]) for column in columns}
     if len(worded) == 2 and len(columns) <= 3:
         return worded[0], worded[1]
@@ -92,7 +90,7 @@ def _ends(grid: Grid) -> Ends | None:
         if not is_mixed and worded[0] in columns[:2] and len(columns) <= 4:
             raise InputError(
                 "it holds names and numbers, but no flows from one name to another; "
-                "a table of lengths goes with --lengths"
+                f"a table of lengths goes with --lengths. If it has flows {NAME_THE_COLUMNS}"
             )
         return (columns[0], columns[1]) if is_mixed or worded == columns[2:] else None
     if len(columns) == 3 and (grid.kinds[0, columns] == WORD).all():

@@ -36,12 +36,7 @@ class FlowList(NamedTuple):
     def read(self, context: Context) -> Read:
         request, account, grid = context.request, context.account, self.grid
         header = grid.texts(0) if self.first_row else [""] * grid.width
-        if header in (
-            ["", "", "0"],
-            ["level_0", "level_1", "0"],
-            ["0", "1", "2"],
-            ["0", "1"],
-        ):  # pandas had no names.
+        if ",".join(header) in (",,0", "level_0,level_1,0", "0,1,2", "0,1"):  # pandas had no names.
             header = [""] * grid.width
         body, ends = grid.part(slice(self.first_row, None)), self.ends[0]
         columns = Columns(body, header, request)
@@ -137,29 +132,21 @@ class FlowList(NamedTuple):
             )
         if filled:
             lacking = (body.codes[:, filled[0]] == 0) & (body.kinds[:, self.ends[0][1]] > 0)
-            lacking &= (
-                [not body.cells.text(c).startswith(("#", "%")) for c in body.codes[:, 0]]
-                if lacking.any()
-                else False
-            )
-            if lacking.any():
-                cause = "other rows give a flow, and this one does not"
-                raise body.fault(int(np.argmax(lacking)), filled[0], cause)
+            for row in np.flatnonzero(lacking).tolist():
+                if not body.text(row, 0).startswith(("#", "%")):
+                    raise body.fault(
+                        row, filled[0], "other rows give a flow, and this one does not"
+                    )
         return filled[0] if filled else None
 
     def _check_overflow(self, body: Grid, header: list[str], kept: Ints, flow: int | None) -> None:
         """An unquoted 3,5 or 1,200 spills into the next column."""
-        for column in range(1, body.width if self.first_row else 0):
-            is_next = body.columns[column] == body.columns[column - 1] + 1
-            if (
-                is_next
-                and not header[column]
-                and column - 1 == flow
-                and body.delimiter in (",", " ")
-            ):
-                for row in kept[body.kinds[kept, column] == NUMBER][:1]:
-                    cause = "this number has no heading; is it the rest of the flow before it?"
-                    raise body.fault(row, column, cause)
+        if flow is None or not self.first_row or flow + 1 == body.width or header[flow + 1]:
+            return
+        if body.columns[flow + 1] == body.columns[flow] + 1 and body.delimiter in (",", " "):
+            for row in kept[body.kinds[kept, flow + 1] == NUMBER][:1]:
+                cause = "this number has no heading; is it the rest of the flow before it?"
+                raise body.fault(row, flow + 1, cause)
 
     def _aliases(self, body: Grid, header: list[str], kept: Ints, edges: Edges) -> list[list[str]]:
         aliases, own = [], np.append(edges.sources, edges.targets)
@@ -185,10 +172,8 @@ class FlowList(NamedTuple):
         source, listed = self.ends[0][0], len(edges.sources)
         if any(body.cells.are_moments(column) for column in body.codes.T):
             return True
-        repeats, is_worded = (
-            edges.distinct(directed=True) < listed,
-            (body.kinds[:, source] == WORD).any(),
-        )
+        repeats = edges.distinct(directed=True) < listed
+        is_worded = (body.kinds[:, source] == WORD).any()
         if means(header[source], headings.MOVE_ENDS):
             return bool(repeats or (is_worded and 2 * edges.distinct() > listed))
         if repeats and is_worded and body.delimiter != " ":

@@ -16,6 +16,8 @@ ARROWS = r"-+>|=+>|[>→⇒➔➜⟶»]+"
 _SEPARATORS = (ARROWS, ";", r"\|", ",", r"\s[-–—]+\s", "[–—]", r"\s/\s", "-", "/", r"\s")
 _ALTERNATIVES = r"(?i)\s*[/|]\s*|\s(?:or|oder|ou)\s"
 _TIME = r"\s*[(\[]\s*\d[\d.,:]*\s*[^\W\d]{0,7}\.?[)\]]$"
+_BY_NAMES = "give the names in a table of lengths"
+_BY_ARROWS = f"put > between the steps, or {_BY_NAMES}"
 
 Fault = Callable[[int, str], InputError]  # Of a route, by its row.
 
@@ -28,6 +30,7 @@ class Route(NamedTuple):
 def split_routes(texts: dict[int, str], context: Context, fault: Fault) -> list[Route]:
     known, stated = context.known, context.request.separator
     texts = {row: re.sub(r"^[\[(](.*)[\])]$", r"\1", text) for row, text in texts.items()}
+    texts = {row: re.sub(r"(['\"]), ?\1", ">", text) for row, text in texts.items()}  # A list.
     found = (s for s in _SEPARATORS if any(re.search(s, text) for text in texts.values()))
     separator = next(found, ARROWS)
     if stated:
@@ -60,11 +63,9 @@ def plain_steps(routes: list[Route], context: Context, fault: Fault) -> list[Rou
     timed = {step: bare for step in unknown if (bare := re.sub(_TIME, "", step)) and bare != step}
     if timed and not all(name_key(bare) in known for bare in timed.values()):
         example, is_all = quoted(min(timed)), len(timed) == len(unknown)
-        assumed = (
-            f"in {example}, the number was taken for {'no' if is_all else 'a'} part of the name"
-        )
+        taken = f"the number was taken for {'no' if is_all else 'a'} part of the name"
         if not is_stated:
-            context.account.guess(assumed, "give the names in a table of lengths", _flag(">"))
+            context.account.guess(f"in {example}, {taken}", _BY_NAMES, _flag(">"))
         timed = timed if is_all else {}
     routes = [Route(rows, [timed.get(step, step) for step in steps]) for rows, steps in routes]
     names = known | {name_key(step) for route in routes for step in route.steps}
@@ -78,9 +79,6 @@ def plain_steps(routes: list[Route], context: Context, fault: Fault) -> list[Rou
                 raise fault(rows[min(at, len(rows) - 1)], way)
             context.account.guess(f"{quoted(step)} was taken for one machine", cause, _flag(">"))
     return routes
-
-
-_BY_ARROWS = "put > between the steps, or give the names in a table of lengths"
 
 
 def _flag(separator: str) -> str:

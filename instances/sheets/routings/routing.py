@@ -101,14 +101,15 @@ class Routings(NamedTuple):
             both = body.codes[rows][:, [one, other]]
             return len({len(np.unique(own, axis=0)) for own in (both, *both.T)}) == 1
 
-        fitting = [
-            c
-            for c in range(body.width)
-            if c in self.route
-            or (c not in (part, *steps) and _could_be_machines(columns, groups, c))
-        ]
+        others = [c for c in free if c not in (part, *steps)]
+        fitting = sorted(self.route + [c for c in others if _could_be_machines(columns, groups, c)])
+        if any(means(columns.header[c], headings.EVENT) for c in fitting):
+            # Beside an activity, a resource is as often a person as a machine.
+            people = [c for c in fitting if means(columns.header[c], headings.RESOURCE)]
+            columns.demoted = dict.fromkeys(people, Fit.STAND_IN)
+            fitting.sort(key=people.__contains__)
         machine = columns.choose(MACHINE, fitting, context.account, same)
-        machine = self.route[0] if machine is None else machine
+        machine, columns.demoted = self.route[0] if machine is None else machine, {}
         routes = [Route(own, [body.text(row, machine) for row in own]) for own in groups]
         return routes, part, [machine, *steps]
 
@@ -130,20 +131,13 @@ def _route_columns(columns: Columns) -> list[int]:
         count = sum(bool(re.search(rf"\S ?(?:{ARROWS}) ?\w", text)) for text in texts)
         return count > min(len(texts) - 1, 4) and not re.search(ARROWS, columns.header[column])
 
-    return [
-        column
-        for column in columns.ranked(ROUTE, range(body.width))
-        if not all(cells.is_figure(code) for code in body.codes[:200, column] if code)
-        and (
-            columns.is_stated(ROUTE)
-            or has_arrows(column)
-            or columns.fit(ROUTE, column) == Fit.LISTED
-            or (
-                columns.fit(ROUTE, column) == Fit.HINTED
-                and not cells.are_figures(body.codes[:200, column])
-            )
-        )
-    ]
+    def is_route(column: int) -> bool:
+        fit, codes = columns.fit(ROUTE, column), body.codes[:200, column]
+        is_named = fit == Fit.LISTED or (fit == Fit.HINTED and not cells.are_figures(codes))
+        is_numeric = all(cells.is_figure(code) for code in codes if code)
+        return not is_numeric and (columns.is_stated(ROUTE) or is_named or has_arrows(column))
+
+    return list(filter(is_route, columns.ranked(ROUTE, range(body.width))))
 
 
 def _numbered_steps(columns: Columns, has_part: bool) -> list[int]:
@@ -164,8 +158,8 @@ def _numbered_steps(columns: Columns, has_part: bool) -> list[int]:
     return sorted(numbered, key=numbered.__getitem__) if is_route else []
 
 
-def find_routings(grid: Grid, request: Request) -> Routings | None:
-    """In a grid whose first row is the header."""
+def find_routings(grid: Grid, request: Request, *, by_arrows: bool = False) -> Routings | None:
+    """In a grid whose first row is the header. `by_arrows`, if no heading need be known."""
     if grid.height < 2 or not (grid.kinds[0] == WORD).any():
         return None
     body = grid.part(slice(1, 200))
@@ -189,6 +183,7 @@ def find_routings(grid: Grid, request: Request) -> Routings | None:
         if (is_repeated or columns.is_stated(STEP)) and not has_routes and not is_routed:
             return Routings(grid, "row for each step", [machine], part)
         break
-    if routes and (parts or has_volume or is_routed):
+    by_arrows = by_arrows and any(re.search(ARROWS, body.text(0, c)) for c in routes[:1])
+    if routes and (parts or has_volume or is_routed or by_arrows):
         return Routings(grid, "route in a cell", routes[:1], part)
     return None

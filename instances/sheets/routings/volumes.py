@@ -45,6 +45,9 @@ def volumes_of(
     column = columns.choose(VOLUME, fitting, context.account, without=_ONCE)
     if column is None and (others := [c for c in steady if not columns.is_numbering(c)]):
         raise columns.question(VOLUME, others, _ONCE)
+    is_log = any(body.cells.are_moments(body.codes[:, c]) for c in {*range(body.width)} - {*free})
+    if column is None and is_log:  # Its steps went by their time stamps.
+        return np.ones(len(routes)), None, ", each travelled once"
     if column is None:
         raise InputError(
             f"the routes in {body.where()} have no volume: give them one column headed Volume, "
