@@ -15,8 +15,9 @@ from ..common.sdp.model import SdpModel
 from ..common.sdp.separation import separate
 from ..common.sdp.substitution import Substitution
 from ..common.tracker import Tracker
+from .corrections import Memory
 from .dual import Dual
-from .lbfgs import Memory, minimise_compiled, minimise_scipy
+from .lbfgs import minimise_compiled, minimise_scipy
 from .options import PenaltyOptions
 from .schedules import Outcome, make_schedule
 

@@ -19,9 +19,11 @@ from ...common.sdp.factored.proof import Multipliers
 from ...common.sdp.factored.prover import Candidate, Prover
 from ...common.sdp.factored.subspace import resized
 from ...common.sdp.families import THOROUGH
+from ...common.sdp.ordering import ordering_vector
 from ...common.sdp.separation import separate
 from ...common.tracker import Tracker
-from ..lbfgs import Memory, minimise_compiled
+from ..corrections import Memory
+from ..lbfgs import minimise_compiled
 from ..options import PenaltyOptions
 from ..schedules import Outcome
 from .constraints import Constraints
@@ -31,6 +33,7 @@ from .schedule import FactoredSchedule
 _SPARE = 16  # Vectors beyond the rank. With 8, the hardest proofs at n = 45 to 49 stall.
 _IDLE = 0.005  # While racing, a cut goes if its variable is no larger than this.
 _MORE_CUTS = 1.25  # Than `new_cuts`: as cliques they cost less than as rows of a sparse matrix.
+_LEAST_DIAGONAL = 0.3
 _AIMING_GAP = 2e-3
 _ALWAYS_AIMING = 50  # Past this n a miss costs much of a round, so the next try waits.
 
@@ -124,10 +127,37 @@ class FactoredAscent:
         vectors = resized(dual.vectors, dual.rank + _SPARE, tracker.rng)
         self._vectors, self._weights = vectors * (self._weights / weights)[:, None], weights
         parts = [(self.factor, 1 + schedule.momentum), (self._last_factor, -schedule.momentum)]
+        if schedule.is_aiming:
+            parts = [self._best_layout(outcome.gap)]
         parts = [(factor, share) for factor, share in parts if share]
         shares = np.concatenate([np.full(factor.shape[1], share) for factor, share in parts])
         self._centre = Centre(np.hstack([factor for factor, _ in parts]), shares)
         self._last_factor = self.factor
+
+    def _best_layout(self, gap: float) -> tuple[Floats, float]:
+        """As the centre. X would take long to slide there along the last, nearly flat face.
+
+        With a share below 1 the slack must be definite by a margin, away from that layout. The
+        optimiser then crosses into the semidefinite cone, where it would only approach its edge.
+        """
+        tracker, size = self._tracker, float(np.sum(self._weights**-2.0))
+        margin = self.schedule.margin * gap * tracker.upper_bound / self._model.scale
+        y = ordering_vector(tracker.layout).astype(np.float32)
+        return y[:, None], max(1 - margin / (self.schedule.alpha * size**2), 0.5)
+
+    @property
+    def _can_wait(self) -> bool:
+        """Near a proof the stars' cuts suffice, and the whole search costs many rounds."""
+        return self.schedule.is_near and self._model.n > _ALWAYS_AIMING
+
+    def _stars_to_cut(self) -> Floats:
+        """Where X's diagonal is off, many cuts are violated that only repeat its equation."""
+        model, dual = self._model, self._dual
+        if not self._options.unit_diagonal:
+            return dual.stars
+        diagonal = np.maximum(dual.residuals[: model.order] + 1, _LEAST_DIAGONAL)
+        (i, j), scales = np.triu_indices(model.n - 1, 1), (diagonal**-0.5)[model.index.pairs]
+        return np.ascontiguousarray(dual.stars * scales[:, i] * scales[:, j])
 
     def _balanced_weights(self) -> Floats:
         """The slack's diagonal spans two orders of magnitude, and is small where X has far to go.
@@ -151,10 +181,10 @@ class FactoredAscent:
             largest = 3
             if "star-pentagonal" in families:
                 largest = 7 if "star-heptagonal" in families else 5
-            origins = constraints.renew_cliques(self._dual.stars, largest, count, least, idle)
+            origins = constraints.renew_cliques(self._stars_to_cut(), largest, count, least, idle)
         else:
             origins = constraints.drop(idle)
-        if np.count_nonzero(origins < 0) <= count // 100:
+        if np.count_nonzero(origins < 0) <= count // 100 and not self._can_wait:
             constraints.add(self._search_thoroughly(count, least))
         wanted = constraints.rows, count, least
         constraints.add_own(self._own.for_matrix(self.factor, self._model.fixed, *wanted))

@@ -15,6 +15,8 @@ _SETTLING_LAG = 8  # Over α: the dual's own error is α times the distance that
 _FLOOR = 0.6  # Of `least_alpha`: the weighted penalty bears a smaller α than the plain one.
 _PATIENCE = 60  # Rounds without a gain that single precision can tell from noise.
 _NOISE = 1e-7
+_AIMING_GAP = 3e-4  # Below it, the centre is the best layout,
+_AIMING_PATIENCE = 4  # until the gap has not fallen by a tenth for this many rounds.
 
 
 class FactoredSchedule:
@@ -26,6 +28,8 @@ class FactoredSchedule:
         self.least_violation = 1e-3
         self.finished: Ending | None = None
         self._rounds, self._idle, self._best = 0, 0, -math.inf
+        self.is_aiming, self.margin = False, options.margin
+        self.is_near, self._mark, self._misses = False, math.inf, 0  # `_mark` is the gap to beat.
 
     @property
     def past_its_best(self) -> bool:
@@ -49,6 +53,7 @@ class FactoredSchedule:
         elif error < options.accuracy and outcome.infeasibility < tolerance and not new_cuts:
             self.finished = SOLVED
 
+        self._aim(outcome.gap)
         self.least_violation = min(max(outcome.infeasibility, 2e-5), 1e-3)
         steady = gained and self._rounds > 2 and (self.racing or not options.has_cuts)
         self.momentum = options.momentum if steady else 0.0
@@ -62,3 +67,19 @@ class FactoredSchedule:
         elif outcome.lag > most_lag:
             ceiling = options.alpha * (1 / 3 if self.racing else 10)
             self.alpha = max(min(self.alpha / options.alpha_factor, ceiling), self.alpha)
+
+    def _aim(self, gap: float) -> None:
+        """Aiming and sliding take turns while neither gains.
+
+        Where the relaxation is not tight, or layouts tie, the aim and its margin bias the bound.
+        """
+        was_near, self.is_near = self.is_near, self.racing and min(gap, self._mark) < _AIMING_GAP
+        is_gain = gap < 0.9 * self._mark
+        self._misses = 0 if is_gain else self._misses + 1
+        self._mark = (max(gap, 0.6 * self._mark) if was_near else gap) if is_gain else self._mark
+        if self.is_aiming and self._misses > 1:
+            self.margin /= 2
+        if self.is_near != was_near or self._misses == _AIMING_PATIENCE:
+            self.is_aiming, self._misses, self._mark = not self.is_aiming, 0, min(gap, 2 * self._mark)
+            self.margin = self._options.margin
+        self.is_aiming &= self.is_near and self._options.aiming and self._options.margin > 0
