@@ -70,6 +70,9 @@ class Betweenness(Method):
             return barrier
         return replace(self, algorithm="stars")
 
+    def to_compile(self, n: int) -> tuple[str, ...]:
+        return StarBound.warm_up_steps if self.algorithm == "stars" else ()
+
     def solver_name(self) -> str:
         return self.algorithm
 

@@ -77,6 +77,10 @@ class Method(ABC):
         """Whether its result can be written as a certificate."""
         return False
 
+    def to_compile(self, n: int) -> tuple[str, ...]:
+        """The steps that compile what a run of this size needs."""
+        return self.warm_up_steps
+
     def own_families(self) -> tuple[CutFamily, ...]:
         """The user's cuts among its options."""
         return ()
@@ -114,7 +118,7 @@ class Method(ABC):
         introduce(self, tracker)
         tracker.keeps_points = solution
         try:
-            compile_ahead(self.warm_up_steps, limits)
+            compile_ahead(self.to_compile(instance.n), limits)
             with threadpool_limits(tracker.team.size if self.gains_from_blas(instance.n) else 1):
                 self.start(tracker)
                 tracker.own_layout |= self.searches

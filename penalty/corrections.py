@@ -21,7 +21,7 @@ _UPPER, _HALF = np.uint32(0xFFFF0000), np.uint32(16)
 
 
 class Memory:
-    """The last steps, and the changes that they made to the gradient of the variables they moved."""
+    """The last steps, and how they changed the gradient of the variables that they moved."""
 
     def __init__(self, corrections: int, variables: int, team: Team | None = None) -> None:
         self.team, places = team or Team(1), corrections + 1  # One more, for the step on trial.
@@ -40,7 +40,7 @@ class Memory:
         return self._pairs, self._products, self.stored, min(self.multiplied, self.stored)
 
     def note(self, point: Floats, trial: Floats, gradient: Floats, new_gradient: Floats) -> float:
-        """Write the next pair, which counts once `stored` is raised. Return the slope at its end."""
+        """Write the next pair, to count once `stored` is raised. Return the slope at its end."""
         pair = self._pairs[self.stored % (len(self) + 1)]
         return _note(point, trial, gradient, new_gradient, pair)
 

@@ -17,9 +17,9 @@ from .factored.ascent import FactoredAscent
 from .options import PenaltyOptions
 from .schedules import Tuned
 
-# Where the projection is `auto`: below, the exact one is as fast, and up to the second it can
-# afford to finish what single precision leaves.
-_LEAST_ITERATIVE, _LARGEST_FINISHED = 13, 36
+# Where the projection is `auto`: below, the exact one loses 0.2 s at most and saves 20 s of
+# compiling, and up to the second it can afford to finish what single precision leaves.
+_LEAST_ITERATIVE, _LARGEST_FINISHED = 20, 36
 _SINGLE_ACCURACY = 1e-6  # What single precision reaches without cuts.
 _ITERATIVE_NEEDS = {
     "schedule": "tuned",
@@ -47,6 +47,12 @@ class Penalty(PenaltyOptions):
         if self._iterates(n) and not self._finishes_exactly(n):
             return 2e8 + 8 * comb(n, 2) ** 2 + 150 * n**3 + rows * (60 + 8 * corrections)
         return 2e8 + 80 * comb(n, 2) ** 2 + rows * (400 + 24 * corrections)
+
+    def to_compile(self, n: int) -> tuple[str, ...]:
+        steps = ["following", "separating_stars"] if self._iterates(n) else ["projecting"]
+        steps += ["optimising"] * (self.optimiser == "compiled")
+        steps += ["separating"] * (self.has_cuts and not self._iterates(n))
+        return tuple(f"{__package__}.warm_up:{own}" for own in [*steps, "searching"])
 
     def gains_from_blas(self, n: int) -> bool:
         largest = LARGEST_COMPILED if self.precision == "mixed" else 600

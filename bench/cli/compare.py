@@ -22,6 +22,7 @@ from . import flags
 from .output import say, say_json, say_table, warn
 from .progress import counting, watched
 from .reading import Reading, with_reading_flags
+from .rows import RowByRow
 
 _DEFAULT_METHODS = ",".join(DEFAULT_METHODS)
 
@@ -55,13 +56,18 @@ def compare(
 ) -> None:
     """Compare the methods' bounds, on a bundled set unless instances are given."""
     loaded, results = api.gather(instances or None, partial(load, **how)), Results()
-    total = len(loaded) * len(api.method_names(methods)) * repeat
+    names = api.method_names(methods)
+    total, rows = len(loaded) * len(names) * repeat, None
+    if not (json or out or jobs or scheduler) and repeat == 1:  # Else they come in another order.
+        rows = RowByRow(loaded, names, values=bool(settings))
 
     def take(result: Result) -> None:
         results.append(result)
         tick()
         if json:
             say_json(result.to_dict())
+        elif rows:
+            rows.add(result)
 
     try:
         with counting(total, needs_dask(jobs, scheduler)) as tick:
@@ -89,8 +95,10 @@ def compare(
             )
     finally:  # Whatever ended the campaign, its finished runs are shown.
         if results and not json:
-            say_table(results_table(results))
-            for remark in remarks(results):
+            table = results_table(results)
+            if not rows:
+                say_table(table)
+            for remark in (*(table.notes if rows else ()), *remarks(results)):
                 say(remark)
     raise flags.exit_for(results, interrupt)
 

@@ -18,7 +18,7 @@ NOTES: dict[Shortfall, str] = {
 }
 NOT_RUN = ("skipped", "failed", "infeasible")
 # They branch, enumerate or search, so what they bound before rounding is an accident of the run.
-_NO_RELAXATIONS = ("exact", "tree", "dp", "heuristic", "love-wong", "amaral")
+NO_RELAXATIONS = ("exact", "tree", "dp", "heuristic", "love-wong", "amaral")
 _CUT_SHORT: dict[str, Shortfall] = {
     "time_limit": "limit",
     "interrupted": "limit",
@@ -30,7 +30,7 @@ _CUT_SHORT: dict[str, Shortfall] = {
 def is_relaxation(run: Result) -> bool:
     """A table may have added settings to the name. A MIP can be asked for its LP."""
     name = run.method.partition(" ")[0]
-    return name not in _NO_RELAXATIONS or run.options.get("integer") is False
+    return name not in NO_RELAXATIONS or run.options.get("integer") is False
 
 
 def has_bound(run: Result) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...common.errors import InputError
+from ...common.kernels.warm_up import compile_ahead
 from ...common.result import Result
 from .certificates import Certificates
 from .runner import Job, Runner, run
@@ -79,8 +80,23 @@ class Campaign:
 
             yield from run_spread(jobs, self.jobs, self.scheduler, self.threads, self.warn)
             return
+        _compile_for(jobs)
         for number, job in enumerate(jobs):
             if not job.limits.interrupt.is_set():
                 # Another command on the same folder may have got there first.
                 stored = store.find(job) if store and not job.with_proof else None
                 yield number, stored or self.runner(job)
+
+
+def _compile_for(jobs: Sequence[Job]) -> None:
+    """All at once and on all cores, so that no run's time holds any of it."""
+    steps: dict[str, None] = {}
+    for job in jobs:
+        method = job.method.chosen(job.instance.n, job.limits)
+        if method.fits(job.instance.n, job.limits):
+            steps |= dict.fromkeys(method.to_compile(job.instance.n))
+    if len(jobs) > 1:
+        try:
+            compile_ahead([*steps], jobs[0].limits)
+        except KeyboardInterrupt:
+            jobs[0].limits.interrupt.set()

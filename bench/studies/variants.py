@@ -51,13 +51,15 @@ _STEPS = {
     "L-BFGS-B keeps its memory": ("carry_memory",),
     "momentum, aim at best layout": ("momentum", "aiming"),
     "iterative eigensolver": ("projection",),
+    "cuts on a unit diagonal": ("unit_diagonal",),
+    "aim with a margin": ("margin",),
 }
 
 
 def _tuning() -> dict[str, Variant]:
     """Each step takes a few more of the defaults, so the last one is `penalty` itself."""
     variants: dict[str, Variant] = {"the thesis's method": ("penalty-bv", {})}
-    options = BV | {"projection": "exact"}
+    options = BV | {"projection": "exact", "unit_diagonal": False, "margin": 0.0}
     for label, keys in _STEPS.items():
         options = {key: value for key, value in options.items() if key not in keys}
         variants[STEP + label] = ("penalty", options)
@@ -229,8 +231,8 @@ STUDIES = {
         "From the thesis's balanced version (§5.3) to `penalty`, one change at a time, and then "
         "the star bound.",
         _tuning(),
-        ("random15",),
-        seconds=9,
+        ("random20",),
+        seconds=15,
         measure="seconds",
         leaves_out="Each step keeps those above it, and is marked if it beats the one before.",
         figure="steps",

@@ -80,6 +80,10 @@ class FactoredSchedule:
         if self.is_aiming and self._misses > 1:
             self.margin /= 2
         if self.is_near != was_near or self._misses == _AIMING_PATIENCE:
-            self.is_aiming, self._misses, self._mark = not self.is_aiming, 0, min(gap, 2 * self._mark)
+            self.is_aiming, self._misses, self._mark = (
+                not self.is_aiming,
+                0,
+                min(gap, 2 * self._mark),
+            )
             self.margin = self._options.margin
         self.is_aiming &= self.is_near and self._options.aiming and self._options.margin > 0

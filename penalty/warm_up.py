@@ -1,0 +1,57 @@
+"""Small calls that compile the penalty method's kernels, in parts that share few of them."""
+
+import numpy as np
+
+from ..common.instance import Instance
+from ..common.kernels.eigen import factor_in_place
+from ..common.layouts.insertion import descend, search_briefly
+from ..common.layouts.rounding import ALL_HEURISTICS, round_matrix
+from ..common.limits import Limits
+from ..common.tracker import Tracker
+from .ascent import Ascent
+from .corrections import Memory
+from .factored.ascent import FactoredAscent
+from .lbfgs import minimise_compiled
+from .method import Penalty
+
+
+def projecting() -> None:
+    factor_in_place(np.eye(16, dtype=np.float32))
+
+
+def following() -> None:
+    _factored().climb()
+
+
+def optimising() -> None:
+    memory = Memory(2, 2)
+    minimise_compiled(lambda point: (0.0, point - 1), np.zeros(2), 1, memory, lambda _: True)
+    memory.follow(np.arange(2))
+
+
+def separating() -> None:
+    method, tracker = Penalty(precision="double", optimiser="scipy"), _tracker()
+    ascent = Ascent(tracker, method, method.model(tracker.instance))
+    ascent.climb()
+    ascent.renew()
+    round_matrix(tracker, np.ones((21, 1)), ALL_HEURISTICS, 1)
+
+
+def separating_stars() -> None:
+    constraints = _factored().constraints
+    stars, idle = np.zeros((7, 15), np.float32), np.zeros(constraints.equations, bool)
+    constraints.renew_cliques(stars, 5, 1, 1e-3, idle)
+
+
+def searching() -> None:
+    search_briefly(tracker := _tracker())
+    descend(tracker.instance, tracker.layout)
+
+
+def _factored() -> FactoredAscent:
+    method, tracker = Penalty(), _tracker()
+    return FactoredAscent(tracker, method, method.star_model(tracker.instance))
+
+
+def _tracker() -> Tracker:
+    return Tracker(Instance(np.arange(1, 8), np.ones((7, 7))), Limits(threads=1))
