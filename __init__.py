@@ -14,7 +14,10 @@ from .common.errors import InputError
 from .common.instance import Instance
 from .common.limits import Limits
 from .common.method import Method
+from .common.middles import betweenness, seriation
+from .common.one_way import OneWay
 from .common.options import option
+from .common.problem import Problem
 from .common.relaxation.cut import Cut, CutFamily
 from .common.relaxation.solution import Point, Solution, load_solution
 from .common.result import Progress, Result
@@ -36,7 +39,9 @@ __all__ = [
     "Instance",
     "Limits",
     "Method",
+    "OneWay",
     "Point",
+    "Problem",
     "Progress",
     "RejectedError",
     "Relaxation",
@@ -47,6 +52,7 @@ __all__ = [
     "Validation",
     "Verdict",
     "ablate",
+    "betweenness",
     "compare",
     "download",
     "generate",
@@ -59,6 +65,7 @@ __all__ = [
     "plot_solutions",
     "relaxation",
     "save",
+    "seriation",
     "solve",
     "validate",
     "verify",

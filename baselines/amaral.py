@@ -83,4 +83,4 @@ def _with_products(instance: Instance) -> Lp:
         ),
     )
     cost = np.append(np.zeros(pairs), middle_costs(instance).repeat(2))
-    return Lp(instance.neighbour_cost, cost, constraints, np.zeros(size), np.ones(size))
+    return Lp(instance.constant, cost, constraints, np.zeros(size), np.ones(size))

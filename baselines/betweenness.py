@@ -8,14 +8,18 @@ from typing import Literal
 import numpy as np
 import scipy.sparse as sparse
 
+from ..bounds.star.engine import Engine
+from ..bounds.star.linear import Pentagons, Triangles, solve_linear
+from ..bounds.star.method import StarBound, full_memory
+from ..bounds.star.own_cuts import WithOwnCuts
 from ..common.accuracy import ACCURACY, SAMPLED, SOLVED
 from ..common.arrays import Floats, Ints
 from ..common.errors import InputError
-from ..common.instance import Instance
 from ..common.layouts.rounding import round_distances
 from ..common.limits import Limits
 from ..common.method import Method
 from ..common.options import option
+from ..common.problem import Problem
 from ..common.relaxation.cut import CutFamily
 from ..common.relaxation.own_cuts import OwnCuts, fresh
 from ..common.relaxation.points import at_betweenness, from_triples, on_betweenness, solution_at
@@ -23,10 +27,6 @@ from ..common.relaxation.solution import Cuts, Point, Solution
 from ..common.result import Ending
 from ..common.sdp.ordering import middle_costs, roles, subsets
 from ..common.tracker import Tracker
-from ..exact.star.engine import Engine
-from ..exact.star.linear import Pentagons, Triangles, solve_linear
-from ..exact.star.method import StarBound, full_memory
-from ..exact.star.own_cuts import WithOwnCuts
 from .choice import finishes
 from .highs import Algorithm, HighsLp
 from .hypermetric import LEAST_VIOLATION, hypermetric_cuts, most_violated, tries_all
@@ -57,7 +57,7 @@ class Betweenness(Method):
     def own_families(self) -> tuple[CutFamily, ...]:
         return self.cuts
 
-    def check(self, instance: Instance) -> None:
+    def check(self, instance: Problem) -> None:
         if self.integer and self.algorithm == "stars":
             raise InputError("integer=true needs HiGHS; the method tree branches on the stars")
 
@@ -115,7 +115,7 @@ class Betweenness(Method):
         tracker.estimate = None
         return SAMPLED if ending is SOLVED else ending
 
-    def _further_cuts(self, instance: Instance, x: Floats, own: OwnCuts) -> Constraints:
+    def _further_cuts(self, instance: Problem, x: Floats, own: OwnCuts) -> Constraints:
         """For a point that keeps the triangles."""
         n, found = instance.n, [Constraints.of(len(x), np.zeros((0, 0), int), 0, 0)]
         if self.six:
@@ -183,7 +183,7 @@ def betweenness_index(n: int) -> Ints:
     return index
 
 
-def betweenness_lp(instance: Instance) -> Lp:
+def betweenness_lp(instance: Problem) -> Lp:
     return without_triangles(instance).with_rows(all_triangles(instance.n))
 
 
@@ -192,11 +192,11 @@ def all_triangles(n: int) -> Constraints:
     return _triangles(3 * comb(n, 3), sides, np.arange(4 * len(sides)))
 
 
-def without_triangles(instance: Instance) -> Lp:
+def without_triangles(instance: Problem) -> Lp:
     cost = middle_costs(instance).ravel()  # (2.17)
     size = len(cost)
     simplices = Constraints.of(size, np.arange(size).reshape(-1, 3), 1, 1, equal=True)  # (2.13)
-    return Lp(instance.neighbour_cost, cost, simplices, np.zeros(size), np.ones(size))
+    return Lp(instance.constant, cost, simplices, np.zeros(size), np.ones(size))
 
 
 def _triangle_sides(n: int) -> Ints:
@@ -223,11 +223,11 @@ def as_constraints(cuts: Cuts) -> Constraints:
     return Constraints(matrix, cuts.sides, np.zeros(len(cuts), bool))
 
 
-def _point(instance: Instance, x: Floats) -> Point:
+def _point(instance: Problem, x: Floats) -> Point:
     return at_betweenness(instance, from_triples(instance.n, x.reshape(-1, 3)))
 
 
-def _solution(instance: Instance, lp: Lp, x: Floats, multipliers: Floats) -> Solution:
+def _solution(instance: Problem, lp: Lp, x: Floats, multipliers: Floats) -> Solution:
     n, (terms, sides, prices) = instance.n, lp.inequalities(multipliers)
     columns = np.ravel_multi_index(tuple(variables(n).T), (n, n, n))[terms.col]
     cuts = Cuts.of(n, "betweenness", terms.row, columns, terms.data, sides)

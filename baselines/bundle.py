@@ -13,12 +13,12 @@ from ..common.layouts.rounding import ALL_HEURISTICS, factor_of, round_matrix
 from ..common.options import option
 from ..common.relaxation.own_cuts import OwnCuts
 from ..common.relaxation.points import offer_factor, whole_factor
+from ..common.relaxation.sdp_evidence import DualEvidence
+from ..common.relaxation.sdp_method import Relaxation, SdpMethod
 from ..common.result import Ending
 from ..common.sdp.cuts import CutPool
-from ..common.sdp.evidence import DualEvidence
 from ..common.sdp.families import stars_first
 from ..common.sdp.model import SdpModel
-from ..common.sdp.relaxation import Relaxation, SdpMethod
 from ..common.sdp.separation import separate
 from ..common.tracker import Tracker
 from .elliptope import minimise_on_elliptope

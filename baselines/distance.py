@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.accuracy import SAMPLED
 from ..common.arrays import Floats, Ints
-from ..common.instance import Instance
+from ..common.instance import Instance, with_flows
 from ..common.layouts.rounding import round_distances
 from ..common.method import Method
 from ..common.options import option
@@ -33,7 +33,7 @@ class Distance(Method):
     algorithm: Algorithm = option("simplex", "HiGHS's algorithm")
 
     libraries = ("highspy",)
-    has_points = True
+    has_points = needs_flows = True
 
     def solver_name(self) -> str:
         return self.algorithm
@@ -42,7 +42,7 @@ class Distance(Method):
         return 3e8 + 200.0 * n**4
 
     def run(self, tracker: Tracker) -> Ending | None:
-        instance = tracker.instance
+        instance = with_flows(tracker.instance)
         n, index = instance.n, pair_index(instance.n)
         widths = instance.widths / instance.widths.sum()
 

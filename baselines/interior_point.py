@@ -11,18 +11,18 @@ import numpy as np
 from ..common.accuracy import ACCURACY, NEARLY_FEASIBLE, infeasibility
 from ..common.arrays import Floats
 from ..common.errors import SolverError
-from ..common.instance import Instance
 from ..common.layouts.rounding import ALL_HEURISTICS, factor_of, round_matrix
 from ..common.limits import Limits
 from ..common.method import Method
 from ..common.options import option
+from ..common.problem import Problem
 from ..common.relaxation.own_cuts import OwnCuts
 from ..common.relaxation.points import offer_factor, whole_factor
+from ..common.relaxation.sdp_evidence import DualEvidence
+from ..common.relaxation.sdp_method import SdpMethod
 from ..common.result import Ending
 from ..common.sdp.cuts import CutPool
-from ..common.sdp.evidence import DualEvidence
 from ..common.sdp.families import THOROUGH
-from ..common.sdp.relaxation import SdpMethod
 from ..common.sdp.separation import separate
 from ..common.tracker import Tracker
 from ..penalty.method import Penalty
@@ -49,7 +49,7 @@ class InteriorPoint(SdpMethod):
         if self._conic == "qics":
             import_module(".qics_solver", __package__)
 
-    def check(self, instance: Instance) -> None:
+    def check(self, instance: Problem) -> None:
         super().check(instance)
         require(self._conic)
 

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..bounds.star.evidence import StarEvidence
+from ..bounds.star.ties import no_ties
 from ..common.arrays import Floats, Ints
 from ..common.sdp.cliques.pool import SIZES, Pool, empty_pool
 from ..common.sdp.ordering import roles, subsets
-from ..exact.star.evidence import StarEvidence
-from ..exact.star.ties import no_ties
 from .lp import Constraints
 
 

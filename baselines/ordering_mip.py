@@ -8,7 +8,7 @@ from math import comb
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.instance import Instance
+from ..common.instance import Instance, with_flows
 from ..common.layouts.insertion import descend
 from ..common.layouts.rounding import sort_by_row
 from ..common.method import Method
@@ -28,7 +28,7 @@ class OrderingMip(Method):
     integer: bool = option(True, "solve the MIP; false solves its relaxation")
 
     libraries = ("highspy",)
-    has_points = True
+    has_points = needs_flows = True
 
     @abstractmethod
     def model(self, instance: Instance) -> Lp: ...
@@ -54,7 +54,7 @@ class OrderingMip(Method):
         return 1e8 + 2000.0 * n**3
 
     def run(self, tracker: Tracker) -> Ending | None:
-        instance = tracker.instance
+        instance = with_flows(tracker.instance)
         lp, pairs = self.model(instance), comb(instance.n, 2)
 
         def offer_layouts(point: Floats) -> None:

@@ -8,11 +8,11 @@ from typing import Any
 
 from ..common.errors import InputError
 from ..common.guesses import announce
-from ..common.instance import Instance
 from ..common.limits import Limits
 from ..common.method import Method
 from ..common.options import with_options
 from ..common.outputs import check_distinct, check_output, make_folder
+from ..common.problem import Problem
 from ..common.resources import usable_cores
 from ..common.result import Observer, Result
 from ..exact.certificate import CERTIFICATE, check_certificate
@@ -32,7 +32,7 @@ from .running.long_runs import CHECKPOINT_SECONDS, LongRun
 from .running.runner import Job, Runner, catching_interrupts, run
 from .running.store import Store
 
-Source = Instance | str | Path  # Or a networkx graph.
+Source = Problem | str | Path  # Or a networkx graph.
 Options = Mapping[str, Mapping[str, Any]]
 OnResult = Callable[[Result], None]
 
@@ -81,7 +81,7 @@ def solve(
     if runner and observer:
         raise InputError("give observer or runner, not both: a runner reports its own progress")
     threads = settings.get("threads")
-    given = instance if isinstance(instance, Instance) else load(instance, strict=strict)
+    given = instance if isinstance(instance, Problem) else load(instance, strict=strict)
     instance = planned(given, rules, current)
     announced = 0 if strict else len(given.guesses)
     announce(instance.name, instance.guesses[announced:], strict)
@@ -212,7 +212,7 @@ def plan(
 
 
 def plan_one(
-    instance: Instance, method: str | Method, options: Mapping[str, Any] | None, limits: Limits
+    instance: Problem, method: str | Method, options: Mapping[str, Any] | None, limits: Limits
 ) -> Job:
     return plan([instance], [method], {_name_of(method): options or {}}, limits)[0]
 
@@ -230,10 +230,10 @@ def check_options_apply(
 
 
 def gather(
-    sources: Source | Iterable[Source] | None, loader: Callable[[str | Path], Instance] = load
-) -> list[Instance]:
+    sources: Source | Iterable[Source] | None, loader: Callable[[str | Path], Problem] = load
+) -> list[Problem]:
     """Load files, names, folders and patterns; without any, the default set."""
-    instances: list[Instance] = []
+    instances: list[Problem] = []
     sources = DEFAULT_SET if sources is None else sources
     many: Any = [sources] if isinstance(sources, Source) or is_graph(sources) else sources
     for source in many:
@@ -248,8 +248,8 @@ def _show_traceback(result: Result) -> None:
             _log.warning(line)
 
 
-def one_instance(source: Source) -> Instance:
-    return source if isinstance(source, Instance) else load(source)
+def one_instance(source: Source) -> Problem:
+    return source if isinstance(source, Problem) else load(source)
 
 
 def _path(given: str | Path | None) -> Path | None:

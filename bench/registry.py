@@ -29,10 +29,10 @@ _OURS = "not in the thesis"
 METHODS = {
     "exact": Entry("srflp.exact.method:Exact", {}, "Search, branch and bound, and subsets, as needed", _OURS, "any n"),
     "tree": Entry("srflp.exact.tree.method:Tree", {}, "Branch and bound", "§5.4", "n ≤ 200"),
-    "star": Entry("srflp.exact.star.method:StarBound", {}, "The star bound", _OURS, "n ≤ 500"),
+    "star": Entry("srflp.bounds.star.method:StarBound", {}, "The star bound", _OURS, "n ≤ 500"),
     "dp": Entry("srflp.exact.subsets:SubsetProgramme", {}, "Dynamic programme over subsets", _OURS, "n ≤ 28"),
-    "heuristic": Entry("srflp.exact.heuristic:Heuristic", {}, "Layout search with a cheap bound", _OURS, "n ≤ 2000"),
-    "spectral": Entry("srflp.exact.spectral:SpectralBound", {}, "The flow across each point, in O(n²) memory", _OURS, "n ≤ 5000"),
+    "heuristic": Entry("srflp.common.layouts.heuristic:Heuristic", {}, "Layout search with a cheap bound", _OURS, "n ≤ 2000"),
+    "spectral": Entry("srflp.bounds.spectral:SpectralBound", {}, "The flow across each point, in O(n²) memory", _OURS, "n ≤ 5000"),
     "love-wong": Entry("srflp.baselines.love_wong:LoveWong", {}, "MIP with positions", "§2.1", "n ≤ 8"),
     "amaral": Entry("srflp.baselines.amaral:Amaral", {}, "MIP on the linear ordering polytope", "§2.1", "n ≤ 10"),
     "distance": Entry("srflp.baselines.distance:Distance", {}, "LP on the distance polytope", "§2.2", "n ≤ 30"),

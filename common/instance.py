@@ -3,8 +3,7 @@
 import hashlib
 import json
 import math
-from collections.abc import Iterable, Sequence
-from copy import copy
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, Literal, get_args
 
@@ -13,9 +12,9 @@ import numpy as np
 from .arrays import Floats, Ints
 from .decimals import adds_exactly, common_unit, decimal_sum
 from .errors import InputError, TooLargeError, unknown
-from .names import Directory, aligned, checked_names
-from .rules.conflicts import starting_layout
-from .rules.rule import Row, Rule, parse_rule
+from .names import aligned, checked_names
+from .problem import Order, Problem
+from .rules.rule import Row
 from .rules.ruleset import Rules
 
 MAX_FACILITIES = 5000
@@ -23,13 +22,12 @@ MAX_FACILITIES = 5000
 SMALLEST_VALUE, LARGEST_VALUE = 1e-30, 1e30
 
 Reading = Literal["auto", "directed", "pairs", "pattern"]
-Order = Sequence[int] | Sequence[str]  # From left to right, by name or by number from 1.
 
-AS_LISTED = "as-listed"
+NEEDS_FLOWS = "it needs lengths and flows, with the usual cost of distance"
 _SUMMED = "flows in the two directions were summed per pair"
 
 
-class Instance:
+class Instance(Problem):
     """Facilities to order on a line.
 
     `flows` is an n by n matrix, sparse matrix or pandas frame. A frame's labels, or those of a
@@ -41,6 +39,8 @@ class Instance:
     `clearance` is the gap between neighbours. `rules` are rows like "before,Saw,Lathe", and
     `current` is today's order, or "as-listed".
     """
+
+    objective = "distance"
 
     def __init__(
         self,
@@ -54,18 +54,12 @@ class Instance:
         rules: Iterable[Row] | str | None = (),
         current: Order | str | None = None,
     ) -> None:
-        self.name = name
-        self.sources: tuple[str, ...] = ()  # The files that it was read from.
-        self.read_as = ""  # What was read from where, unless the format leaves no doubt.
-        self.guesses: tuple[str, ...] = ()  # What its reader had to assume.
         lengths, flows, names = aligned(lengths, flows, names)
         self.lengths = _numbers(lengths, "lengths")
         if self.lengths.ndim != 1:
             raise InputError("lengths must be a flat list, with one number for each facility")
-        self.n = len(self.lengths)
-        check_size(self.n)
-        self.names = None if names is None else checked_names(names, self.n)
-        self.labels = self.names or tuple(str(i + 1) for i in range(self.n))
+        check_size(n := len(self.lengths))
+        super().__init__(n, None if names is None else checked_names(names, n), name)
         if hasattr(flows, "toarray"):  # A sparse matrix, which must not be unpacked unchecked.
             self._check_shape(flows.shape)
             flows = flows.toarray()
@@ -82,51 +76,36 @@ class Instance:
         self.adds_directions = self._adds_directions(matrix, reading)
         self.flows = (decimal_sum if self.adds_directions else np.maximum)(matrix, matrix.T)
         self.given_flows = self.flows if np.array_equal(matrix, self.flows) else matrix
-        self.notes: tuple[str, ...] = (_SUMMED,) if self.adds_directions else ()
+        self.notes = (_SUMMED,) if self.adds_directions else ()
         # Half a clearance on each side turns the gaps into lengths. Like `flows`, these sums may
         # be rounded: they serve for costs, and never to decide whether two numbers are equal.
         self.widths = decimal_sum(self.lengths, np.full(self.n, self.clearance))
         for array in (self.lengths, self.widths, self.flows, self.given_flows):
             array.flags.writeable = False
         self.rules = Rules(self.lengths, self.clearance)
-        # Some order from 0 that keeps the rules, unless none was quick to find.
-        self.allowed_layout: list[int] | None = list(range(self.n))
-        self.current: tuple[int, ...] | None = None  # Today's order, numbered from 1.
         self._add_rules(() if rules is None else rules)
         self._set_current(current)
 
-    def with_rules(self, rules: Iterable[Row] | str) -> "Instance":
-        """A copy that has these rules too."""
-        other = copy(self)
-        other._add_rules(rules)
-        return other
+    @property
+    def constant(self) -> float:
+        return self.neighbour_cost
 
-    def without_rules(self) -> "Instance":
-        other = copy(self)
-        other._set_rules(())
-        other.allowed_layout = list(range(self.n))
-        return other
+    def middle_costs(self, middle: Ints, one: Ints, other: Ints) -> Floats:
+        return np.asarray(self.widths[middle] * self.flows[one, other])
 
-    def with_current(self, current: Order | str | None) -> "Instance":
-        """A copy whose results are compared with this order."""
-        other = copy(self)
-        other._set_current(current)
-        return other
+    def price(self, layout: Ints) -> float:
+        """(2.17) adds only non-negative terms.
 
-    def __repr__(self) -> str:
-        return f"Instance({self.name!r}, n={self.n})"
+        Differences of positions would lose a short facility beside a long one.
+        """
+        n = self.n
+        between = np.cumsum(np.triu(np.broadcast_to(self.widths[layout], (n, n)), 1), axis=1)
+        flows = self.flows[np.ix_(layout, layout)]
+        return self.neighbour_cost + float((flows[:, 1:] * between[:, :-1]).sum())
 
-    def cost(self, order: Order) -> float:
-        """The cost of the facilities from left to right, by name or by number from 1."""
-        return layout_cost(self, self._from_zero(order))
-
-    def broken_rules(self, order: Order) -> list[tuple[str | float, ...]]:
-        return [rule.row(self.names) for rule in self.rules.broken_by(self._from_zero(order))]
-
-    def positions(self, order: Order) -> tuple[float, ...]:
-        """The centres from left to right, measured from the first facility's left edge."""
-        widths = self.widths[self._from_zero(order)]
-        return tuple((np.cumsum(widths) - (widths + self.clearance) / 2).tolist())
+    @property
+    def most_between(self) -> float:
+        return float(self.flows.sum() * self.widths.sum())
 
     @cached_property
     def neighbour_cost(self) -> float:
@@ -135,7 +114,6 @@ class Instance:
 
     @cached_property
     def cost_step(self) -> float:
-        """Any two layouts' costs differ by a multiple of this; 0 where the data have no unit."""
         return 0.0 if self._has_false_step else self._rounded_step
 
     @cached_property
@@ -143,12 +121,9 @@ class Instance:
         """Whether `flows` lost no digit in adding the two directions."""
         return not self.adds_directions or adds_exactly(self.given_flows, self.given_flows.T)
 
-    @cached_property
-    def fingerprint(self) -> str:
-        """A hash of the numbers and rules that decide the optimum, whatever the file was called."""
+    def _deciding_bytes(self) -> bytes:
         numbers = np.append(self.widths, self.flows[np.triu_indices(self.n, 1)]) + 0.0
-        rules = json.dumps(self.rules.canonical()).encode() if self.rules else b""
-        return hashlib.sha256(numbers.astype("<f8").tobytes() + rules).hexdigest()
+        return numbers.astype("<f8").tobytes()
 
     @cached_property
     def rounding_mark(self) -> str:
@@ -172,32 +147,6 @@ class Instance:
         return self._rounded_step > 0 and not (
             adds_exactly(self.lengths, np.full(self.n, self.clearance)) and self.has_exact_flows
         )
-
-    def _from_zero(self, order: Order) -> Ints:
-        return np.array(Directory(self.names, self.n).order(list(order)), np.int64)
-
-    def _add_rules(self, rows: Iterable[Row] | str) -> None:
-        directory = Directory(self.names, self.n)
-        if isinstance(rows, str):
-            rows = [line for line in rows.splitlines() if line.strip()]
-        added = [parse_rule(row, directory) for row in rows]
-        if added:
-            self._set_rules([*self.rules, *added])
-            self.allowed_layout = starting_layout(self.rules, self.names)
-
-    def _set_rules(self, rules: Iterable[Rule]) -> None:
-        self.rules = self.rules.only(rules)
-        for outdated in ("fingerprint", "rounding_mark"):
-            vars(self).pop(outdated, None)
-
-    def _set_current(self, current: Order | str | None) -> None:
-        if isinstance(current, str) and current != AS_LISTED:
-            raise InputError(f"today's order is a list of facilities, or '{AS_LISTED}'")
-        order = range(1, self.n + 1) if isinstance(current, str) else current
-        try:
-            self.current = None if order is None else tuple((self._from_zero(order) + 1).tolist())
-        except InputError as error:
-            raise InputError(f"today's layout: {error}") from None
 
     def _check_shape(self, shape: tuple[int, ...]) -> None:
         if shape != (self.n, self.n):
@@ -226,16 +175,11 @@ class Instance:
         return not (reading == "pairs" or one_way or (symmetric and reading == "auto"))
 
 
-def layout_cost(instance: Instance, order: Ints) -> float:
-    """The cost (2.17) of an order numbered from 0.
-
-    It adds only non-negative terms: differences of positions would lose a short facility
-    beside a long one.
-    """
-    n = instance.n
-    between = np.cumsum(np.triu(np.broadcast_to(instance.widths[order], (n, n)), 1), axis=1)
-    flows = instance.flows[np.ix_(order, order)]
-    return instance.neighbour_cost + float((flows[:, 1:] * between[:, :-1]).sum())
+def with_flows(problem: Problem) -> Instance:
+    """For code that a method reaches only if it `needs_flows`, or after looking."""
+    if not isinstance(problem, Instance):
+        raise InputError(NEEDS_FLOWS)
+    return problem
 
 
 def check_size(n: int) -> None:

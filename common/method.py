@@ -12,9 +12,10 @@ from typing import ClassVar
 from threadpoolctl import threadpool_limits
 
 from .errors import FalseCutError, InputError, SolverError
-from .instance import Instance
+from .instance import NEEDS_FLOWS, Instance
 from .kernels.warm_up import compile_ahead
 from .limits import Limits
+from .problem import Problem
 from .relaxation.cut import CutFamily
 from .result import Ending, Observer, Result
 from .tracker import Follower, Tracker
@@ -33,6 +34,8 @@ class Method(ABC):
     uses_rules: ClassVar[bool] = False
     # Whether the search that every run starts with is a part of the method itself.
     searches: ClassVar[bool] = False
+    # If so, it is skipped on any other problem than an `Instance`.
+    needs_flows: ClassVar[bool] = False
     # Whether it offers the tracker a relaxation's points.
     has_points: ClassVar[bool] = False
 
@@ -47,10 +50,10 @@ class Method(ABC):
         """Give the run a bound and a layout to begin with."""
         from .layouts.insertion import search_briefly
 
-        tracker.offer_bound(tracker.instance.neighbour_cost)
+        tracker.offer_bound(tracker.instance.constant)
         search_briefly(tracker)
 
-    def check(self, instance: Instance) -> None:  # noqa: B027
+    def check(self, instance: Problem) -> None:  # noqa: B027
         """Raise InputError if the options cannot work, on this instance or this machine."""
 
     def chosen(self, n: int, limits: Limits) -> "Method":
@@ -99,7 +102,7 @@ class Method(ABC):
 
     def solve(
         self,
-        instance: Instance,
+        instance: Problem,
         limits: Limits | None = None,
         observer: Observer | Follower | None = None,
         *,
@@ -111,8 +114,10 @@ class Method(ABC):
             return replace(
                 chosen.solve(instance, limits, observer, **asking(solution)), method=name
             )
+        if self.needs_flows and not isinstance(instance, Instance):
+            return self._skipped(name, instance, limits, observer, NEEDS_FLOWS)
         if not self.fits(instance.n, limits):
-            return self._skipped(name, instance, limits, observer)
+            return self._skipped(name, instance, limits, observer, self._lack(instance.n, limits))
         self.load_libraries()
         tracker = Tracker(instance, limits, observer)
         introduce(self, tracker)
@@ -122,7 +127,7 @@ class Method(ABC):
             with threadpool_limits(tracker.team.size if self.gains_from_blas(instance.n) else 1):
                 self.start(tracker)
                 tracker.own_layout |= self.searches
-                if tracker.has_layout and (instance.n < 3 or not instance.flows.any()):
+                if tracker.has_layout and (instance.n < 3 or not instance.most_between):
                     # All layouts cost the same.
                     tracker.offer_bound(tracker.upper_bound)
                 message = None if tracker.done else self._run_as_able(tracker)
@@ -141,7 +146,7 @@ class Method(ABC):
         result = tracker.result(name, message or tracker.judged())
         return replace(result, ignored_rules=self.ignores(instance))
 
-    def ignores(self, instance: Instance) -> bool:
+    def ignores(self, instance: Problem) -> bool:
         return bool(instance.rules) and not self.uses_rules
 
     def _run_as_able(self, tracker: Tracker) -> str | Ending | None:
@@ -158,18 +163,25 @@ class Method(ABC):
             settle_point(tracker, self.fixed_pair(tracker.instance.n))
 
     def _skipped(
-        self, name: str, instance: Instance, limits: Limits, observer: Observer | Follower | None
+        self,
+        name: str,
+        instance: Problem,
+        limits: Limits,
+        observer: Observer | Follower | None,
+        why: str,
     ) -> Result:
         from .layouts.insertion import descend
 
         tracker = Tracker(instance, limits, observer)
-        tracker.offer_bound(instance.neighbour_cost)
+        tracker.offer_bound(instance.constant)
         tracker.offer_layout(descend(instance, tracker.layout, sweeps=10))
         tracker.own_layout = False
-        need, have = self.memory(instance.n) / 1e9, limits.memory_bytes() / 1e9
+        return tracker.result(name, why, "skipped")
+
+    def _lack(self, n: int, limits: Limits) -> str:
+        need, have = self.memory(n) / 1e9, limits.memory_bytes() / 1e9
         amount = f"{need:,.0f}" if 100 <= need < 1e9 else f"{need:.3g}"
-        message = f"needs about {amount} GB of memory, and {have:.3g} GB are available"
-        return tracker.result(name, message, "skipped")
+        return f"needs about {amount} GB of memory, and {have:.3g} GB are available"
 
 
 def introduce(method: Method, tracker: Tracker) -> None:

@@ -41,6 +41,8 @@ class NewerFormatError(InputError):
 def relative_gap(lower: float, upper: float) -> float | None:
     if upper <= lower:
         return 0.0
+    if lower < 0 and upper < math.inf:  # Only middle costs can be negative.
+        return (upper - lower) / max(-lower, upper)
     return (upper - lower) / lower if lower > 0 and upper < math.inf else None
 
 
@@ -60,6 +62,15 @@ Observer = Callable[[Progress], None]
 class Evidence(Protocol):
     def to_json(self, spare: float = 0.0) -> dict[str, Any]:
         """The `proof` entry of a certificate. To save digits, it may prove `spare` less."""
+
+
+class Recompute(NamedTuple):
+    """A bound without multipliers, which the verifier works out again."""
+
+    kind: str
+
+    def to_json(self, spare: float = 0.0) -> dict[str, Any]:
+        return {"kind": self.kind}
 
 
 class Proof(NamedTuple):
@@ -110,6 +121,7 @@ class Result:
     own_cuts: tuple[str, ...] = ()
     solution: Solution | None = field(default=None, compare=False)
     guesses: tuple[str, ...] = ()
+    objective: str = "distance"
 
     @property
     def gap(self) -> float | None:

@@ -8,11 +8,11 @@ import numpy as np
 
 from .accuracy import ACCURACY, SOLVED, stalled
 from .arrays import Ints
-from .instance import Instance, layout_cost
 from .kernels.team import Team
 from .kernels.timing import clock
 from .limits import Limits
 from .presentation import about_layout
+from .problem import Problem
 from .relaxation.solution import Solution
 from .result import (
     Ending,
@@ -41,7 +41,7 @@ class Tracker:
 
     def __init__(
         self,
-        instance: Instance,
+        instance: Problem,
         limits: Limits,
         observer: Observer | Follower | None = None,
         clock: Callable[[], float] = clock,
@@ -65,13 +65,13 @@ class Tracker:
         self.layout_checks: list[Callable[[Ints], None]] = []
         self._history: list[dict[str, float]] = []
         self.layout: Ints = np.arange(instance.n)
-        self.upper_bound = layout_cost(instance, self.layout)
+        self.upper_bound = instance.price(self.layout)
         self.has_layout = not instance.rules.broken_by(self.layout)
         if not self.has_layout:  # Until there is one, a cost that none reaches stands in.
-            most = float(instance.flows.sum() * instance.widths.sum()) or 1.0
+            most = instance.most_between or 1.0
             step = instance.cost_step
             self.upper_bound += step * math.ceil(most / step) if step else most
-        today = instance.current and [f - 1 for f in instance.current]
+        today = instance.current and instance.layout_of(instance.current).tolist()
         for known in filter(None, (instance.rules and instance.allowed_layout, today)):
             self._keep(np.array(known))
         self.own_layout = False  # Whether the method has offered one as good as the best.
@@ -122,7 +122,8 @@ class Tracker:
     @property
     def progress(self) -> Progress:
         cost = self.upper_bound if self.has_layout else math.inf
-        return Progress(self.seconds, self.raw_bound, cost, self.layout, dict(self.counters))
+        bound, cost = self.raw_bound + self.instance.offset, cost + self.instance.offset
+        return Progress(self.seconds, bound, cost, self.layout, dict(self.counters))
 
     def tell(self, observer: Observer | Follower | None) -> None:
         if isinstance(observer, Follower):
@@ -159,7 +160,8 @@ class Tracker:
             return self.prunes(bound)
         if self.limits.converge:
             return bound >= self.upper_bound * (1 - TOLERANCE)
-        gap = relative_gap(self.raised(bound), self.upper_bound)
+        offset = self.instance.offset
+        gap = relative_gap(self.raised(bound) + offset, self.upper_bound + offset)
         return self.prunes(bound) or (gap is not None and gap <= self.limits.gap)
 
     def prunes(self, bound: float) -> bool:
@@ -202,15 +204,14 @@ class Tracker:
             status, message = self._verdict(ending)
         if status != "failed":
             message += self._reservation()
-        order = tuple((self.layout + 1).tolist())
+        order, offset = self.instance.order_of(self.layout), self.instance.offset
         solved = status == "converged" and self.estimate is not None
         return Result(
             **about_layout(self.instance, order),
-            n=self.instance.n,
             method=method,
-            raw_bound=min(self.raw_bound, self.upper_bound),
-            lower_bound=self.lower_bound,
-            upper_bound=self.upper_bound,
+            raw_bound=min(self.raw_bound, self.upper_bound) + offset,
+            lower_bound=self.lower_bound + offset,
+            upper_bound=self.upper_bound + offset,
             status=status,
             message=message,
             seconds=self.seconds,
@@ -221,8 +222,8 @@ class Tracker:
             history=tuple(self._history),
             proof=self.proof and self._raised_proof(self.proof),
             solver=self.solver,
-            estimate=self.estimate,
-            own_bound=self.proven or solved or self.raw_bound > self.instance.neighbour_cost,
+            estimate=None if self.estimate is None else self.estimate + offset,
+            own_bound=self.proven or solved or self.raw_bound > self.instance.constant,
             own_layout=self.own_layout,
             own_cuts=self.own_cuts,
             solution=self.point() if self.point else None,
@@ -246,10 +247,11 @@ class Tracker:
     def _raised_proof(self, proof: Proof) -> Proof:
         claim = self.raised(proof.bound)
         spare = proof.bound - (claim * (1 + _COST_ROUNDING) - self.instance.cost_step)
-        return Proof(claim, proof.evidence, max(0.9 * spare, 0) if self._has_step else 0.0)
+        spare = max(0.9 * spare, 0) if self._has_step else 0.0
+        return Proof(claim + self.instance.offset, proof.evidence, spare)
 
     def _keep(self, layout: Ints) -> bool:
-        cost = layout_cost(self.instance, layout)
+        cost = self.instance.price(layout)
         if cost > self.upper_bound * (1 + _COST_ROUNDING):
             return False
         if (allowed := self.instance.rules.oriented(layout)) is None:
@@ -271,10 +273,9 @@ class Tracker:
         bound = min(self.raw_bound, self.upper_bound)
         return Result(
             **about_layout(self.instance, ()),
-            n=self.instance.n,
             method=method,
-            raw_bound=bound,
-            lower_bound=bound,
+            raw_bound=bound + self.instance.offset,
+            lower_bound=bound + self.instance.offset,
             upper_bound=math.inf,
             status="stalled" if status == "converged" else status,
             message=message,
@@ -283,7 +284,7 @@ class Tracker:
             limits=self.limits.settings(),
             counters=dict(self.counters),
             solver=self.solver,
-            own_bound=not self.proven and bound > self.instance.neighbour_cost,
+            own_bound=not self.proven and bound > self.instance.constant,
             own_layout=False,
             own_cuts=self.own_cuts,
             solution=self.point() if self.point else None,
@@ -313,8 +314,9 @@ class Tracker:
         return ending
 
     def _report(self) -> None:
-        seconds = self.seconds
-        point = {"seconds": seconds, "raw_bound": self.raw_bound, "upper_bound": self.upper_bound}
+        seconds, offset = self.seconds, self.instance.offset
+        bound, cost = self.raw_bound + offset, self.upper_bound + offset
+        point = {"seconds": seconds, "raw_bound": bound, "upper_bound": cost}
         # One point for each 2% of elapsed time keeps a long run's history short.
         if len(self._history) > 1 and seconds < 1.02 * self._history[-2]["seconds"]:
             self._history.pop()

@@ -5,12 +5,13 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+from ..bounds.star.evidence import FEWEST_PACKED
 from ..common.files import write_atomically
-from ..common.instance import Instance
 from ..common.outputs import Kind
-from ..common.result import Proof, Result
+from ..common.problem import Problem
+from ..common.result import Proof, Recompute, Result
 from . import verifier
 from .verification import check_certificate as check_certificate
 from .verifier.text import GZIP_MARK, TREE_END
@@ -28,22 +29,13 @@ def _starts_a_certificate(head: bytes) -> bool:
 CERTIFICATE = Kind("certificate", _starts_a_certificate)
 
 
-class Recompute(NamedTuple):
-    """A bound without multipliers, which the verifier works out again."""
-
-    kind: str
-
-    def to_json(self, spare: float = 0.0) -> dict[str, Any]:
-        return {"kind": self.kind}
-
-
-def proof_of(instance: Instance, result: Result | None) -> Proof:
+def proof_of(instance: Problem, result: Result | None) -> Proof:
     if instance.n < 3:  # Its neighbours are all its pairs.
-        return Proof(instance.neighbour_cost, Recompute("subsets"))
-    return (result and result.proof) or Proof(instance.neighbour_cost, Recompute("neighbours"))
+        return Proof(instance.constant, Recompute("subsets"))
+    return (result and result.proof) or Proof(instance.constant, Recompute("neighbours"))
 
 
-def write_certificate(instance: Instance, result: Result, path: Path) -> float:
+def write_certificate(instance: Problem, result: Result, path: Path) -> float:
     """Return the bound that it claims. That is the result's, if the result has a proof of it."""
     proof = proof_of(instance, result)
     content = proof.evidence.to_json(proof.spare)
@@ -70,9 +62,9 @@ def stated_claim(path: Path) -> tuple[str, float, float] | None:
     return None
 
 
-def _format(instance: Instance, kind: str) -> int:
+def _format(instance: Problem, kind: str) -> int:
     """The lowest that can hold the proof."""
-    if kind in ("stars", "tree") and instance.n >= verifier.FEWEST_PACKED:
+    if kind in ("stars", "tree") and instance.n >= FEWEST_PACKED:
         return verifier.PACKED_FORMAT
     return max(verifier.RULES_FORMAT * bool(instance.rules), verifier.FORMATS[kind])
 

@@ -3,16 +3,22 @@
 import math
 from dataclasses import dataclass, replace
 
+from ..bounds.spectral import SpectralBound, offer_spectral_bound
+from ..bounds.star.lean import opening_seconds
+from ..bounds.star.method import LARGEST_FOR_PROOFS, StarBound
+from ..common.instance import Instance, with_flows
+from ..common.layouts.heuristic import (
+    LARGEST_FOR_KICKS,
+    full_search_steps,
+    offer_neighbour_bound,
+    search,
+)
 from ..common.limits import Limits
 from ..common.method import Method
 from ..common.options import option
 from ..common.result import Ending
 from ..common.tracker import Tracker
-from .heuristic import LARGEST_FOR_KICKS, full_search_steps, offer_neighbour_bound, search
 from .parts import connected_groups, solve_in_parts
-from .spectral import SpectralBound, offer_spectral_bound
-from .star.lean import opening_seconds
-from .star.method import LARGEST_FOR_PROOFS, StarBound
 from .subsets import FEW, FewSubsets, SubsetProgramme
 from .tree.method import Tree
 from .tree.support import Support
@@ -44,7 +50,8 @@ class Exact(Tree):
 
     def run(self, tracker: Tracker) -> Ending | None:
         instance, is_alone = tracker.instance, self.support == Support()
-        if is_alone and not instance.rules and len(groups := connected_groups(instance)) > 1:
+        splits = is_alone and not instance.rules and isinstance(instance, Instance)
+        if splits and len(groups := connected_groups(with_flows(instance))) > 1:
             return solve_in_parts(tracker, groups, self.solve)
         tree_fits = self.bare().fits(instance.n, tracker.limits)
         if instance.n > LARGEST_FOR_KICKS or not tree_fits:
@@ -68,8 +75,9 @@ class Exact(Tree):
         has_time = tracker.seconds_left > opening_seconds(n, tracker.team.size)
         has_stars = stars.fits(n, limits) and has_time
         offer_neighbour_bound(tracker)
-        tracker.solver = SpectralBound().solver_name()
-        offer_spectral_bound(tracker)
+        if isinstance(tracker.instance, Instance):
+            tracker.solver = SpectralBound().solver_name()
+            offer_spectral_bound(tracker)
         spectral = tracker.raw_bound
         if tracker.done:
             return None

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..common.arrays import EPSILON, Ints
 from ..common.errors import SolverError
-from ..common.instance import Instance
+from ..common.instance import Instance, with_flows
 from ..common.limits import Limits
 from ..common.result import Ending, Observer, Progress, Proof, Result
 from ..common.tracker import Tracker
@@ -53,7 +53,7 @@ def connected_groups(instance: Instance) -> list[Ints]:
 
 def solve_in_parts(tracker: Tracker, groups: list[Ints], solve: Solve) -> Ending | None:
     """Each part gets a share of the time that is left by its size, so the largest gets the rest."""
-    instance, place = tracker.instance, np.argsort(tracker.layout)
+    instance, place = with_flows(tracker.instance), np.argsort(tracker.layout)
     layouts = [members[np.argsort(place[members])] for members in groups]
     # From the numbers as given, as a part finds its own cost step and twins.
     flows = instance.given_flows if instance.adds_directions else instance.flows

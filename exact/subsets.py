@@ -6,17 +6,20 @@ terms are non-negative, which keeps the relative error to a few n·ε however th
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
 from ..common.arrays import EPSILON, Floats
+from ..common.instance import with_flows
 from ..common.limits import Limits
 from ..common.method import Method
-from ..common.result import Ending
+from ..common.middles import MiddleCosts
+from ..common.result import Ending, Recompute
 from ..common.tracker import Tracker
-from .certificate import Recompute
-from .subsets_steps import Steps, last_steps, search_with_gaps
+from .subsets_middles import fill_by_middles, step_cost
+from .subsets_steps import StepCost, Steps, last_steps, search_with_gaps
 from .verifier import LARGEST_FOR_SUBSETS
 
 FEW = 14  # Up to here NumPy takes milliseconds, and the verifier a fraction of a second.
@@ -27,7 +30,7 @@ _SETS_PER_CALL = 1 << 19
 class SubsetProgramme(Method):
     uses_rules = True
     warm_up_steps: ClassVar[tuple[str, ...]] = (
-        "srflp.exact.warm_up:searching",
+        "srflp.bounds.warm_up:searching",
         "srflp.exact.warm_up:enumerating",
     )
 
@@ -67,16 +70,39 @@ class FewSubsets(SubsetProgramme):
 
     def start(self, tracker: Tracker) -> None:
         tracker.counters |= dict.fromkeys(self.zero_counters, 0)
-        tracker.offer_bound(tracker.instance.neighbour_cost)
+        tracker.offer_bound(tracker.instance.constant)
         solve_by_subsets(tracker)
 
 
 def solve_by_subsets(tracker: Tracker) -> None:
     instance = tracker.instance
+    n, steps = instance.n, Steps.of(instance.rules)
+    table = np.zeros((1 << n, 2))  # For each set, its least cost, and for flows its cut.
+    if isinstance(instance, MiddleCosts):
+        fill_by_middles(tracker, table[:, 0], instance.costs, steps)
+        price: StepCost = partial(step_cost, instance.costs)
+        constant = instance.constant
+    else:
+        price, constant = _fill_by_cuts(tracker, table, steps), 0.0
+    if tracker.halted and n > FEW:
+        return
+    least, members, layout = constant + table.item(-1, 0), len(table) - 1, list[int]()
+    while members and least < np.inf:
+        layout.insert(0, min(last_steps(table, price, steps, members))[2])
+        members ^= 1 << layout[0]
+    if layout:
+        tracker.offer_layout(np.array(layout if instance.rules else layout[::-1]))
+    if layout and instance.rules.gaps:
+        least = search_with_gaps(tracker, table, price, steps, constant)
+    tracker.counters["subsets"] = len(table)
+    least = (least if layout else tracker.upper_bound) * (1 - 8 * n * EPSILON)
+    tracker.offer_bound(least, Recompute("subsets") if n <= LARGEST_FOR_SUBSETS else None)
+
+
+def _fill_by_cuts(tracker: Tracker, table: Floats, steps: Steps) -> StepCost:
+    instance = with_flows(tracker.instance)
     n, halves = instance.n, instance.widths / 2
     low, high = _subset_sums(instance.flows[: n // 2]), _subset_sums(instance.flows[n // 2 :])
-    table = np.zeros((1 << n, 2))  # For each set, its least cost and its cut.
-    steps = Steps.of(instance.rules)
     if n <= FEW:
         _fill_by_size(table, halves, low, high, steps)
     else:
@@ -84,20 +110,10 @@ def solve_by_subsets(tracker: Tracker) -> None:
 
         for first in range(1, len(table), _SETS_PER_CALL):
             if tracker.halted:
-                return
+                break
             allowed = steps.may_be_last(np.arange(first, min(first + _SETS_PER_CALL, len(table))))
             fill(table, first, allowed, halves, low, high)
-    least, members, layout = table.item(-1, 0), len(table) - 1, list[int]()
-    while members and least < np.inf:
-        layout.insert(0, min(last_steps(table, halves, steps, members))[2])
-        members ^= 1 << layout[0]
-    if layout:
-        tracker.offer_layout(np.array(layout if instance.rules else layout[::-1]))
-    if layout and instance.rules.gaps:
-        least = search_with_gaps(tracker, table, halves, steps)
-    tracker.counters["subsets"] = len(table)
-    least = (least if layout else tracker.upper_bound) * (1 - 8 * n * EPSILON)
-    tracker.offer_bound(least, Recompute("subsets") if n <= LARGEST_FOR_SUBSETS else None)
+    return lambda rest, f: halves.item(f) * (table.item(rest, 1) + table.item(rest | 1 << f, 1))
 
 
 def _subset_sums(rows: Floats) -> Floats:

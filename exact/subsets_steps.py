@@ -5,6 +5,7 @@ order within the set, so it takes a best-first search, with the programme's tabl
 """
 
 import heapq
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from ..common.rules.ruleset import Rules, after_step
 from ..common.tracker import Tracker
 
 _BYTES_PER_LABEL = 400
+
+StepCost = Callable[[int, int], float]  # Of a facility right after a set.
 
 
 class Steps(NamedTuple):
@@ -41,24 +44,26 @@ class Steps(NamedTuple):
 
 
 def last_steps(
-    table: Floats, halves: Floats, steps: Steps, members: int
+    table: Floats, price: StepCost, steps: Steps, members: int
 ) -> list[tuple[float, float, int]]:
     """For each member that may be last: the set's least cost then, that step's cost, and itself."""
-    allowed, cut, found = int(steps.may_be_last(members)), table.item(members, 1), []
-    for f, half in enumerate(halves.tolist()):
+    allowed, found = int(steps.may_be_last(members)), []
+    for f in range(members.bit_length()):
         if allowed >> f & 1:
             rest = members ^ 1 << f
-            step = half * (table.item(rest, 1) + cut)
+            step = price(rest, f)
             found.append((table.item(rest, 0) + step, step, f))
     return found
 
 
-def search_with_gaps(tracker: Tracker, table: Floats, halves: Floats, steps: Steps) -> float:
+def search_with_gaps(
+    tracker: Tracker, table: Floats, price: StepCost, steps: Steps, constant: float
+) -> float:
     """Build layouts from the right, the most promising first. Return the bound that is reached."""
     rules, full = tracker.instance.rules, len(table) - 1
     most = (tracker.limits.memory_bytes() - table.nbytes) / _BYTES_PER_LABEL
     needs = tuple(gap.need for gap in rules.gaps)
-    waiting: list[Any] = [(table.item(full, 0), full, 0.0, needs, ())]
+    waiting: list[Any] = [(constant + table.item(full, 0), full, constant, needs, ())]
     seen: dict[int, list[tuple[int, ...]]] = {}
     cutoff, taken = tracker.upper_bound, 0
     while waiting:
@@ -73,7 +78,7 @@ def search_with_gaps(tracker: Tracker, table: Floats, halves: Floats, steps: Ste
             continue
         earlier.append(needs)
         taken += 1
-        for least, step, f in last_steps(table, halves, steps, members):
+        for least, step, f in last_steps(table, price, steps, members):
             after = after_step(rules, needs, full ^ members, f) if cost + least < cutoff else None
             if after is not None:
                 label = (cost + least, members ^ 1 << f, cost + step, after, (f, *right))

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from ..common.errors import InputError
-from ..common.instance import Instance
+from ..common.problem import Problem
 from ..common.resources import usable_cores
 from . import verifier
 
 _BYTES_FOR_HELPERS, _MOST_HELPERS = 10_000_000, 8
 
 
-def as_given(instance: Instance) -> verifier.Given:
+def as_given(instance: Problem) -> verifier.Given:
     return verifier.Given(
         instance.lengths.tolist(),
         instance.given_flows.tolist(),
@@ -26,7 +26,7 @@ def as_given(instance: Instance) -> verifier.Given:
     )
 
 
-def check_certificate(instance: Instance, path: Path) -> verifier.Verdict:
+def check_certificate(instance: Problem, path: Path) -> verifier.Verdict:
     """Raises InputError for a file that cannot be read, and RejectedError for a false claim."""
     try:
         return _checked(instance, path)
@@ -45,7 +45,7 @@ def check_certificate(instance: Instance, path: Path) -> verifier.Verdict:
     raise InputError(f"{path}: {cause}")
 
 
-def _checked(instance: Instance, path: Path) -> verifier.Verdict:
+def _checked(instance: Problem, path: Path) -> verifier.Verdict:
     with path.open("rb") as file:
         content = verifier.read_json(file, instance.n)
         _name_another_instance(instance, content)
@@ -53,7 +53,7 @@ def _checked(instance: Instance, path: Path) -> verifier.Verdict:
             return verifier.check(as_given(instance), content, spread)
 
 
-def _name_another_instance(instance: Instance, content: Any) -> None:
+def _name_another_instance(instance: Problem, content: Any) -> None:
     """This only makes the error clearer."""
     if not isinstance(content, dict) or content.get("kind") != "srflp-certificate":
         return

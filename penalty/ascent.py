@@ -9,8 +9,8 @@ from ..common.arrays import Floats, Ints
 from ..common.layouts.rounding import round_matrix
 from ..common.relaxation.own_cuts import OwnCuts
 from ..common.relaxation.points import offer_factor
+from ..common.relaxation.sdp_evidence import DualEvidence
 from ..common.sdp.cuts import CutPool
-from ..common.sdp.evidence import DualEvidence
 from ..common.sdp.model import SdpModel
 from ..common.sdp.separation import separate
 from ..common.sdp.substitution import Substitution

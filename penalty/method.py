@@ -6,10 +6,10 @@ from math import comb
 
 from ..common.accuracy import SAMPLED, SOLVED
 from ..common.errors import InputError
-from ..common.instance import Instance
 from ..common.kernels.eigen import LARGEST_COMPILED
 from ..common.layouts.rounding import swap_descent
 from ..common.options import as_text
+from ..common.problem import Problem
 from ..common.result import Ending
 from ..common.tracker import Tracker
 from .ascent import Ascent
@@ -36,7 +36,7 @@ class Penalty(PenaltyOptions):
     def solver_name(self) -> str:
         return "penalty"
 
-    def check(self, instance: Instance) -> None:
+    def check(self, instance: Problem) -> None:
         super().check(instance)
         if self.projection == "iterative" and self._unmet_needs:
             raise InputError(f"projection=iterative needs {' and '.join(self._unmet_needs)}")
@@ -62,7 +62,7 @@ class Penalty(PenaltyOptions):
         if "insertion" in self.heuristics:
             super().start(tracker)
         else:
-            tracker.offer_bound(tracker.instance.neighbour_cost)
+            tracker.offer_bound(tracker.instance.constant)
         while tracker.seconds < self.opening_seconds and not tracker.done:
             start = tracker.rng.permutation(tracker.instance.n)
             tracker.offer_layout(swap_descent(tracker.instance, start))

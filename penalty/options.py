@@ -5,7 +5,7 @@ from typing import Literal
 
 from ..common.layouts.rounding import ALL_HEURISTICS, Heuristic
 from ..common.options import option
-from ..common.sdp.relaxation import SdpMethod
+from ..common.relaxation.sdp_method import SdpMethod
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ WEAK = {
     "penalty": {"bound": "penalty", "rounds": 2, "penalty_relaxation": "sdp1"},
 }
 WEAK_FLAGS = ["--method=tree", *(f"--set=tree.{k}={v}" for k, v in WEAK["star"].items())]
-FOLDERS = ("baselines", "bench", "common", "exact", "instances", "penalty")
+FOLDERS = ("baselines", "bench", "bounds", "common", "exact", "instances", "penalty")
 
 
 def copy_of_the_project(folder):

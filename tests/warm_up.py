@@ -2,12 +2,12 @@
 
 from srflp import Limits, Tracker, load
 from srflp.bench.registry import make_method
+from srflp.bounds.star.lean import climb_lean
 from srflp.common.layouts.annealing import anneal
-from srflp.exact.star.lean import climb_lean
 
 OWN = ("on_a_factor", "dense", "interior_point", "pentagons", "under_rules", "large")
 STARS = ("searching", "separating", "iterating", "pricing")
-STEPS = [f"srflp.exact.warm_up:{step}" for step in STARS]
+STEPS = [f"srflp.bounds.warm_up:{step}" for step in STARS]
 STEPS += [f"{__name__}:{step}" for step in OWN]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 
-from ...common.instance import Instance
+from ...common.problem import Problem
 from ...common.result import Result
 from ...instances.collection.catalogue import published
 from ..reports.table import printable
@@ -18,7 +18,7 @@ _WORDS = ("instance", "method", "solver", "stop", "published")
 class RowByRow:
     """The widths are chosen before any figure is known. A wider cell shifts its own row."""
 
-    def __init__(self, instances: Sequence[Instance], methods: Sequence[str], values: bool) -> None:
+    def __init__(self, instances: Sequence[Problem], methods: Sequence[str], values: bool) -> None:
         costs = [own.cost(range(1, own.n + 1)) for own in instances]
         figure = max(len(f"{max(costs, default=0):.0f}") + 2, 7)
         self._widths = {

@@ -8,9 +8,9 @@ from typing import Any, Literal, get_args
 from ...common.errors import InputError, unknown
 from ...common.figures import bound_text
 from ...common.files import write_atomically
-from ...common.instance import Instance
 from ...common.method import Method
 from ...common.outputs import check_output
+from ...common.problem import Problem
 from ...common.result import Result
 from ..api import COMPARE_SECONDS, Source, make_limits, one_instance, plan_one
 from ..running.runner import Job, Runner, run
@@ -96,7 +96,7 @@ def of_run(job: Job, result: Result) -> Relaxation:
 
 
 def _model_of(job: Job) -> Model:
-    from ...common.sdp.relaxation import SdpMethod
+    from ...common.relaxation.sdp_method import SdpMethod
     from .linear import LinearMethod, LinearModel
     from .semidefinite import SemidefiniteModel
 
@@ -144,7 +144,7 @@ def _built(job: Job, model: Model, result: Result | None) -> Relaxation:
     return Relaxation("\n".join(lines), result is None, result, model, job.instance.sources)
 
 
-def _reservations(instance: Instance, method: Method) -> Iterable[str]:
+def _reservations(instance: Problem, method: Method) -> Iterable[str]:
     if instance.rules:
         yield "It leaves out the instance's rules."
     if own := method.own_families():

@@ -18,7 +18,8 @@ from ...baselines.hypermetric import all_hypermetrics
 from ...baselines.lp import Constraints, NamedLp, named
 from ...baselines.ordering_mip import OrderingMip
 from ...common.errors import SolverError
-from ...common.instance import Instance
+from ...common.instance import with_flows
+from ...common.problem import Problem
 from ...common.relaxation.solution import Cuts
 from ...common.sdp.ordering import pair_index, subsets
 from .model import CutSet, Model
@@ -29,7 +30,7 @@ LinearMethod = Betweenness | Distance | OrderingMip
 class LinearModel(Model):
     kind, endings, most_whole = "an LP or MIP", (".mps", ".lp"), 200_000
 
-    def __init__(self, instance: Instance, method: LinearMethod) -> None:
+    def __init__(self, instance: Problem, method: LinearMethod) -> None:
         self._instance, self._method, n = instance, method, instance.n
         if isinstance(method, Betweenness):
             self.nonzeros, self.cut_sets = 3 * comb(n, 3), _betweenness_cuts(n, method.six)
@@ -87,12 +88,12 @@ class LinearModel(Model):
     def _without_cuts(self) -> NamedLp:
         instance, method, n = self._instance, self._method, self._instance.n
         if isinstance(method, Distance):
-            return NamedLp(distance_lp(instance), named("d", subsets(n, 2)), ["whole_row"])
+            return NamedLp(distance_lp(with_flows(instance)), named("d", subsets(n, 2)), ["whole_row"])
         if isinstance(method, Betweenness):
             names = named("b", betweenness.variables(n)), named("one_middle", subsets(n, 3))
             lp = betweenness.without_triangles(instance)
             return NamedLp(lp, *names, len(lp.cost) * method.integer)
-        lp = method.model(instance)
+        lp = method.model(with_flows(instance))
         if method.integer:  # Of a layout and its mirror, one has 1 left of 2.
             lp = replace(lp, lower=np.append(1, lp.lower[1:]))
         return NamedLp(lp, *method.names(n), comb(n, 2) * method.integer)
@@ -138,7 +139,7 @@ def _betweenness_cuts(n: int, six: bool) -> list[CutSet]:
     return [triangles, *[CutSet("pentagon", 60 * comb(n, 6), 10, pentagons)] * six]
 
 
-def _distance_cuts(instance: Instance, method: Distance) -> list[CutSet]:
+def _distance_cuts(instance: Problem, method: Distance) -> list[CutSet]:
     n, pairs = instance.n, comb(instance.n, 2)
 
     def cliques() -> Constraints:

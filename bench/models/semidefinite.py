@@ -10,12 +10,12 @@ import scipy.sparse as sparse
 
 from ...common.arrays import Floats, Ints
 from ...common.errors import TooLargeError
-from ...common.instance import Instance
+from ...common.problem import Problem
 from ...common.relaxation.points import with_order
+from ...common.relaxation.sdp_method import SdpMethod
 from ...common.relaxation.solution import Cuts
 from ...common.sdp.cuts import cut_rows
 from ...common.sdp.model import Rows
-from ...common.sdp.relaxation import SdpMethod
 from ...common.sdp.whole_families import all_cuts, family_size
 from .model import CutSet, Model
 
@@ -25,7 +25,7 @@ LARGEST_ORDER = 5000  # n = 100
 class SemidefiniteModel(Model):
     kind, endings, most_whole = "an SDP", (".dat-s", ".sdpa", ".cbf"), 10_000
 
-    def __init__(self, instance: Instance, method: SdpMethod) -> None:
+    def __init__(self, instance: Problem, method: SdpMethod) -> None:
         self._instance, self._method, n = instance, method, instance.n
         if (order := comb(n, 2) + (method.fixing == "equation")) > LARGEST_ORDER:
             raise TooLargeError(

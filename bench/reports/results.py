@@ -7,7 +7,7 @@ from typing import Any, Self, SupportsIndex, get_args, overload
 
 from ...common.errors import InputError, unknown
 from ...common.files import write_atomically
-from ...common.instance import Instance
+from ...common.problem import Problem
 from ...common.result import Result
 from ..running.store import read_results
 from . import exports
@@ -135,7 +135,7 @@ def load_results(path: str | Path) -> Results:
     return Results(read_results(Path(path), warnings.warn))
 
 
-def write_plan(instance: Instance, result: Result, path: Path) -> None:
+def write_plan(instance: Problem, result: Result, path: Path) -> None:
     from .plan import page, sheets
 
     match path.suffix.lower():

@@ -18,10 +18,10 @@ from typing import Any
 
 import cloudpickle
 
-from ...common.instance import Instance
 from ...common.kernels.timing import announce
 from ...common.limits import Limits
 from ...common.method import Method, introduce
+from ...common.problem import Problem
 from ...common.resources import inherited_environment
 from ...common.result import Observer, Result
 from ...common.tracker import Tracker
@@ -100,7 +100,7 @@ def _idle_worker() -> _Worker | None:
 
 def solve_isolated(
     method: Method,
-    instance: Instance,
+    instance: Problem,
     limits: Limits,
     observer: Observer | None,
     with_proof: bool,
@@ -123,7 +123,7 @@ def solve_isolated(
 
 
 def _supervise(
-    worker: _Worker, method: Method, instance: Instance, limits: Limits, observer: Observer | None
+    worker: _Worker, method: Method, instance: Problem, limits: Limits, observer: Observer | None
 ) -> tuple[Result, bool]:
     stopwatch = _Stopwatch()
     tracker = Tracker(instance, limits, observer, stopwatch)
@@ -146,12 +146,12 @@ def _supervise(
             cause, traceback = content
             return replace(tracker.result("", cause, "failed"), traceback=traceback), False
         if kind == "progress":
-            progress, own_layout, tracker.estimate = content
+            progress, bound, own_layout, tracker.estimate = content
             tracker.counters = progress.counters
-            if progress.upper_bound < tracker.upper_bound:
+            if progress.upper_bound < tracker.progress.upper_bound:
                 tracker.offer_layout(progress.layout)
             tracker.own_layout = own_layout
-            tracker.offer_bound(progress.raw_bound)
+            tracker.offer_bound(bound)
         elif kind == "proof":
             tracker.proof = content
         elif kind == "point":

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
 
-from ...common.instance import Instance
 from ...common.kernels.timing import watch_compilation
 from ...common.limits import Limits
 from ...common.method import Method, asking
+from ...common.problem import Problem
 from ...common.result import Observer, Result
 from ...common.tracker import Follower, Tracker
 from ...instances.loading import load
@@ -51,7 +51,7 @@ class _Weighed(Method):
 
     def solve(
         self,
-        instance: Instance,
+        instance: Problem,
         limits: Limits | None = None,
         observer: Observer | Follower | None = None,
         *,

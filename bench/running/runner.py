@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
-from ...common.instance import Instance
 from ...common.limits import Limits
 from ...common.method import Method, asking
+from ...common.problem import Problem
 from ...common.result import Observer, Result
 from ...common.tracker import Tracker
 from ...instances.collection.catalogue import published
@@ -17,7 +17,7 @@ from .environment import environment
 
 
 class Job(NamedTuple):
-    instance: Instance
+    instance: Problem
     name: str
     method: Method
     limits: Limits

@@ -65,7 +65,9 @@ def _reporter(send: Callable[[str, Any], None], with_proof: bool) -> Follower:
             point_due = began + (time.perf_counter() - began) / _POINTS_SHARE
         if with_proof and tracker.proof is not sent:
             send("proof", sent := tracker.proof)
-        send("progress", (tracker.progress, tracker.own_layout, tracker.estimate))
+        send(
+            "progress", (tracker.progress, tracker.raw_bound, tracker.own_layout, tracker.estimate)
+        )
 
     return Follower(look)
 

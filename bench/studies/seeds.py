@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.instance import Instance
+from ...common.problem import Problem
 from ..running.runner import Job
 
 
@@ -24,9 +25,9 @@ def repeated(jobs: dict[str, Job], offset: int) -> dict[str, Job]:
     return {label: job._replace(instance=instance, limits=limits) for label, job in jobs.items()}
 
 
-def renumbered(instance: Instance, seed: int, kept: set[int]) -> Instance:
+def renumbered(instance: Problem, seed: int, kept: set[int]) -> Problem:
     """The same problem, with the old labels as names. Rules keep it as it is."""
-    if instance.rules:
+    if instance.rules or not isinstance(instance, Instance):
         return instance
     order = np.arange(instance.n)
     moved = [i for i in order if i not in kept]

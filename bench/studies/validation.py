@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from ...common.errors import InputError, SolverError
 from ...common.figures import bound_text
-from ...common.instance import Instance
 from ...common.limits import Limits
 from ...common.method import Method
+from ...common.problem import Problem
 from ...common.result import Result
 from ...instances.collection.generators import generate
 from ..api import Options, Source, gather, make_limits, plan
@@ -104,7 +104,7 @@ def validate(
 
 
 def _plan(
-    instance: Instance, method: str | Method, options: Options, limits: Limits
+    instance: Problem, method: str | Method, options: Options, limits: Limits
 ) -> dict[str, Job]:
     if instance.n > LARGEST:
         raise InputError(f"{instance.name}: validation takes up to n = {LARGEST}, not {instance.n}")

@@ -39,7 +39,7 @@ def writable_kernel_folder() -> Path | None:
 
 def _folder_name() -> str:
     """A kernel holds the code and constants that it uses from other files, so all of them count."""
-    sources = source_digest("baselines", "common", "exact", "penalty")
+    sources = source_digest("baselines", "bounds", "common", "exact", "penalty")
     tools = [sys.implementation.cache_tag, *map(version, ("numba", "llvmlite", "numpy", "qics"))]
     return hashlib.sha256(repr([sources, tools]).encode()).hexdigest()[:16]
 

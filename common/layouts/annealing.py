@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Ints
-from ..instance import Instance, layout_cost
+from ..instance import Instance, with_flows
 from ..tracker import Tracker
 from .moves import readable
 from .redraws import Chain, Graph, redraw
@@ -43,7 +43,7 @@ _STAGES = (
 
 def anneal(tracker: Tracker, steps: float = math.inf, seconds: float = math.inf) -> None:
     """For the first of `steps`, on all threads together, and `seconds`. Steps are repeatable."""
-    instance, size = tracker.instance, tracker.team.size
+    instance, size = with_flows(tracker.instance), tracker.team.size
     graph, n = _graph(instance), instance.n
     unit = float(instance.widths.mean() * np.sqrt(np.square(instance.flows).sum() / n))
     ended = tracker.seconds + seconds
@@ -64,7 +64,7 @@ def anneal(tracker: Tracker, steps: float = math.inf, seconds: float = math.inf)
             _cool(tracker, graph, chains, hot * unit, stage.cold * unit, *effort)
             left -= share
             for chain in chains:
-                found.append((layout_cost(instance, chain.layout), chain.layout))
+                found.append((instance.price(chain.layout), chain.layout))
                 if found[-1][0] < tracker.upper_bound:
                     tracker.offer_layout(chain.layout)
             if tracker.done:

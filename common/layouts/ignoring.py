@@ -40,7 +40,7 @@ def run_without_rules(
     tracker.layout_checks = free.layout_checks
     try:
         start(free)
-        if not instance.flows.any():
+        if not instance.most_between:
             return Ending("stopped", "there are no flows to bound")
         ending = None if free.done else run(free)
         conclude(free)

@@ -1,14 +1,18 @@
 """Local search by moving one facility, and the iterated search built on it."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..instance import Instance
+from ..instance import with_flows
 from ..kernels.compiled import fast_kernel, inline_kernel
 from ..kernels.draws import random_below
+from ..middles import MiddleCosts
+from ..problem import Problem
 from ..tracker import Tracker
+from .by_middles import MiddlesWalk, descend_by_middles
 from .moves import measure, move, readable
 from .ruled import RuledWalk, descend_under_rules
 
@@ -19,8 +23,11 @@ _RESTART_AFTER = 6  # Kicks without a gain, per facility.
 _THRESHOLDS = (0.3, 0.02)
 
 
-def descend(instance: Instance, layout: Ints, sweeps: int = 200) -> Ints:
+def descend(instance: Problem, layout: Ints, sweeps: int = 200) -> Ints:
     """Move facilities to their best places until none gains."""
+    if isinstance(instance, MiddleCosts):
+        return descend_by_middles(instance, layout, sweeps)
+    instance = with_flows(instance)
     if instance.rules:
         return descend_under_rules(instance, layout)
     layout = layout.astype(np.int64)
@@ -41,7 +48,8 @@ def search_briefly(tracker: Tracker) -> None:
 
 def iterated_search(tracker: Tracker, steps: float, seconds: float = math.inf) -> None:
     """Kick and descend on each thread, from random layouts, for about `steps` priced places."""
-    begin = RuledWalk.for_run if tracker.instance.rules else _Walk
+    begin: Any = RuledWalk.for_run if tracker.instance.rules else _Walk
+    begin = MiddlesWalk if isinstance(tracker.instance, MiddleCosts) else begin
     walks = [begin(tracker) for _ in range(tracker.team.size)]
     # Pricing a layout takes n² steps too, so large instances get longer calls.
     most, offered = max(_STEPS_PER_CALL, 15 * tracker.instance.n**2), math.inf
@@ -61,7 +69,7 @@ class _Walk:
     """One thread's search, which can be continued."""
 
     def __init__(self, tracker: Tracker) -> None:
-        self.data = readable(tracker.instance)
+        self.data = readable(with_flows(tracker.instance))
         self.random = tracker.rng.integers(1, 2**63, 1, dtype=np.uint64)
         first = tracker.rng.permutation(tracker.instance.n)
         self.layouts = np.tile(first.astype(np.int64), (3, 1))  # Trial, accepted and best.

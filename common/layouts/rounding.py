@@ -6,8 +6,9 @@ from typing import Literal
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..instance import Instance, layout_cost
+from ..instance import Instance
 from ..kernels.compiled import fast_kernel
+from ..problem import Problem
 from ..sdp.ordering import ordering_vector, skew
 from ..tracker import Tracker
 from .insertion import descend
@@ -55,10 +56,12 @@ def mix_in(factor: Floats, layout: Ints) -> Floats:
     return np.column_stack([np.sqrt(1 - _MIXED_SHARE) * factor, own])
 
 
-def swap_descent(instance: Instance, layout: Ints) -> Ints:
+def swap_descent(instance: Problem, layout: Ints) -> Ints:
     """The 2-opt search of §5.2.2: swap two facilities while that gains."""
+    if not isinstance(instance, Instance):
+        return descend(instance, layout)
     layout = layout.astype(np.int64)
-    least_gain = 1e-13 * layout_cost(instance, layout)
+    least_gain = 1e-13 * instance.price(layout)
     _swap_descent(instance.widths.copy(), instance.flows.copy(), layout, least_gain)
     return layout
 
@@ -78,7 +81,7 @@ def round_matrix(
     if "insertion" in heuristics:
         layouts = [descend(instance, layout) for layout in layouts]
     if layouts:
-        best = min(layouts, key=lambda layout: layout_cost(instance, layout))
+        best = min(layouts, key=lambda layout: instance.price(layout))
         tracker.offer_layout(swap_descent(instance, best) if "swaps" in heuristics else best)
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..instance import Instance
+from ..instance import Instance, with_flows
 from ..kernels.compiled import fast_kernel, inline_kernel
 from ..kernels.draws import random_below
 from ..rules.feasibility import place_windows
@@ -85,7 +85,7 @@ class RuledWalk:
     @staticmethod
     def for_run(tracker: Tracker) -> "RuledWalk":
         """Where rules leave few layouts, a random start may never reach one."""
-        instance, rng = tracker.instance, tracker.rng
+        instance, rng = with_flows(tracker.instance), tracker.rng
         first = tracker.layout if rng.random() < 0.5 else rng.permutation(instance.n)
         return RuledWalk(instance, first, int(rng.integers(1, 2**63)))
 

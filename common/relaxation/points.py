@@ -8,7 +8,9 @@ import numpy as np
 
 from ..accuracy import ACCURACY, infeasibility
 from ..arrays import Floats, Ints
-from ..instance import Instance
+from ..instance import with_flows
+from ..middles import MiddleCosts
+from ..problem import Problem
 from ..sdp.model import Rows, SdpModel
 from ..sdp.ordering import ordering_vector, pair_index, roles, skew, subsets
 from ..tracker import Tracker
@@ -17,7 +19,7 @@ from .solution import Cuts, Point, Solution
 _FINISHED = 1e-5  # A point's violation.
 
 
-def at_betweenness(instance: Instance, betweenness: Floats) -> Point:
+def at_betweenness(instance: Problem, betweenness: Floats) -> Point:
     widths = instance.widths
     apart = (widths[:, None] + widths) / 2 - np.diag(widths)
     return Point(widths, apart + np.tensordot(widths, betweenness, 1), betweenness, None, None)
@@ -31,7 +33,7 @@ def from_triples(n: int, middles: Floats) -> Floats:
     return betweenness
 
 
-def at_factor(instance: Instance, factor: Floats, fixed: int) -> Point:
+def at_factor(instance: Problem, factor: Floats, fixed: int) -> Point:
     """A border's row is left out, as it equals that of the `fixed` pair."""
     n = instance.n
     factor, betweenness = factor[: comb(n, 2)].astype(float), np.zeros((n, n, n))
@@ -50,11 +52,19 @@ def as_orders(left_of: Floats, n: int) -> Floats:
     return (1 - np.eye(n) + skew(2 * left_of - 1, n)) / 2
 
 
+def _cost_at(problem: Problem, point: Point) -> float:
+    if isinstance(problem, MiddleCosts):
+        assert point.betweenness is not None
+        between = float(np.vdot(problem.costs, point.betweenness)) / 2
+        return problem.offset + problem.constant + between
+    return float(np.vdot(with_flows(problem).flows, point.distances) / 2)
+
+
 def solution_at(
-    instance: Instance, point: Point, violation: float, cuts: Cuts, multipliers: Floats
+    instance: Problem, point: Point, violation: float, cuts: Cuts, multipliers: Floats
 ) -> Solution:
     cost, multipliers = (
-        float(np.vdot(instance.flows, point.distances) / 2),
+        _cost_at(instance, point),
         np.maximum(multipliers, 0),
     )
     arrays = point.widths, point.distances, point.betweenness, point.orders, point.factor
@@ -62,7 +72,7 @@ def solution_at(
 
 
 def layout_solution(
-    instance: Instance, layout: Ints, fixed: int | None, like: Solution | None = None
+    instance: Problem, layout: Ints, fixed: int | None, like: Solution | None = None
 ) -> Solution:
     """A layout is a point of every relaxation. `fixed` is an SDP's pair; `like` has the cuts."""
     y = ordering_vector(layout)
@@ -87,7 +97,10 @@ def settle_point(tracker: Tracker, fixed: int | None) -> None:
     if own is None:
         takes_over = tracker.has_layout and tracker.proven
     else:
-        is_off = own.violation > _FINISHED or abs(own.cost - cost) > ACCURACY * cost
+        is_off = (
+            own.violation > _FINISHED
+            or abs(own.cost - tracker.instance.offset - cost) > ACCURACY * cost
+        )
         takes_over = is_met and is_off
     if takes_over:
         own = layout_solution(tracker.instance, tracker.layout, fixed, own)
@@ -123,7 +136,7 @@ def left_sides(rows: Rows, factor: Floats) -> Floats:
 
 
 def matrix_solution(
-    instance: Instance, fixed: int, factor: Floats, violation: float, cuts: Rows, prices: Floats
+    instance: Problem, fixed: int, factor: Floats, violation: float, cuts: Rows, prices: Floats
 ) -> Solution:
     n, order = instance.n, len(factor)
     entries = cuts.matrix.tocoo()

@@ -14,7 +14,7 @@ import scipy.sparse as sparse
 
 from ..accuracy import charged
 from ..arrays import EPSILON, Floats, Ints
-from ..instance import Instance
+from ..problem import Problem
 from .ordering import middle_costs, ordering_vector, triple_pairs
 
 # (3.2): with i, j or k in the middle, the products ij·ik, ij·jk and ik·jk are -1, +1 and -1.
@@ -108,7 +108,7 @@ class SdpModel:
 
 
 def sdp_model(
-    instance: Instance,
+    instance: Problem,
     *,
     summed: bool = False,
     normalised: bool = True,
@@ -126,7 +126,7 @@ def sdp_model(
     ij, ik, jk = triple_pairs(n)
     p, q = np.column_stack([ij, ij, ik]), np.column_stack([ik, jk, jk])
     costs = middle_costs(instance)
-    constant, mean, sums = instance.neighbour_cost, np.zeros((len(costs), 1)), None
+    constant, mean, sums = instance.constant, np.zeros((len(costs), 1)), None
     if normalised and not summed:
         mean = costs.mean(axis=1, keepdims=True)
         costs, constant = costs - mean, constant + float(mean.sum())

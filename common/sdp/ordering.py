@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..instance import Instance
+from ..problem import Problem
 
 
 @lru_cache(maxsize=4)
@@ -56,10 +56,7 @@ def triple_pairs(n: int) -> tuple[Ints, Ints, Ints]:
     return index[i, j], index[i, k], index[j, k]
 
 
-def middle_costs(instance: Instance) -> Floats:
+def middle_costs(instance: Problem) -> Floats:
     """The coefficients of (2.17): for each triple, the cost of each member in the middle."""
-    i, j, k = subsets(instance.n, 3).T
-    widths, flows = instance.widths, instance.flows
-    return np.column_stack(
-        [widths[i] * flows[j, k], widths[j] * flows[i, k], widths[k] * flows[i, j]]
-    )
+    triples = subsets(instance.n, 3).T
+    return np.column_stack([instance.middle_costs(*own) for own in roles(*triples)])

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...common.errors import InputError
 from ...common.files import check_writable, write_atomically
-from ...common.instance import Instance
+from ...common.problem import Problem
 from .locks import has_locks, held_by_a_folder, held_in_this_process
 from .splits import are_twins
 from .store import ROOT, TreeStore
@@ -24,7 +24,7 @@ _NOT_THE_CONTENT = tuple(
 
 
 @contextmanager
-def open_checkpoint(path: Path, instance: Instance) -> Iterator[TreeStore]:
+def open_checkpoint(path: Path, instance: Problem) -> Iterator[TreeStore]:
     """No other run can open it meanwhile. A file that is refused is not changed."""
     check_writable(path)
     locks = has_locks(path.resolve().parent)
@@ -35,7 +35,7 @@ def open_checkpoint(path: Path, instance: Instance) -> Iterator[TreeStore]:
             yield store
 
 
-def _open(path: Path, instance: Instance, locks: bool) -> TreeStore:
+def _open(path: Path, instance: Problem, locks: bool) -> TreeStore:
     _check_header(path)
     address = f"{path.resolve().as_uri()}?nolock={int(not locks)}"
     database = sqlite3.connect(address, timeout=2, check_same_thread=False, uri=True)
@@ -55,11 +55,11 @@ def _open(path: Path, instance: Instance, locks: bool) -> TreeStore:
     raise InputError(f"{path}: this checkpoint {fault}")
 
 
-def _identity(instance: Instance) -> str:
+def _identity(instance: Problem) -> str:
     return f"{instance.fingerprint}-{instance.rounding_mark}".removesuffix("-")
 
 
-def _mismatch(store: TreeStore, instance: Instance) -> str:
+def _mismatch(store: TreeStore, instance: Problem) -> str:
     known, twins = store.run().fingerprint, (store.node(ROOT).split or {}).get("twins", [])
     if known.partition("-")[0] != instance.fingerprint:
         return "belongs to another instance, or another clearance, reading or set of rules"
@@ -82,7 +82,7 @@ def _fault(error: Exception) -> str:
     return f"is damaged: {error}"
 
 
-def _create(path: Path, instance: Instance) -> None:
+def _create(path: Path, instance: Problem) -> None:
     copy = TreeStore.fresh(_identity(instance)).temporary_copy()
     data = bytearray(copy.read_bytes())
     copy.unlink()

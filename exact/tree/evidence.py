@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ..star.evidence import StarEvidence
+from ...bounds.star.evidence import StarEvidence
 from .store import ROOT, Node, TreeStore
 
 

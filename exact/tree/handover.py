@@ -6,11 +6,11 @@ half the square of y_p − y_q. So the same multipliers give the same bound in t
 
 import numpy as np
 
+from ...bounds.star.engine import Engine
+from ...bounds.star.evidence import StarEvidence
 from ...common.arrays import Arrays, Ints
 from ...common.sdp.cliques.pool import SIZES
 from ...common.sdp.ordering import ordering_vector, star, triple_pairs
-from ..star.engine import Engine
-from ..star.evidence import StarEvidence
 
 
 def hand_over(engine: Engine, evidence: StarEvidence, scale: float, layout: Ints) -> Arrays:

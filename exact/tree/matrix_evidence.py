@@ -6,7 +6,7 @@ import numpy as np
 import scipy.linalg
 
 from ...common.arrays import EPSILON, Floats, Ints
-from ...common.sdp.evidence import matrix_proof
+from ...common.relaxation.sdp_evidence import matrix_proof
 from ...penalty.ascent import Ascent
 
 _FACTOR_BITS = 46  # The factor lies on a grid, so that a certificate holds it exactly.

@@ -5,9 +5,9 @@ from copy import copy
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
+from ...common.layouts.heuristic import offer_neighbour_bound
 from ...common.result import Ending
 from ...common.tracker import Tracker
-from ..heuristic import offer_neighbour_bound
 from .options import TreeOptions
 from .support import Support
 

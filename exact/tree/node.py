@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from ...bounds.fixings import Fixings
 from ...common.arrays import EPSILON, Arrays, Ints
-from ...common.instance import Instance, layout_cost
+from ...common.layouts.heuristic import full_search_steps, search
 from ...common.layouts.insertion import descend
 from ...common.limits import Limits
+from ...common.problem import Problem
 from ...common.result import Observer, Proof
 from ...common.tracker import Tracker
-from ..fixings import Fixings
-from ..heuristic import full_search_steps, search
+from .branching import Point, choose
 from .options import TreeOptions
 from .relaxation import Relaxation
-from .rules import Point, choose
 from .splits import Split, Symmetry
 from .star_relaxation import StarRelaxation
 
@@ -26,7 +26,7 @@ from .star_relaxation import StarRelaxation
 class Task(NamedTuple):
     """All that a worker needs. Running it twice does no harm."""
 
-    instance: Instance
+    instance: Problem
     options: TreeOptions
     layout: Ints
     is_root: bool
@@ -61,7 +61,7 @@ def work(task: Task, limits: Limits, observer: Observer | None = None) -> Outcom
             outcome.bound = math.inf
         else:
             tracker.offer_layout(layout)
-            outcome.bound = layout_cost(task.instance, layout) * (1 - 16 * len(layout) * EPSILON)
+            outcome.bound = task.instance.price(layout) * (1 - 16 * len(layout) * EPSILON)
     finally:
         tracker.team.close()
     outcome.layout, outcome.counters = tracker.layout, tracker.counters
@@ -169,4 +169,4 @@ def _best_layout(tracker: Tracker, fixings: Fixings, point: Point) -> Ints | Non
         layouts = [polished, fixings.layout_near(polished), near]
     layouts += [tracker.layout, tracker.layout[::-1]]
     allowed = [layout for layout in layouts if layout is not None and fixings.allows(layout)]
-    return min(allowed, key=lambda layout: layout_cost(tracker.instance, layout), default=None)
+    return min(allowed, key=lambda layout: tracker.instance.price(layout), default=None)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, fields
 from typing import ClassVar, Literal
 
+from ...bounds.star.method import StarBound, full_memory
 from ...common.method import Method
 from ...common.options import option
-from ..star.method import StarBound, full_memory
 
 Rule = Literal["triple", "least-fractional", "most-fractional", "r1", "r2"]
 

@@ -6,18 +6,18 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from ...bounds.fixings import Fixings
 from ...common.arrays import Arrays
 from ...common.sdp.ordering import pair_index, roles, skew, subsets, triple_pairs
 from ...common.sdp.substitution import Substitution
 from ...common.tracker import Tracker
 from ...penalty.ascent import Ascent
 from ...penalty.method import Penalty
-from ..fixings import Fixings
+from .branching import Point
 from .handover import hand_over
 from .matrix_evidence import certify
 from .options import TreeOptions
 from .relaxation import Patience, Relaxation
-from .rules import Point
 from .star_relaxation import StarRelaxation
 
 _WARM_ALPHA = 0.004

@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from ...common.arrays import Arrays, Ints
-from .rules import Point
+from .branching import Point
 
 
 class Patience(NamedTuple):

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ...bounds.fixings import Fixings
 from ...common.errors import SolverError
 from ...common.limits import Limits
 from ...common.result import Progress
 from ...common.tracker import Tracker
-from ..fixings import Fixings
 from .evidence import TreeEvidence
 from .node import Outcome, Task, work, work_apart
 from .options import TreeOptions

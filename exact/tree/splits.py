@@ -5,10 +5,11 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from ...bounds.fixings import Fixings
 from ...common.arrays import Floats
 from ...common.decimals import as_written
 from ...common.instance import Instance
-from ..fixings import Fixings
+from ...common.problem import Problem
 
 
 class Split(NamedTuple):
@@ -38,9 +39,9 @@ class Symmetry(NamedTuple):
     twins: list[list[int]]
 
     @staticmethod
-    def of(instance: Instance, distances: Floats) -> "Symmetry":
+    def of(instance: Problem, distances: Floats) -> "Symmetry":
         """The pair is the farthest apart, as its order says most about that of the others."""
-        twins = _twins(instance)
+        twins = _twins(instance) if isinstance(instance, Instance) else []
         single = np.setdiff1d(np.arange(instance.n), [f for group in twins for f in group])
         if len(single) < 2 or instance.rules.have_direction:
             return Symmetry([], twins)

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...bounds.fixings import Fixings
+from ...bounds.star import snapshot
+from ...bounds.star.climb import Climb
+from ...bounds.star.engine import Engine
+from ...bounds.star.evidence import StarEvidence
 from ...common.arrays import Arrays, Ints
 from ...common.sdp.ordering import roles, skew, subsets
 from ...common.tracker import Tracker
-from ..fixings import Fixings
-from ..star import snapshot
-from ..star.climb import Climb
-from ..star.engine import Engine
-from ..star.evidence import StarEvidence
+from .branching import Point
 from .options import TreeOptions
 from .relaxation import Patience, Relaxation
-from .rules import Point
 
 # After a split the centre has far to go, and later the bound swings. A long step helps with both.
 # So below the root σ starts at a multiple of the root's, and grows every few rounds.

@@ -21,7 +21,6 @@ from .text import read_json
 from .tree import Spread, tree_bound
 
 __all__ = [
-    "FEWEST_PACKED",
     "FORMATS",
     "LARGEST_FOR_SUBSETS",
     "PACKED_FORMAT",
@@ -46,7 +45,6 @@ FORMATS = {
     "parts": 4,
 }
 RULES_FORMAT, PACKED_FORMAT = 3, 4
-FEWEST_PACKED = 62  # Smaller instances' certificates list their numbers for a reader.
 LARGEST_FOR_SUBSETS = limits.LARGEST_FOR["subsets"]
 # A claim is a double, and may be off by this share of itself. A verdict has no such allowance.
 _LAST_DIGITS = Fraction(1, 10**13)

@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ...common.instance import Instance
+from ...common.problem import Problem
 
 
 @cache
@@ -18,7 +18,7 @@ def catalogue() -> dict[str, Any]:
     return dict(json.loads(path.read_text(encoding="utf-8")))
 
 
-def published(instance: Instance) -> dict[str, Any] | None:
+def published(instance: Problem) -> dict[str, Any] | None:
     """The best known cost, whether it is proven, and the published bounds and times."""
     for name, entry in catalogue()["instances"].items():
         if entry.get("fingerprint") == instance.fingerprint and "best" in entry:

@@ -5,8 +5,9 @@ from os.path import isfile
 from pathlib import Path
 
 from ...common.errors import InputError
-from ...common.instance import AS_LISTED, Instance, Order
+from ...common.instance import Instance
 from ...common.names import Directory
+from ...common.problem import AS_LISTED, Order
 from ...common.rules.rule import EXAMPLES, Row, Rule, kind_of, parse_rule, split_row
 from ..account import Account
 from ..parsed import Stated

@@ -6,14 +6,14 @@ import numpy as np
 
 from ...common.accuracy import NEARLY_FEASIBLE, charged
 from ...common.arrays import Floats, Ints
-from ...common.instance import Instance
 from ...common.layouts.insertion import iterated_search
 from ...common.layouts.rounding import round_matrix
+from ...common.problem import Problem
 from ...common.relaxation.own_cuts import OwnCuts
 from ...common.relaxation.points import matrix_solution
+from ...common.relaxation.sdp_evidence import FactoredEvidence
 from ...common.relaxation.solution import Solution
 from ...common.sdp.cuts import WIDTH, cut_rows
-from ...common.sdp.evidence import FactoredEvidence
 from ...common.sdp.factored.model import StarModel
 from ...common.sdp.factored.proof import Multipliers
 from ...common.sdp.factored.prover import Candidate, Prover
@@ -199,7 +199,7 @@ class FactoredAscent:
 
 
 def _solution(
-    instance: Instance,
+    instance: Problem,
     fixed: int,
     factor: Floats,
     violation: float,

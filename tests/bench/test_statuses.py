@@ -96,7 +96,7 @@ def test_sampled_cuts_do_not_converge(name, module, limit, monkeypatch):
 
 
 def test_sampled_cuts_of_an_sdp_do_not_converge(monkeypatch):
-    monkeypatch.setattr("srflp.common.sdp.relaxation.is_enumerated", lambda *_: False)
+    monkeypatch.setattr("srflp.common.relaxation.sdp_method.is_enumerated", lambda *_: False)
     assert solved("penalty", srflp.load("ladder7"), relaxation="sdp2").status == "stalled"
 
 

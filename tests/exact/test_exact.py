@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import srflp
-from srflp.exact.star.method import StarBound
+from srflp.bounds.star.method import StarBound
 from tests.helpers import ROOT, assert_sound, brute_force, needs_shared, public, seeded
 
 

@@ -5,7 +5,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from srflp.exact.fixings import Fixings
+from srflp.bounds.fixings import Fixings
 from srflp.exact.verifier.fixings import Fixings as VerifiersFixings
 from tests.helpers import layouts
 

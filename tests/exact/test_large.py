@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import srflp
+from srflp.bounds.star import evidence, method
 from srflp.exact import verification, verifier
-from srflp.exact.star import evidence, method
 from srflp.exact.verification import as_given
 from srflp.exact.verifier.spectral import _least_of_whole
 from tests.helpers import WEAK, assert_sound, brute_force, seeded

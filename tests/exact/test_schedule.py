@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import srflp
+from srflp.bounds.star.engine import Engine
+from srflp.bounds.star.schedule import Schedule
 from srflp.common.instance import layout_cost
 from srflp.common.limits import Limits
 from srflp.common.tracker import Tracker
-from srflp.exact.star.engine import Engine
-from srflp.exact.star.schedule import Schedule
 
 
 def after(estimates, most_momentum=0.9, holds_best_layout=True):

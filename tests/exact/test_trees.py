@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import srflp
+from srflp.exact.tree.branching import Rule
 from srflp.exact.tree.method import Tree
-from srflp.exact.tree.rules import Rule
 from srflp.exact.tree.splits import Symmetry
 from tests.helpers import WEAK, assert_sound, seeded, with_twins
 

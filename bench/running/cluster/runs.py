@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from ....common.instance import Instance
 from ....common.limits import Limits
 from ....common.method import Method
+from ....common.problem import Problem
 from ....common.result import Result
 from ..runner import Job, failure, run
 from .workers import hire
@@ -36,6 +36,6 @@ def run_spread(
 
 
 def _run_apart(
-    instance: Instance, name: str, method: Method, wanted: tuple[bool, ...], limits: Limits
+    instance: Problem, name: str, method: Method, wanted: tuple[bool, ...], limits: Limits
 ) -> Result:
     return run(Job(instance, name, method, limits, *wanted), isolate=True)

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sparse
 
 from ...arrays import Floats, Ints
-from ...instance import Instance
+from ...problem import Problem
 from ..ordering import middle_costs, roles, star, subsets, triple_pairs
 
 
@@ -76,12 +76,12 @@ class StarModel:
         return min(0.9 * float(least), -0.01) * sums
 
 
-def star_model(instance: Instance, *, summed: bool = False, fixed: int = 0) -> StarModel:
+def star_model(instance: Problem, *, summed: bool = False, fixed: int = 0) -> StarModel:
     """The model of `sdp_model`, with the same scale."""
     n = instance.n
     summed = summed and n >= 5  # Below, the sums are dependent, and say the same as (3.5).
     index = star_index(n)
-    costs, constant = middle_costs(instance), instance.neighbour_cost
+    costs, constant = middle_costs(instance), instance.constant
     if not summed:
         mean = costs.mean(axis=1, keepdims=True)
         costs, constant = costs - mean, constant + float(mean.sum())

@@ -21,8 +21,8 @@ import numpy as np
 from scipy.linalg import block_diag
 
 import srflp
+from srflp.bounds.star import evidence
 from srflp.exact import verifier
-from srflp.exact.star import evidence
 from srflp.exact.verification import as_given
 from tests.helpers import WEAK, seeded, with_twins
 

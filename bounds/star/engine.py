@@ -9,6 +9,7 @@ import numpy as np
 
 from ...common.accuracy import charged
 from ...common.arrays import EPSILON, Floats, Ints
+from ...common.instance import Instance
 from ...common.kernels.eigen import workspace
 from ...common.kernels.sync import together
 from ...common.sdp.cliques.pool import Pool, empty_pool
@@ -74,15 +75,34 @@ class Engine:
         self._salt = rng.integers(1, 2**58, 2 * n)
         self._turn = 0
 
-        self._data = np.pad(instance.widths, (0, with_end)), np.pad(instance.flows, (0, with_end))
-        means, squares = fill_costs(*self._data, 1.0, self._cost)
+        means, squares = self._fill_costs(1.0)
         # Each triple pays its mean whichever member is in the middle.
-        self._constant, entries = instance.neighbour_cost + means, 3 * math.comb(instance.n, 3)
+        self._constant, entries = instance.constant + means, 3 * math.comb(instance.n, 3)
         spread = max(math.sqrt(squares / entries), 1e-9 * self._constant / entries)
         self.sigma = step / (spread or 1.0)
-        fill_costs(*self._data, self.sigma, self._cost)
+        self._fill_costs(self.sigma)
         np.subtract(1 / 3, self._cost, out=self.stars.x)
         self._earlier = [array.copy() for array in self._moving()]
+
+    def _fill_costs(self, scale: float) -> tuple[float, float]:
+        """As `fill_costs` does for lengths and flows."""
+        problem, marks = self._tracker.instance, (0, self.n - self._tracker.instance.n)
+        if isinstance(problem, Instance):
+            widths, flows = np.pad(problem.widths, marks), np.pad(problem.flows, marks)
+            return fill_costs(widths, flows, scale, self._cost)
+        (i, j), means, squares = np.triu_indices(self.n - 1, 1), 0.0, 0.0
+        self._cost[:] = 0
+        for r in range(problem.n):
+            p, q = i + (i >= r), j + (j >= r)
+            is_real = q < problem.n
+            p, q, middle = p[is_real], q[is_real], np.array(r)
+            own = problem.middle_costs(middle, p, q)
+            saved = (
+                problem.middle_costs(p, middle, q) + problem.middle_costs(q, middle, p) - 2 * own
+            )
+            self._cost[r, is_real] = scale * saved / 6
+            means, squares = means + own.sum() / 3, squares + saved @ saved / 36
+        return means, squares
 
     def impose(self, fixings: Fixings) -> None:
         """Restart it next."""
@@ -253,7 +273,7 @@ class Engine:
     def rescale(self, factor: float) -> None:
         """Multiply σ. The multipliers are stored scaled by it, and keep their meaning."""
         self.sigma *= factor
-        fill_costs(*self._data, self.sigma, self._cost)
+        self._fill_costs(self.sigma)
         for array in (self.pool.multipliers, self.pool.earlier):
             array *= factor
         for array in (*self._moving()[1:], *self._earlier[1:]):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...common.instance import Instance
+from ...common.problem import Problem
 from ...common.relaxation.own_cuts import OwnCuts, fresh
 from ...common.relaxation.points import on_betweenness
 from ...common.sdp.model import Rows
@@ -15,7 +15,7 @@ _ROUNDS = 5  # Between two calls of the user's code, which is slow beside a roun
 
 
 class WithOwnCuts(Triangles):
-    def __init__(self, ours: Triangles, own: OwnCuts, instance: Instance) -> None:
+    def __init__(self, ours: Triangles, own: OwnCuts, instance: Problem) -> None:
         self._ours, self._own, self._instance, self._rounds = ours, own, instance, 0
 
     def renew(self, engine: Engine) -> None:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import EPSILON
-from ..common.method import Method
-from ..common.options import option
-from ..common.result import Ending
-from ..common.tracker import Tracker
-from .certificate import Recompute
+from ..arrays import EPSILON
+from ..instance import Instance
+from ..method import Method
+from ..options import option
+from ..result import Ending, Recompute
+from ..tracker import Tracker
 
 LARGEST_FOR_KICKS, _LARGEST_FOR_BOTH = 100, 300
 
@@ -20,7 +20,7 @@ class Heuristic(Method):
     effort: float = option(1.0, "scales the length of the search", least=1e-6)
 
     uses_rules = searches = True
-    warm_up_steps = ("srflp.exact.warm_up:searching",)
+    warm_up_steps = ("srflp.bounds.warm_up:searching",)
 
     def solver_name(self) -> str:
         return "search"
@@ -49,11 +49,15 @@ def full_search_steps(n: int) -> float:
 
 def search(tracker: Tracker, steps: float, seconds: float = math.inf) -> None:
     """Kicks and descents on small instances and under rules, and annealing on large ones."""
-    from ..common.layouts.annealing import anneal
-    from ..common.layouts.insertion import iterated_search
+    from .annealing import anneal
+    from .insertion import iterated_search
 
     n, ended = tracker.instance.n, tracker.seconds + seconds
-    if n <= LARGEST_FOR_KICKS or tracker.instance.rules:
+    if (
+        n <= LARGEST_FOR_KICKS
+        or tracker.instance.rules
+        or not isinstance(tracker.instance, Instance)
+    ):
         iterated_search(tracker, steps, seconds)
         return
     share = 0.25 if n <= _LARGEST_FOR_BOTH else 0.0
@@ -70,10 +74,13 @@ def offer_neighbour_bound(tracker: Tracker) -> None:
     that schedule by half of one machine's, where sorting by flow over length is optimal.
     """
     instance = tracker.instance
+    if not isinstance(instance, Instance):  # Each triple has its cheapest middle.
+        tracker.offer_bound(instance.constant, Recompute("neighbours"))
+        return
     widths, total = instance.widths, 0.0
     for flows in instance.flows:
         turn = np.argsort(-flows / widths)
         starts = np.append(0, np.cumsum(widths[turn][:-1]))
         total += max(flows[turn] @ starts / 2 - flows @ widths / 4, 0) / 2
-    bound = (instance.neighbour_cost + total) * (1 - 16 * instance.n * EPSILON)
+    bound = (instance.constant + total) * (1 - 16 * instance.n * EPSILON)
     tracker.offer_bound(bound, Recompute("neighbours"))

@@ -5,7 +5,7 @@ from math import comb
 import numpy as np
 
 from ...common.arrays import Floats
-from ...common.instance import Instance
+from ...common.problem import Problem
 from ...common.relaxation.points import at_betweenness, from_triples, on_betweenness, solution_at
 from ...common.relaxation.solution import Cuts, Point, Solution
 from ...common.sdp.cliques.pool import SIZES, Pool
@@ -14,14 +14,14 @@ from ...common.sdp.factored.rows import Cliques
 from ...common.sdp.model import Rows
 
 
-def star_point(instance: Instance, size: int, centre: Floats) -> Point:
+def star_point(instance: Problem, size: int, centre: Floats) -> Point:
     """`size` counts the mark at the right end too, if it has a star. The point leaves it out."""
     n, betweenness = instance.n, from_triples(size, (1 - centre.T) / 2)
     return at_betweenness(instance, betweenness[:n, :n, :n].copy())
 
 
 def star_solution(
-    instance: Instance, centre: Floats, pool: Pool, own: tuple[Rows, Floats] | None, sigma: float
+    instance: Problem, centre: Floats, pool: Pool, own: tuple[Rows, Floats] | None, sigma: float
 ) -> Solution:
     """`own` has a user's rows and their multipliers, which are scaled by σ like the pool's."""
     n, size = instance.n, len(pool.counts)

@@ -7,16 +7,16 @@ from typing import Literal
 
 from ..accuracy import SAMPLED
 from ..errors import InputError
-from ..instance import Instance
 from ..method import Method
 from ..options import option
-from ..relaxation.cut import CutFamily
+from ..problem import Problem
 from ..result import Ending
+from ..sdp.factored.model import StarModel, star_model
+from ..sdp.families import Family, is_enumerated
+from ..sdp.model import SdpModel, sdp_model
+from ..sdp.ordering import pair_index
 from ..tracker import Tracker
-from .factored.model import StarModel, star_model
-from .families import Family, is_enumerated
-from .model import SdpModel, sdp_model
-from .ordering import pair_index
+from .cut import CutFamily
 
 Relaxation = Literal["sdp0", "sdp1", "sdp2", "sdp3", "sdp4"]
 
@@ -54,7 +54,7 @@ class SdpMethod(Method):
     def fixed_pair(self, n: int) -> int:
         return int(pair_index(max(n, 2))[self._fixed_pair(max(n, 2))])
 
-    def model(self, instance: Instance, normalised: bool = True) -> SdpModel:
+    def model(self, instance: Problem, normalised: bool = True) -> SdpModel:
         return sdp_model(
             instance,
             summed=self.relaxation == "sdp0",
@@ -63,7 +63,7 @@ class SdpMethod(Method):
             bordered=self.fixing == "equation",
         )
 
-    def star_model(self, instance: Instance) -> StarModel:
+    def star_model(self, instance: Problem) -> StarModel:
         fixed = self.fixed_pair(instance.n)
         return star_model(instance, summed=self.relaxation == "sdp0", fixed=fixed)
 
@@ -83,7 +83,7 @@ class SdpMethod(Method):
         is_complete = all(family.complete for family in self.own_families())
         return is_complete and all(is_enumerated(family, n, order) for family in self.families)
 
-    def check(self, instance: Instance) -> None:
+    def check(self, instance: Problem) -> None:
         self._fixed_pair(max(instance.n, 2))
 
     def _fixed_pair(self, n: int) -> tuple[int, int]:

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from ...common.layouts.heuristic import offer_neighbour_bound
 from ...common.method import Method
 from ...common.options import option
 from ...common.result import Ending
 from ...common.sdp.cliques.pool import SIZES
 from ...common.tracker import Tracker
-from ..heuristic import offer_neighbour_bound
 from .lean import climb_lean, lean_memory
 from .schedule import Schedule
 
@@ -30,9 +30,9 @@ class StarBound(Method):
 
     uses_rules = True
     has_points: ClassVar[bool] = True
-    libraries: ClassVar[tuple[str, ...]] = ("srflp.exact.star.climb", "srflp.exact.star.linear")
+    libraries: ClassVar[tuple[str, ...]] = ("srflp.bounds.star.climb", "srflp.bounds.star.linear")
     warm_up_steps = tuple(
-        f"srflp.exact.warm_up:{name}"
+        f"srflp.bounds.warm_up:{name}"
         for name in ("iterating", "separating", "searching", "pricing")
     )
 

@@ -8,13 +8,13 @@ import numpy as np
 import scipy.linalg
 
 from ..arrays import EPSILON, Floats, Ints
-from ..instance import Instance
-from .cuts import cut_rows
-from .model import SdpModel
+from ..problem import Problem
+from ..sdp.cuts import cut_rows
+from ..sdp.model import SdpModel
 
 if TYPE_CHECKING:
-    from .factored.proof import Multipliers
-    from .relaxation import SdpMethod
+    from ..sdp.factored.proof import Multipliers
+    from .sdp_method import SdpMethod
 
 _MOST_BITS = 56  # Of the factor's largest entry. Rounding there costs less than a bound's margin.
 
@@ -23,7 +23,7 @@ class DualEvidence(NamedTuple):
     """Multipliers for the rows of `method.model`. Only a certificate needs their slack factored."""
 
     method: "SdpMethod"
-    instance: Instance
+    instance: Problem
     cuts: Ints
     multipliers: Floats
     normalised: bool = True
@@ -52,7 +52,7 @@ class FactoredEvidence(NamedTuple):
     """The same from the solver on a factor, which lists its cuts only when they are asked for."""
 
     method: "SdpMethod"
-    instance: Instance
+    instance: Problem
     multipliers: "Multipliers"
 
     def to_json(self, spare: float = 0.0) -> dict[str, Any]:

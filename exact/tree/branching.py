@@ -4,9 +4,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ...bounds.fixings import Fixings
 from ...common.arrays import Floats, Ints
 from ...common.sdp.ordering import subsets
-from ..fixings import Fixings
 from .options import Rule
 from .splits import Split
 

@@ -15,11 +15,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..common.arrays import EPSILON, Floats
+from ..common.instance import with_flows
+from ..common.layouts.heuristic import Heuristic, offer_neighbour_bound
 from ..common.method import Method
 from ..common.options import option
 from ..common.result import Ending
 from ..common.tracker import Tracker
-from .heuristic import Heuristic, offer_neighbour_bound
 
 _RANK = 24
 _ONE_THREAD_UP_TO = 300
@@ -52,6 +53,8 @@ class SpectralBound(Method):
 
     warm_up_steps = Heuristic.warm_up_steps
 
+    needs_flows = True
+
     def solver_name(self) -> str:
         return "spectral"
 
@@ -78,7 +81,7 @@ def offer_spectral_bound(tracker: Tracker, most: int = SpectralBound.parabolas) 
 
 def _add_parabolas(tracker: Tracker, most: int) -> bool:
     """Each new μ is the slope of the chord over the largest open area. Say if none is left."""
-    instance = tracker.instance
+    instance = with_flows(tracker.instance)
     widths, length = instance.widths, math.fsum(instance.widths)
     laplacian = (np.diag(instance.flows.sum(axis=1)) - instance.flows) / 4
     found = [Parabola(0.0, np.zeros(instance.n), 0.0, length**2, 0.0)]

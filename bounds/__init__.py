@@ -1,0 +1,1 @@
+"""Bounds that are not in the thesis: the stars, and the spectral bound."""

@@ -1,0 +1,155 @@
+"""What every method works on. A layout costs a constant, and a price for each triple's middle."""
+
+import hashlib
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from copy import copy
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+
+from .arrays import Floats, Ints
+from .errors import InputError
+from .names import Directory
+from .rules.conflicts import starting_layout
+from .rules.rule import Row, Rule, parse_rule
+from .rules.ruleset import Rules
+
+Objective = Literal["distance", "anti-robinson", "anti-robinson-deviations", "betweenness"]
+Order = Sequence[int] | Sequence[str]  # From left to right, by name or by number from 1.
+
+AS_LISTED = "as-listed"
+
+
+class Problem(ABC):
+    """Methods see costs from 0 up. The user's are those plus `offset`, which may be negative."""
+
+    objective: Objective
+    offset = 0.0
+    marks = 0  # How many of the n members, the last ones, are no facility but the row's end.
+    clearance = 0.0
+    lengths: Floats
+    widths: Floats  # With the clearance. Objects that have no length count as 1.
+
+    def __init__(self, n: int, names: tuple[str, ...] | None, name: str) -> None:
+        self.n, self.names, self.name = n, names, name
+        self.labels = names or tuple(str(i + 1) for i in range(n - self.marks))
+        self.sources: tuple[str, ...] = ()  # The files that it was read from.
+        self.read_as = ""  # What was read from where, unless the format leaves no doubt.
+        self.guesses: tuple[str, ...] = ()  # What its reader had to assume.
+        self.notes: tuple[str, ...] = ()
+        # Some order from 0 that keeps the rules, unless none was quick to find.
+        self.allowed_layout: list[int] | None = list(range(n))
+        self.current: tuple[int, ...] | None = None  # Today's order, numbered from 1.
+
+    rules: Rules
+
+    @property
+    @abstractmethod
+    def constant(self) -> float:
+        """What a layout costs apart from its middles. None of those is negative."""
+
+    @abstractmethod
+    def middle_costs(self, middle: Ints, one: Ints, other: Ints) -> Floats:
+        """The coefficients of (2.17)."""
+
+    @abstractmethod
+    def price(self, layout: Ints) -> float:
+        """The cost, without `offset`, of an order numbered from 0."""
+
+    @property
+    @abstractmethod
+    def most_between(self) -> float:
+        """No layout's middles cost more."""
+
+    @property
+    @abstractmethod
+    def cost_step(self) -> float:
+        """Any two layouts' costs differ by a multiple of this; 0 where the data have no unit."""
+
+    @abstractmethod
+    def _deciding_bytes(self) -> bytes: ...
+
+    @property
+    def rounding_mark(self) -> str:
+        return ""
+
+    @property
+    def stated_rules(self) -> Rules:
+        """The user's own, without one that holds a mark in its place."""
+        return self.rules
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the numbers and rules that decide the optimum, whatever the file was called."""
+        rules = json.dumps(self.rules.canonical()).encode() if self.rules else b""
+        return hashlib.sha256(self._deciding_bytes() + rules).hexdigest()
+
+    def with_rules(self, rules: Iterable[Row] | str) -> Self:
+        """A copy that has these rules too."""
+        other = copy(self)
+        other._add_rules(rules)
+        return other
+
+    def without_rules(self) -> Self:
+        other = copy(self)
+        other._set_rules(())
+        other.allowed_layout = list(range(self.n))
+        return other
+
+    def with_current(self, current: Order | str | None) -> Self:
+        """A copy whose results are compared with this order."""
+        other = copy(self)
+        other._set_current(current)
+        return other
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.name!r}, n={self.n - self.marks})"
+
+    def cost(self, order: Order) -> float:
+        """The cost of the facilities from left to right, by name or by number from 1."""
+        return self.price(self.layout_of(order)) + self.offset
+
+    def broken_rules(self, order: Order) -> list[tuple[str | float, ...]]:
+        broken = self.stated_rules.broken_by(self._from_zero(order))
+        return [rule.row(self.names) for rule in broken]
+
+    def positions(self, order: Order) -> tuple[float, ...]:
+        """The centres from left to right, measured from the first facility's left edge."""
+        widths = self.widths[self._from_zero(order)]
+        return tuple((np.cumsum(widths) - (widths + self.clearance) / 2).tolist())
+
+    def layout_of(self, order: Order) -> Ints:
+        """Numbered from 0, with any mark."""
+        return np.append(self._from_zero(order), np.arange(self.n - self.marks, self.n))
+
+    def order_of(self, layout: Ints) -> tuple[int, ...]:
+        return tuple((layout[layout < self.n - self.marks] + 1).tolist())
+
+    def _from_zero(self, order: Order) -> Ints:
+        return np.array(Directory(self.names, self.n - self.marks).order(list(order)), np.int64)
+
+    def _add_rules(self, rows: Iterable[Row] | str) -> None:
+        directory = Directory(self.names, self.n)
+        if isinstance(rows, str):
+            rows = [line for line in rows.splitlines() if line.strip()]
+        added = [parse_rule(row, directory) for row in rows]
+        if added:
+            self._set_rules([*self.rules, *added])
+            self.allowed_layout = starting_layout(self.rules, self.names)
+
+    def _set_rules(self, rules: Iterable[Rule]) -> None:
+        self.rules = self.rules.only(rules)
+        for outdated in ("fingerprint", "rounding_mark"):
+            vars(self).pop(outdated, None)
+
+    def _set_current(self, current: Order | str | None) -> None:
+        if isinstance(current, str) and current != AS_LISTED:
+            raise InputError(f"today's order is a list of facilities, or '{AS_LISTED}'")
+        order = range(1, self.n - self.marks + 1) if isinstance(current, str) else current
+        try:
+            self.current = None if order is None else tuple((self._from_zero(order) + 1).tolist())
+        except InputError as error:
+            raise InputError(f"today's layout: {error}") from None
