@@ -147,7 +147,7 @@ class Method(ABC):
         return replace(result, ignored_rules=self.ignores(instance))
 
     def ignores(self, instance: Problem) -> bool:
-        return bool(instance.rules) and not self.uses_rules
+        return bool(instance.stated_rules) and not self.uses_rules
 
     def _run_as_able(self, tracker: Tracker) -> str | Ending | None:
         if not self.ignores(tracker.instance):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ...common.errors import InputError
 from ...common.files import check_writable, write_atomically
+from ...common.instance import with_flows
 from ...common.problem import Problem
 from .locks import has_locks, held_by_a_folder, held_in_this_process
 from .splits import are_twins
@@ -64,7 +65,8 @@ def _mismatch(store: TreeStore, instance: Problem) -> str:
     if known.partition("-")[0] != instance.fingerprint:
         return "belongs to another instance, or another clearance, reading or set of rules"
     pairs = (pair for group in twins for pair in pairwise(group))
-    if known == _identity(instance) and all(are_twins(instance, f - 1, g - 1) for f, g in pairs):
+    are_alike = (are_twins(with_flows(instance), f - 1, g - 1) for f, g in pairs)
+    if known == _identity(instance) and all(are_alike):
         return ""
     return (
         "rests on widths, rooms or flows that differ from this instance's in their last digits "
