@@ -150,7 +150,7 @@ class Method(ABC):
         return bool(instance.stated_rules) and not self.uses_rules
 
     def _run_as_able(self, tracker: Tracker) -> str | Ending | None:
-        if not self.ignores(tracker.instance):
+        if self.uses_rules or not tracker.instance.rules:
             return self.run(tracker)
         from .layouts.ignoring import run_without_rules
 
