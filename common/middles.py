@@ -63,10 +63,15 @@ class MiddleCosts(Problem):
         costs *= scale.numerator
         costs /= scale.denominator
         self.costs = costs
+        self._least = least[(at[:, None, None] < at[:, None]) & (at[:, None] < at)] * float(scale)
 
     @property
     def constant(self) -> float:
         return self._constant
+
+    @property
+    def taken_out(self) -> Floats:
+        return self._least
 
     def middle_costs(self, middle: Ints, one: Ints, other: Ints) -> Floats:
         return np.asarray(self.costs[middle, one, other])

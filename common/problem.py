@@ -55,6 +55,11 @@ class Problem(ABC):
     def middle_costs(self, middle: Ints, one: Ints, other: Ints) -> Floats:
         """The coefficients of (2.17)."""
 
+    @property
+    def taken_out(self) -> Floats | float:
+        """For each triple, what has gone from all three of its middles into the constant."""
+        return 0.0
+
     @abstractmethod
     def price(self, layout: Ints) -> float:
         """The cost, without `offset`, of an order numbered from 0."""

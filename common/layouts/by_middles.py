@@ -53,7 +53,7 @@ class MiddlesWalk:
         self._steps += steps
         while self._steps > 0:
             # In the time of other searches' steps. Python's own work dominates on small problems.
-            self._steps -= n**3 + 2e4 * (n if problem.stated_rules else 1)
+            self._steps -= 12 * n**3 + 4e4 * (n if problem.stated_rules else 1)
             start = self.best.copy()
             first, last = sorted(rng.integers(n + 1, size=2))
             if self._cost == math.inf or rng.random() < 0.2:

@@ -101,7 +101,7 @@ class SdpModel:
         np.maximum(cuts, 0, out=cuts)
         slack = self.slack(rows, multipliers)
         # LAPACK's eigenvalues are off by a small multiple of ε‖slack‖; the rest covers the sums.
-        size = self.order * np.linalg.norm(slack) + self.constant / self.scale
+        size = self.order * np.linalg.norm(slack) + abs(self.constant) / self.scale
         size += (abs(rows.matrix).sum(axis=1) + np.abs(rows.rhs)) @ np.abs(multipliers)
         margin = (64 + self.order) * EPSILON * size
         return slack, float(rows.rhs @ multipliers - margin)
@@ -129,11 +129,13 @@ def sdp_model(
     constant, mean, sums = instance.constant, np.zeros((len(costs), 1)), None
     if normalised and not summed:
         mean = costs.mean(axis=1, keepdims=True)
-        costs, constant = costs - mean, constant + float(mean.sum())
+    elif summed:  # Its value depends on what a triple's middles have in common, so put that back.
+        mean[:, 0] -= instance.taken_out
+    costs, constant = costs - mean, constant + float(mean.sum())
     constant += float(costs.sum()) / 2
     cost = np.zeros((order, order))
     cost[p, q] = cost[q, p] = costs * _MIDDLE_SIGNS / 4  # (3.3)
-    scale = float(np.sqrt(np.mean(costs**2)) / 4 or constant) if normalised else 1.0
+    scale = float(np.sqrt(np.mean(costs**2)) / 4 or abs(constant) or 1) if normalised else 1.0
     cost /= scale
 
     diagonal = np.arange(order)

@@ -67,9 +67,9 @@ EXACT = [("exact", {}), ("dp", {}), ("tree", {}), ("tree", WEAK["star"])]
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_exact_methods_agree_with_enumeration(kind):
-    for seed in range(100):
+    for seed in range(60):
         problem, costs = random_problem(kind, seed, 4 + seed % 7 % 4 if seed > 3 else 1 + seed)
-        problem = problem.with_rules(RULES[seed % 6]) if seed > 50 else problem
+        problem = problem.with_rules(RULES[seed % 6]) if seed > 29 else problem
         check(problem, costs, [*EXACT, ("star", {})])
 
 

@@ -82,11 +82,12 @@ def star_model(instance: Problem, *, summed: bool = False, fixed: int = 0) -> St
     summed = summed and n >= 5  # Below, the sums are dependent, and say the same as (3.5).
     index = star_index(n)
     costs, constant = middle_costs(instance), instance.constant
-    if not summed:
-        mean = costs.mean(axis=1, keepdims=True)
-        costs, constant = costs - mean, constant + float(mean.sum())
+    mean = costs.mean(axis=1, keepdims=True)
+    if summed:
+        mean[:, 0] = -instance.taken_out
+    costs, constant = costs - mean, constant + float(mean.sum())
     constant += float(costs.sum()) / 2
-    scale = float(np.sqrt(np.mean(costs**2)) / 4 or constant)
+    scale = float(np.sqrt(np.mean(costs**2)) / 4 or abs(constant) or 1)
     cost = np.zeros(index.triple.shape)
     cost.ravel()[index.entries] = -costs / (2 * scale)  # (3.3)
     signs = np.where(np.arange(n - 1) < np.arange(n)[:, None], -1.0, 1.0)

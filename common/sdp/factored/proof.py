@@ -68,7 +68,7 @@ def proven_bound(model: StarModel, multipliers: Multipliers, threads: int) -> fl
     # (Higham, Accuracy and Stability of Numerical Algorithms, theorem 10.3), and |Y_pq| ≤ 1.
     margin = (model.order + 8) * model.order * trace
     size = np.abs(model.cost).sum() + np.abs(multipliers.diagonal).sum()
-    size += 4 * model.rhs @ np.abs(multipliers.equations) + model.constant / model.scale
+    size += 4 * model.rhs @ np.abs(multipliers.equations) + abs(model.constant) / model.scale
     terms = len(model.rhs) + model.order + 64
     for sizes, held in _sizes(multipliers):
         size, terms = size + sizes @ held, terms + len(held)
