@@ -12,7 +12,9 @@ from ..common.limits import Limits
 from ..common.method import Method
 from ..common.options import with_options
 from ..common.outputs import check_distinct, check_output, make_folder
-from ..common.problem import Problem
+from ..common.problem import Objective, Problem
+from ..common.one_way import OneWay, plant_of
+from ..common.instance import Instance
 from ..common.resources import usable_cores
 from ..common.result import Observer, Result
 from ..exact.certificate import CERTIFICATE, check_certificate
@@ -65,6 +67,8 @@ def solve(
     rules: GivenRules | None = None,
     current: GivenOrder | None = None,
     strict: bool = False,
+    objective: Objective = "distance",
+    backtracking: float | None = None,
     report: str | Path | None = None,
     out: str | Path | None = None,
     force: bool = False,
@@ -77,11 +81,12 @@ def solve(
     `solution` fills `Result.solution`, and may name a file for it.
     `on_result` gets the result before any file is written, which could fail.
     `strict` refuses an instance, rules or today's layout whose reading needed a guess.
+    `objective` and `backtracking` are as in `load`.
     """
     if runner and observer:
         raise InputError("give observer or runner, not both: a runner reports its own progress")
     threads = settings.get("threads")
-    given = instance if isinstance(instance, Problem) else load(instance, strict=strict)
+    given = one_instance(instance, objective, backtracking, strict=strict)
     instance = planned(given, rules, current)
     announced = 0 if strict else len(given.guesses)
     announce(instance.name, instance.guesses[announced:], strict)
@@ -104,7 +109,13 @@ def solve(
         check_output(proof, CERTIFICATE, job.instance.sources, force)
     if picture is not None:
         picture_format(picture, job.instance.sources, force)
+    plant = plant_of(job.instance)
     if report is not None:
+        if plant is None:
+            raise InputError(
+                f"a plan needs lengths and flows, and the objective {job.instance.objective} has "
+                "none; --plot draws the order, and --json gives it"
+            )
         check_plan(Path(report), job.instance.sources, force)
     store = None if out is None else Store(Path(out), _log.warning, threads)
     long_run = LongRun(_log.warning, saved, checkpoint_interval, jobs, scheduler, threads)
@@ -122,8 +133,8 @@ def solve(
         if store is not None:
             store.put(job, result)
     points.write([result])
-    if report is not None:
-        results.write_plan(job.instance, result, Path(report))
+    if report is not None and plant is not None:
+        results.write_plan(plant, result, Path(report))
     if picture is not None:
         results.plot(result, picture, force=True)
     return replace(result, proof=None)
@@ -148,6 +159,8 @@ def compare(
     certificates: str | Path | None = None,
     solution: bool = False,
     heat_map: str | Path | None = None,
+    objective: Objective = "distance",
+    backtracking: float | None = None,
     force: bool = False,
     runner: Runner = run,
     on_result: OnResult = _ignore,
@@ -164,7 +177,8 @@ def compare(
     where = jobs, scheduler, threads, runner
     campaign = Campaign(_log.warning, _path(out), repeat, *where, _path(certificates), force)
     points = Points(bool(solution), _path(heat_map), _log.warning)
-    to_run = points.ask(plan(instances, methods, options or {}, limits), force)
+    problems = gather(instances, objective=objective, backtracking=backtracking)
+    to_run = points.ask(plan(problems, methods, options or {}, limits), force)
     if out is not None:  # First, as the report may be meant to go into it.
         make_folder(Path(out), _FOR_A_TABLE, force)
     if report is not None:
@@ -229,16 +243,16 @@ def check_options_apply(
         raise InputError(f"options were set for {name}, which {fault}")
 
 
-def gather(
-    sources: Source | Iterable[Source] | None, loader: Callable[[str | Path], Problem] = load
-) -> list[Problem]:
+def gather(sources: Source | Iterable[Source] | None, **how: Any) -> list[Problem]:
     """Load files, names, folders and patterns; without any, the default set."""
     instances: list[Problem] = []
+    if sources is None:
+        check_default_fits(how.get("objective", "distance"), how.get("backtracking"))
     sources = DEFAULT_SET if sources is None else sources
     many: Any = [sources] if isinstance(sources, Source) or is_graph(sources) else sources
     for source in many:
         is_path = isinstance(source, str | Path)
-        instances += map(loader, expand(source)) if is_path else [one_instance(source)]
+        instances += (one_instance(own, **how) for own in (expand(source) if is_path else [source]))
     return instances
 
 
@@ -248,8 +262,24 @@ def _show_traceback(result: Result) -> None:
             _log.warning(line)
 
 
-def one_instance(source: Source) -> Problem:
-    return source if isinstance(source, Problem) else load(source)
+def check_default_fits(objective: Objective, backtracking: float | None) -> None:
+    if objective != "distance" or backtracking is not None:
+        flag = "--backtracking" if objective == "distance" else f"--objective {objective}"
+        raise InputError(f"{flag} needs a file: the bundled instances are lengths and symmetric flows")
+
+
+def one_instance(
+    source: Source, objective: Objective = "distance", backtracking: float | None = None, **how: Any
+) -> Problem:
+    if not isinstance(source, Problem):
+        return load(source, objective=objective, backtracking=backtracking, **how)
+    if objective not in ("distance", source.objective):
+        raise InputError(f"{source.name} has the objective {source.objective}, not {objective}")
+    if backtracking is None:
+        return source
+    if not isinstance(source, Instance):
+        raise InputError(f"{source.name}: backtracking needs an Instance, of lengths and flows")
+    return OneWay(source, backtracking)
 
 
 def _path(given: str | Path | None) -> Path | None:

@@ -7,7 +7,7 @@ _DIGITS = 7  # More where the whole part needs them.
 
 
 def number(value: float) -> str:
-    return f"{value:.13g}"
+    return f"{value + 0.0:.13g}"
 
 
 def bound_text(value: float, digits: int = 8) -> str:
@@ -25,16 +25,17 @@ def rounded_cost(value: float) -> float:
 def rounded_bound(value: float, proved: float) -> float:
     """The nearest short figure, but never one past what is `proved`."""
     nearest = rounded_cost(value) if value == proved else _short(value)
-    return nearest if nearest <= proved * (1 + 1e-15) else float(bound_text(value, _DIGITS))
+    return nearest if nearest <= proved + 1e-15 * abs(proved) else float(bound_text(value, _DIGITS))
 
 
-def rounded_value(value: float, proved: float, accuracy: float) -> float:
+def rounded_value(value: float, proved: float, accuracy: float, offset: float = 0.0) -> float:
     """The shortest figure within a relative `accuracy`, but never one past what is `proved`."""
     bound = rounded_bound(proved, proved)
-    if value >= bound * (1 - accuracy):
+    slack = accuracy * (value - offset)  # The solvers measure costs from the offset up.
+    if bound - value <= accuracy * (bound - offset):
         return bound
-    figures = (float(f"{value:.{digits}g}") for digits in range(len(f"{value:.0f}"), 18))
-    return next(f for f in figures if f <= bound and abs(f - value) <= accuracy * abs(value))
+    figures = (float(f"{value:.{digits}g}") for digits in range(len(f"{abs(value):.0f}"), 18))
+    return next(f for f in figures if f <= bound and abs(f - value) <= slack)
 
 
 def percent(gap: float | None) -> str:
@@ -48,5 +49,5 @@ def _short(value: float) -> float:
 
 
 def _enough(value: float, digits: int) -> int:
-    has_size = 0 < value < math.inf
-    return min(max(digits, math.floor(math.log10(value)) + 3), 13) if has_size else digits
+    has_size = 0 < abs(value) < math.inf
+    return min(max(digits, math.floor(math.log10(abs(value))) + 3), 13) if has_size else digits

@@ -76,6 +76,9 @@ class Instance(Problem):
         self.adds_directions = self._adds_directions(matrix, reading)
         self.flows = (decimal_sum if self.adds_directions else np.maximum)(matrix, matrix.T)
         self.given_flows = self.flows if np.array_equal(matrix, self.flows) else matrix
+        # Whether `given_flows` may say which way each flow runs.
+        is_one_way = reading != "pairs" and not ((matrix > 0) & (matrix.T > 0)).any()
+        self.has_directions = self.adds_directions or is_one_way
         self.notes = (_SUMMED,) if self.adds_directions else ()
         # Half a clearance on each side turns the gaps into lengths. Like `flows`, these sums may
         # be rounded: they serve for costs, and never to decide whether two numbers are equal.

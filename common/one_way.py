@@ -21,6 +21,14 @@ from .rules.rule import Row, Rule
 from .rules.ruleset import Rules
 
 _LARGEST_FACTOR = 1e6
+_SYMMETRIC = (
+    "are symmetric; give a from-to chart or routings, or say --reading directed if each runs "
+    "both ways"
+)
+_PER_PAIR = (
+    "are one for each pair; give a from-to chart or routings, or say --reading directed if each "
+    "runs from its first end to its second"
+)
 
 
 class OneWay(MiddleCosts):
@@ -33,10 +41,10 @@ class OneWay(MiddleCosts):
             raise InputError(f"the backtracking factor must be from 0 to 1e6, not {factor}")
         check_objects(instance.n)
         flows = instance.given_flows
-        if not instance.adds_directions and ((flows > 0) & (flows.T > 0)).any():
+        if not instance.has_directions:
             raise InputError(
-                "backtracking needs flows with directions, and these are symmetric; give a "
-                "from-to chart or routings, or say --reading directed if each runs both ways"
+                "backtracking needs flows with directions, and these "
+                + (_SYMMETRIC if np.array_equal(flows, flows.T) else _PER_PAIR)
             )
         Problem.__init__(self, instance.n + 1, instance.names, instance.name)
         self.instance, self.factor, self.clearance = instance, float(factor), instance.clearance
@@ -100,3 +108,10 @@ class OneWay(MiddleCosts):
     def _deciding_bytes(self) -> bytes:
         numbers = np.concatenate([[self.factor], self.widths, self.instance.given_flows.ravel()])
         return b"backtracking" + (numbers + 0.0).astype("<f8").tobytes()
+
+
+def plant_of(problem: Problem) -> Instance | None:
+    """Its lengths and flows, if it has any."""
+    if isinstance(problem, OneWay):
+        return problem.instance
+    return problem if isinstance(problem, Instance) else None

@@ -7,12 +7,12 @@ from html import escape
 from textwrap import shorten
 from typing import Any, Literal, NamedTuple, Protocol
 
-from .arrays import Ints
+from .arrays import Floats, Ints
 from .errors import InputError
 from .figures import number, percent, rounded_bound, rounded_cost
 from .relaxation.solution import Solution
 
-RESULT_FORMAT = 2  # For a result under rules. Any other keeps format 1.
+RESULT_FORMAT = 3  # For another cost than distance. Any other keeps 2 under rules, or else 1.
 
 Status = Literal[
     "optimal",
@@ -79,6 +79,13 @@ class Proof(NamedTuple):
     spare: float = 0.0  # What the evidence could lose, and still round up to the bound.
 
 
+class Unsorted(NamedTuple):
+    """What a seriation's picture needs, and its JSON leaves out."""
+
+    dissimilarities: Floats
+    cost: float  # Of today's order, or else of the order as listed.
+
+
 @dataclass(frozen=True, repr=False)
 class Result:
     """The fields are the JSON keys that docs/commands.md describes."""
@@ -122,6 +129,9 @@ class Result:
     solution: Solution | None = field(default=None, compare=False)
     guesses: tuple[str, ...] = ()
     objective: str = "distance"
+    offset: float = 0.0
+    backtracking: dict[str, Any] | None = None
+    unsorted: Unsorted | None = field(default=None, compare=False)
 
     @property
     def gap(self) -> float | None:
@@ -154,7 +164,9 @@ class Result:
         values = {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.compare}
         thawed = {key: _thawed(value) for key, value in values.items()}
         thawed["upper_bound"] = self.upper_bound if self.order else None
-        return {"format": RESULT_FORMAT if self.rules else 1, **thawed, "gap": self.gap}
+        is_usual = self.objective == "distance" and not self.backtracking
+        format = (2 if self.rules else 1) if is_usual else RESULT_FORMAT
+        return {"format": format, **thawed, "gap": self.gap}
 
     def __repr__(self) -> str:
         """A few lines. `to_dict` has it all."""

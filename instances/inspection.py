@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..common.instance import Instance
+from ..common.one_way import plant_of
+from ..common.problem import Problem
 from ..common.rules.rule import row_text
 from .account import Account, counted
 
@@ -12,7 +13,7 @@ INSPECTION_FORMAT = 1
 
 
 class Inspection(NamedTuple):
-    instance: Instance
+    instance: Problem
     account: Account
 
     @property
@@ -23,35 +24,44 @@ class Inspection(NamedTuple):
     @property
     def summary(self) -> str:
         """Flows are counted by pair, once any two directions have been added."""
-        flows = self.instance.flows
+        plant, rules = plant_of(self.instance), self.instance.stated_rules
+        ruled = f", {counted(len(rules), 'rule')}" if rules else ""
+        if plant is None:
+            what = "costs" if self.instance.objective == "betweenness" else "dissimilarities"
+            objects = counted(self.instance.n, "object")
+            return f"{objects}, {what} from {self.account.flows_from}{ruled}"
+        flows = plant.flows
         count, total = int(np.count_nonzero(flows)) // 2, float(flows.sum()) / 2
-        lengths, rules = self.account.lengths_from, self.instance.rules
+        lengths = self.account.lengths_from
         return (
-            f"{counted(self.instance.n, 'facility', 'facilities')}, {counted(count, 'flow')} "
+            f"{counted(plant.n, 'facility', 'facilities')}, {counted(count, 'flow')} "
             f"totalling {total:.12g} from {self.account.flows_from}, "
             + (f"lengths from {lengths}" if lengths else "each of length 1")
-            + (f", {counted(len(rules), 'rule')}" if rules else "")
+            + ruled
         )
 
     def to_dict(self) -> dict[str, Any]:
         instance, account = self.instance, self.account
+        plant = plant_of(instance)
         return {
             "format": INSPECTION_FORMAT,
             "instance": instance.name,
             "input_format": account.format,
             "read_as": self.summary,
-            "n": instance.n,
+            "n": len(instance.labels),
             "names": list(instance.labels),
-            "lengths": instance.lengths.tolist(),
-            "total_flows": instance.flows.sum(axis=1).tolist(),
+            "lengths": plant and plant.lengths.tolist(),
+            "total_flows": plant and plant.flows.sum(axis=1).tolist(),
             "clearance": instance.clearance,
             "fingerprint": instance.fingerprint,
-            "rules": [list(rule.row(instance.names)) for rule in instance.rules] or None,
+            "rules": [list(rule.row(instance.names)) for rule in instance.stated_rules] or None,
             "used": [{"where": entry.where, "what": entry.what} for entry in account.used],
             "checked": [{"where": entry.where, "what": entry.what} for entry in account.checked],
             "passed_over": [entry._asdict() for entry in account.passed_over],
             "notes": list(instance.notes),
             "guesses": list(self.guesses),
+            "objective": instance.objective,
+            "backtracking": getattr(instance, "factor", None),
         }
 
     def __str__(self) -> str:
@@ -66,7 +76,7 @@ class Inspection(NamedTuple):
                 lines.append(
                     (title, f"{where}: {what}" + f" ({counted(numbers, 'number')})" * bool(numbers))
                 )
-        lines += [("rule", row_text(rule.row(self.instance.names))) for rule in self.instance.rules]
+        lines += [("rule", row_text(rule.row(self.instance.names))) for rule in self.instance.stated_rules]
         lines += [
             ("warning" if note in account.warnings else "note", note)
             for note in self.instance.notes

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from glob import glob
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
 
@@ -13,6 +13,10 @@ from ..common.files import write_atomically
 from ..common.guesses import announce
 from ..common.instance import Instance, Reading
 from ..common.outputs import MODEL_ENDINGS, Kind, check_output
+from ..common.one_way import OneWay
+from ..common.problem import Objective, Problem
+from .directions import doubt_directions
+from .objects.reader import read_objects
 from .account import Account
 from .collection.bundled import bundled_files
 from .collection.catalogue import catalogue
@@ -39,7 +43,13 @@ _PLAIN = Kind(
 )
 
 
+@overload
 def load(
+    source: str | Path | Any, *, objective: Literal["distance"] = ..., backtracking: None = ..., **how: Any
+) -> Instance: ...
+@overload
+def load(source: str | Path | Any, **how: Any) -> Problem: ...
+def load(  # type: ignore[misc]
     source: str | Path | Any,
     *,
     clearance: float | None = None,
@@ -57,12 +67,16 @@ def load(
     rules: GivenRules | None = None,
     current: GivenOrder | None = None,
     strict: bool = False,
-) -> Instance:
+    objective: Objective = "distance",
+    backtracking: float | None = None,
+) -> Problem:
     """Read a file, a bundled or downloaded instance by its name, or a networkx graph.
 
     `lengths` is a second file of names and lengths, a mapping, or one length for every facility.
     `cells` is the flows' range, like "B2:G9". `columns` is like {"flow": "Trips", "length": "D"}.
     `rules` is a file or a list of rows, and `current` a file, an order or "as-listed".
+    Another `objective` reads dissimilarities, or rows of i, k, j and a cost. With `backtracking`,
+    flow that runs leftward costs that many times its distance.
     Whatever had to be guessed is logged as a warning, or with `strict` raised as an InputError.
     """
     return inspect(**locals()).instance
@@ -88,23 +102,23 @@ def inspect(
         has_lengths=lengths is not None,
         **how,
     )
+    request.check_fit(clearance is not None)
     path, account = None if is_graph(source) else _locate(source), Account()
     given = given_lengths(lengths, request)
+    name = str(source.name or "graph") if path is None else _name_of(path)  # type: ignore[union-attr]
+    instance: Problem
     try:
-        if path is None:
-            name, account.format = str(source.name or "graph"), "networkx graph"  # type: ignore[union-attr]
-            parsed = read_graph(source, request, account)
+        if request.objective == "distance":
+            parsed = _parsed(path or source, given.known if given else set(), request, account)
+            stated = parsed.rules
+            if given:
+                parsed = given.apply(parsed, account)
+            instance = _instance(parsed, name, clearance, request, account)
+        elif path is None:
+            raise InputError(f"--objective {request.objective} reads a table, not a graph")
         else:
-            bare = path.with_suffix("") if path.suffix.lower() == ".gz" else path
-            name = bare.stem if bare.suffix[1:].isalpha() else bare.name
-            known = given.known if given else set()
-            parsed = read_file(read_bytes(path), bare.suffix.lower(), known, request, account)
-        stated = parsed.rules
-        if given:
-            parsed = given.apply(parsed, account)
-        if request.scores and not account.scored:
-            account.warn("--scores was not used, as this is no relationship chart")
-        instance = _instance(parsed, name, clearance, request, account)
+            instance, stated = read_objects(read_bytes(path), name, request, account)
+            _warn_of_names(instance, "objects", account)
     except MemoryError:
         raise InputError(f"{source}: there is not enough memory to read it") from None
     except InputError as error:
@@ -122,9 +136,28 @@ def inspect(
     return inspection
 
 
+def _unzipped(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+
+
+def _name_of(path: Path) -> str:
+    bare = _unzipped(path)
+    return bare.stem if bare.suffix[1:].isalpha() else bare.name
+
+
+def _parsed(source: Path | Any, known: set[str], request: Request, account: Account) -> Parsed:
+    if isinstance(source, Path):
+        ending = _unzipped(source).suffix.lower()
+        return read_file(read_bytes(source), ending, known, request, account)
+    account.format = "networkx graph"
+    return read_graph(source, request, account)
+
+
 def _instance(
     parsed: Parsed, name: str, clearance: float | None, request: Request, account: Account
-) -> Instance:
+) -> Problem:
+    if request.scores and not account.scored:
+        account.warn("--scores was not used, as this is no relationship chart")
     reading, flows = parsed.reading if request.reading == "auto" else request.reading, parsed.flows
     if (
         account.format not in _OWN_FORMATS
@@ -141,18 +174,42 @@ def _instance(
         reading=reading,
         current=parsed.current,
     )
+    instance.has_directions &= parsed.directions != "none"
+    _warn_of_names(instance, "facilities", account)
+    if parsed.lengths is None:
+        known_as = ": a minimum linear arrangement" * (request.backtracking is None)
+        instance.notes += (f"no lengths were given, so each is 1{known_as}",)
+    if request.backtracking is None:
+        return instance
+    if parsed.directions == "none":
+        raise InputError(
+            "backtracking needs flows with directions, and an undirected graph or a relationship "
+            "chart has none; give a from-to chart, a list or routings"
+        )
+    doubt_directions(instance, parsed, request, account)
+    return OneWay(instance, request.backtracking)
+
+
+def _warn_of_names(instance: Problem, what: str, account: Account) -> None:
     if any(map(looks_garbled, instance.labels)):
         account.warn("if the names look wrong, state the code page, as in --encoding cp1251")
-    warn_of_alike_names(instance.names or (), account)
+    warn_of_alike_names(instance.names or (), account, what)
     instance.notes += account.notes()
-    if parsed.lengths is None:
-        instance.notes += ("no lengths were given, so each is 1: a minimum linear arrangement",)
-    return instance
 
 
-def save(instance: Instance, path: str | Path, *, force: bool = False) -> None:
+def save(instance: Problem, path: str | Path, *, force: bool = False) -> None:
     """By the name's ending as .xlsx or .json, and otherwise in the plain format, without names."""
     path = Path(path)
+    if isinstance(instance, OneWay):
+        raise InputError(
+            f"{path}: no file holds the backtracking factor; save the instance without it as .xlsx, "
+            "which keeps the directions, and give --backtracking when you read that"
+        )
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"{path}: only lengths and flows can be saved, and the objective {instance.objective} "
+            "has none; keep its table"
+        )
     if path.suffix.lower() == ".xlsx":
         check_output(path, WORKBOOK, instance.sources, force)
         write_atomically(path, workbook_bytes(instance))

@@ -1,9 +1,14 @@
 """What every reader returns."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ..common.instance import Reading
 from ..common.rules.rule import Row
+
+
+# What says which way a flow runs: the format or the headings; a matrix's rows and columns, perhaps
+# against its corner; only the order of two unnamed ends; or nothing, as in an undirected graph.
+Directions = Literal["named", "matrix", "turned", "unnamed", "none"]
 
 
 class Stated(NamedTuple):
@@ -25,6 +30,7 @@ class Parsed(NamedTuple):
     aliases: tuple[list[str], ...] = ()
     rules: tuple[Stated, ...] = ()
     current: tuple[int, ...] | None = None  # Today's order, numbered from 1.
+    directions: Directions = "matrix"
 
     def labels(self) -> list[str]:
         return self.names or [str(number + 1) for number in range(len(self.flows))]

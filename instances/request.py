@@ -10,6 +10,7 @@ from ..common.decimals import parse_number
 from ..common.errors import InputError, unknown
 from ..common.instance import Reading
 from ..common.names import key
+from ..common.problem import Objective
 
 Decimal = Literal["auto", "point", "comma"]
 Dates = Literal["auto", "dmy", "mdy"]
@@ -31,7 +32,8 @@ Columns = str | Sequence[str] | Mapping[str, str | int]
 Scores = str | Mapping[str, float]
 
 SCORES_EXAMPLE = "A=16,E=8,I=4,O=2,U=0"
-ROLES = ("from", "to", "flow", "length", "name", "part", "step", "route", "room")
+ROLES = ("from", "to", "flow", "length", "name", "part", "step", "route", "room", "middle", "cost")
+_OF_TRIPLES = ("from", "middle", "to", "cost")
 NO_COLUMN = "none"  # As the flow's column: each row counts as one.
 
 
@@ -48,6 +50,8 @@ class Request:
     dates: Dates = "auto"
     separator: str | None = None  # Between the steps of a route.
     has_lengths: bool = False  # From elsewhere, so that the file needs none.
+    objective: Objective = "distance"
+    backtracking: float | None = None
 
     def __post_init__(self) -> None:
         for what, value, kind in (
@@ -55,9 +59,34 @@ class Request:
             ("decimal mark", self.decimal, Decimal),
             ("order of dates", self.dates, Dates),
             ("reading", self.reading, Reading),
+            ("objective", self.objective, Objective),
         ):
             if value not in get_args(kind):
                 raise unknown(what, value, get_args(kind))
+
+    def check_fit(self, has_clearance: bool) -> None:
+        """Refuse flags that make no sense together."""
+        if self.objective == "distance":
+            for role in sorted(self.columns.keys() & {"middle", "cost"}):
+                raise InputError(f"--columns {role}=… needs --objective betweenness")
+            if self.backtracking is not None and self.reading in ("pairs", "pattern"):
+                raise InputError(f"--backtracking needs directions, and --reading {self.reading} drops them")
+            return
+        is_list = self.objective == "betweenness"
+        odd = sorted(self.columns.keys() - set(_OF_TRIPLES * is_list))
+        given = {
+            "--backtracking": self.backtracking is not None,
+            "--lengths": self.has_lengths,
+            "--clearance": has_clearance,
+            "--reading": self.reading != "auto",
+            "--scores": self.scores,
+            "--dates": self.dates != "auto",
+            "--separator": self.separator is not None,
+            f"--input-format {self.format}": self.format not in ("auto", "table", *["matrix"] * (not is_list)),
+        } | {f"--columns {role}=…": True for role in odd}
+        for flag in filter(given.get, given):
+            what = "rows of i, k, j and a cost" if is_list else "a table of dissimilarities"
+            raise InputError(f"{flag} does not go with --objective {self.objective}, which reads {what}")
 
     @property
     def takes_any_sign(self) -> bool:

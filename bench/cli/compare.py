@@ -2,14 +2,12 @@
 
 import sys
 import threading
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from ...common.result import Result
-from ...instances.loading import load
 from .. import api
 from ..api import COMPARE_SECONDS, DEFAULT_METHODS
 from ..reports.by_instance import Show
@@ -55,7 +53,7 @@ def compare(
     how: Reading,
 ) -> None:
     """Compare the methods' bounds, on a bundled set unless instances are given."""
-    loaded, results = api.gather(instances or None, partial(load, **how)), Results()
+    loaded, results = api.gather(instances or None, **how), Results()
     names = api.method_names(methods)
     total, rows = len(loaded) * len(names) * repeat, None
     if not (json or out or jobs or scheduler) and repeat == 1:  # Else they come in another order.

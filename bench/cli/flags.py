@@ -10,6 +10,7 @@ from typer import Argument, BadParameter, Exit, Option
 from ...common.decimals import parse_number
 from ...common.errors import InputError
 from ...common.options import split_setting
+from ...common.problem import Objective
 from ...common.result import Result
 from .output import warn
 
@@ -49,6 +50,17 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Your Dask clus
 HeatMap = Annotated[
     Path | None,
     Option(metavar="FILE", help="Draw an LP's or SDP's distances as .svg, .png or .pdf."),
+]
+ObjectiveFlag = Annotated[
+    Objective,
+    Option(
+        "--objective",
+        help="The anti-robinson ones read dissimilarities, and betweenness rows of i, k, j, cost.",
+    ),
+]
+Backtracking = Annotated[
+    float | None,
+    Option(metavar="F", parser=parse_decimal, help="Leftward flow costs F times its distance."),
 ]
 Force = Annotated[
     bool, Option("--force", help="Replace files that are no earlier output; never an input.")

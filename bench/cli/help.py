@@ -6,6 +6,7 @@ from typer.core import TyperCommand
 
 _GROUPS = {
     "Planning": ("rule", "rules", "current", "clearance", "lengths", "report", "plot"),
+    "Other costs": ("backtracking", "objective"),
     "When to stop": ("time_limit", "gap", "converge"),
     "Reading the file": (
         "sheet",

@@ -7,6 +7,8 @@ from typer import Option
 
 from ...common.errors import InputError
 from ...common.figures import number
+from ...common.one_way import OneWay, plant_of
+from ...common.problem import Problem
 from ...instances.loading import inspect as inspect_file
 from ...instances.loading import save as save_instance
 from ..reports.table import Table
@@ -37,17 +39,25 @@ def inspect(
     if json:
         say_json(inspection.to_dict())
         return
-    instance = inspection.instance
-    figures = zip(instance.labels, instance.lengths, instance.flows, strict=True)
-    rows = [
-        [label, number(length), str((flows > 0).sum()), number(flows.sum())]
-        for label, length, flows in list(figures)[:_MOST_ROWS]
-    ]
-    say_table(Table(["facility", "length", "partners", "flow in and out"], rows, (0,)))
-    if instance.n > _MOST_ROWS:
-        say(f"and {instance.n - _MOST_ROWS} more, which --json lists")
+    say_table(_members(inspection.instance))
+    if (more := len(inspection.instance.labels) - _MOST_ROWS) > 0:
+        say(f"and {more} more, which --json lists")
     say()
     for line in str(inspection).splitlines():
         say(line)
     if save:
         say(f"{'saved':<12} {save}")
+
+
+def _members(problem: Problem) -> Table:
+    labels, plant = problem.labels[:_MOST_ROWS], plant_of(problem)
+    if plant is None:
+        rows = [[str(at), label] for at, label in enumerate(labels, 1)]
+        return Table(["number", "object"], rows, (1,))
+    figures = {"length": plant.lengths, "partners": (plant.flows > 0).sum(axis=1)}
+    if isinstance(problem, OneWay):
+        figures |= {"flow in": plant.given_flows.sum(axis=0), "flow out": plant.given_flows.sum(axis=1)}
+    else:
+        figures["flow in and out"] = plant.flows.sum(axis=1)
+    rows = [[label, *(number(own[at]) for own in figures.values())] for at, label in enumerate(labels)]
+    return Table(["facility", *figures], rows, (0,))

@@ -10,13 +10,15 @@ from typer import Option
 
 from ...common import instance
 from ...instances.request import ROLES, SCORES_EXAMPLE, Dates, Decimal, Format
-from .flags import parse_decimal
+from .flags import Backtracking, ObjectiveFlag, parse_decimal
 
 Reading = dict[str, Any]  # The arguments of `load`.
 
 
 def _reading(
     *,
+    objective: ObjectiveFlag = "distance",
+    backtracking: Backtracking = None,
     rule: Annotated[
         list[str] | None,
         Option(

@@ -19,11 +19,12 @@ class RowByRow:
     """The widths are chosen before any figure is known. A wider cell shifts its own row."""
 
     def __init__(self, instances: Sequence[Problem], methods: Sequence[str], values: bool) -> None:
-        costs = [own.cost(range(1, own.n + 1)) for own in instances]
-        figure = max(len(f"{max(costs, default=0):.0f}") + 2, 7)
+        costs = [own.cost(range(1, len(own.labels) + 1)) for own in instances]
+        costs += [own.offset for own in instances]
+        figure = max([7, *(len(f"{cost:.0f}") + 2 for cost in costs)])
         self._widths = {
             "instance": max(8, *(cell_len(printable(own.name)) for own in instances)),
-            "n": max(len(str(own.n)) for own in instances),
+            "n": max(len(str(len(own.labels))) for own in instances),
             "method": max(6, *map(len, methods)),
             "solver": 8,
             "value": figure + 1,

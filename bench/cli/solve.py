@@ -127,8 +127,9 @@ def verify_certificate(
     if verdict.optimal:
         gap, message = 0.0, f"the layout costs {number(cost)} and is optimal"
     else:
-        lower = min(lower, math.nextafter(cost, 0))  # A gap may be too fine for doubles.
-        gap = float(verdict.cost / verdict.lower_bound - 1) if verdict.lower_bound else None
+        lower = min(lower, math.nextafter(cost, -math.inf))  # A gap may be too fine for doubles.
+        size = verdict.lower_bound if lower >= 0 else max(-verdict.lower_bound, verdict.cost)
+        gap = float((verdict.cost - verdict.lower_bound) / size) if size else None
         message = f"the layout costs {number(cost)}, and none costs less than "
         message += f"{bound_text(lower, 12)} (gap {percent(gap)})"
     if json:

@@ -7,6 +7,8 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ...common.outputs import make_folder
+from ...common.problem import Objective, Problem
+from ..api import check_default_fits, gather
 from ..reports.kinds import picture_format
 from ..running.store import Store
 from ..studies import ablation, validation
@@ -14,6 +16,16 @@ from ..studies.variants import STUDIES
 from . import flags
 from .output import say, say_json, say_table, warn
 from .progress import watched
+
+
+def _problems(
+    sources: list[str] | None, objective: Objective, backtracking: float | None
+) -> list[Problem] | None:
+    """None stands for the study's own."""
+    if sources:
+        return gather(sources, objective=objective, backtracking=backtracking)
+    check_default_fits(objective, backtracking)
+    return None
 
 
 def validate(
@@ -25,12 +37,14 @@ def validate(
     out: flags.Out = None,
     force: flags.Force = False,
     json: flags.Json = False,
+    objective: flags.ObjectiveFlag = "distance",
+    backtracking: flags.Backtracking = None,
 ) -> None:
     """Check our solvers against interior-point ones, on small instances."""
     if out is not None:
         make_folder(out, "For a file, redirect --json.", force)
     outcome = validation.validate(
-        instances or None,
+        _problems(instances, objective, backtracking),
         options=flags.parse_settings(settings),
         time_limit=time_limit,
         runner=watched if out is None else Store(out, warn, threads).recording(watched),
@@ -71,12 +85,15 @@ def ablate(
     ] = Path(),
     force: flags.Force = False,
     json: flags.Json = False,
+    objective: flags.ObjectiveFlag = "distance",
+    backtracking: flags.Backtracking = None,
 ) -> None:
     """Show what one ingredient buys, in a table and a plot."""
     words = list(words or ())
     named = bool(words) and (vary is None or words[0] in (*STUDIES, "vary"))
     study = words.pop(0) if named else None
     study = None if study == "vary" else study
+    problems = _problems(words, objective, backtracking)
     make_folder(out, "The plot goes into it, as ablate-STUDY.png.", force)
     stem = f"ablate-{study if study in STUDIES else 'vary'}"
     paths = [out / f"{stem}.{kind}" for kind in ("png", "svg", "pdf")]
@@ -84,7 +101,7 @@ def ablate(
         picture_format(path, words, force)
     outcome = ablation.ablate(
         study,
-        words or None,
+        problems,
         vary=vary,
         options=flags.parse_settings(settings),
         runner=watched,

@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args
 from ...common.errors import InputError, unknown
 from ...common.figures import bound_text
 from ...common.files import write_atomically
+from ...common.instance import NEEDS_FLOWS, Instance
 from ...common.method import Method
 from ...common.outputs import check_output
 from ...common.problem import Problem
@@ -105,6 +106,8 @@ def _model_of(job: Job) -> Model:
             f"{job.name} has no model to export; these have one: love-wong, amaral, distance, "
             "btw, btw6, sdp0 to sdp4, bundle, and penalty with its presets"
         )
+    if job.method.needs_flows and not isinstance(job.instance, Instance):
+        raise InputError(f"{job.name} has no model of this problem: {NEEDS_FLOWS}")
     if job.instance.n < 3:
         raise InputError("a model needs at least 3 facilities")
     if isinstance(job.method, SdpMethod):
@@ -145,7 +148,9 @@ def _built(job: Job, model: Model, result: Result | None) -> Relaxation:
 
 
 def _reservations(instance: Problem, method: Method) -> Iterable[str]:
-    if instance.rules:
+    if instance.marks:
+        yield f"Number {instance.n} is no facility: it marks the end that flow should run towards."
+    if instance.stated_rules:
         yield "It leaves out the instance's rules."
     if own := method.own_families():
         yield f"Its value rests on your rows from {' and '.join(map(repr, own))}."

@@ -47,6 +47,7 @@ class LinearModel(Model):
         for name, own in sets:
             lp = lp.with_rows(own)
             rows += [f"{name}_{number + 1}" for number in range(len(own.rhs))]
+        lp = replace(lp, constant=lp.constant + self._instance.offset)
         self._named = NamedLp(lp, variables, rows, binaries)
 
     def size(self) -> str:

@@ -43,6 +43,7 @@ class SemidefiniteModel(Model):
 
     def build(self, cuts: Cuts | None) -> None:
         self._model = model = self._method.model(self._instance, normalised=False)
+        self._constant = float(model.constant + self._instance.offset)
         self._rows, self._equations = model.equations, len(model.equations.rhs)
         for own in self.cut_sets if cuts is None else ():
             self._rows = self._rows.then(own.rows())
@@ -64,7 +65,7 @@ class SemidefiniteModel(Model):
         entries = cvxpy.vec(y, order="C")
         rows = [matrix[:first] @ entries == rhs[:first]]
         rows += [matrix[first:] @ entries >= rhs[first:]] if len(rhs) > first else []
-        return cvxpy.Problem(cvxpy.Minimize(model.constant + model.cost.ravel() @ entries), rows)
+        return cvxpy.Problem(cvxpy.Minimize(self._constant + model.cost.ravel() @ entries), rows)
 
     def _sdpa(self, comments: Sequence[str]) -> Iterator[str]:
         """It maximises and has no constant. The trace is fixed, so the diagonal can carry that."""
@@ -75,7 +76,7 @@ class SemidefiniteModel(Model):
         yield "* The optimal value of this file is the negative of the relaxation's.\n"
         yield f"{len(rhs)}\n{len(blocks)}\n{' '.join(map(str, blocks))}\n"
         yield " ".join(map(repr, rhs.tolist())) + "\n"
-        constant = model.constant / model.order * sparse.eye_array(model.order)
+        constant = self._constant / model.order * sparse.eye_array(model.order)
         cost = sparse.triu(sparse.coo_array(model.cost) + constant, format="coo")
         yield _lines("0 1 {} {} {}", cost.row + 1, cost.col + 1, -cost.data)
         row, p, q, value = self._entries()
@@ -91,7 +92,7 @@ class SemidefiniteModel(Model):
         yield f"CON\n{len(rhs)} {len(used)}\n{''.join(used)}"
         cost, (row, p, q, value) = sparse.tril(model.cost, format="coo"), self._entries()
         yield f"\nOBJFCOORD\n{cost.nnz}\n" + _lines("0 {} {} {}", cost.row, cost.col, cost.data)
-        yield f"\nOBJBCOORD\n{model.constant!r}\n"
+        yield f"\nOBJBCOORD\n{self._constant!r}\n"
         yield f"\nFCOORD\n{len(row)}\n" + _lines("{} 0 {} {} {}", row, q, p, value)
         sides = np.flatnonzero(rhs)
         yield f"\nBCOORD\n{len(sides)}\n" + _lines("{} {}", sides, -rhs[sides])

@@ -23,6 +23,7 @@ from .tables import (
     credited_cost,
     guess_notes,
     lower_text,
+    objective_notes,
     own_cuts_notes,
     published_text,
 )
@@ -39,6 +40,7 @@ from .values import (
     mark_notes,
     shortfall,
     shown_gap_text,
+    sign_notes,
     value,
     value_gap,
     value_text,
@@ -84,13 +86,14 @@ class Row(NamedTuple):
         proofs = {
             m for m, run in runs.items() if run.status == "optimal" and not goes_by_value(run)
         }
-        best = _highest({m: r.lower_bound if m in proofs else r.raw_bound for m, r in runs.items()})
+        bounds = {m: r.lower_bound if m in proofs else r.raw_bound for m, r in runs.items()}
+        best = _highest(bounds, self.best.offset)
         if proofs:
             best = [m for m in best if runs[m].status == "optimal" or goes_by_value(runs[m])]
         times = {method: round(runs[method].seconds, 2) for method in best}
         values = {m: own for m, run in runs.items() if (own := value(run)) is not None}
         return {
-            "value": _highest(values),
+            "value": _highest(values, self.best.offset),
             "bound": best,
             "gap": best,
             "seconds": [method for method, time in times.items() if time == min(times.values())],
@@ -252,7 +255,7 @@ class ByInstance:
         return [run for row in self.rows for run in row.runs.values()]
 
     def _method_notes(self) -> list[str]:
-        notes = own_cuts_notes(self._runs())
+        notes = sign_notes(self._runs()) + objective_notes(self._runs()) + own_cuts_notes(self._runs())
         for method in self.methods:
             solvers: dict[str, list[Row]] = {}
             for row in (row for row in self.rows if method in row.bounded):
@@ -268,8 +271,8 @@ class ByInstance:
         return notes + [f"{line}." for line in self._mixed] + guess_notes(self._runs())
 
 
-def _highest(figures: dict[str, float]) -> list[str]:
-    return [method for method, own in figures.items() if agree(own, max(figures.values()))]
+def _highest(figures: dict[str, float], offset: float) -> list[str]:
+    return [m for m, own in figures.items() if agree(own, max(figures.values()), offset)]
 
 
 def _cell(row: Row, method: str, measure: str) -> str:

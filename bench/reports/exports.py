@@ -37,6 +37,9 @@ def records(results: Sequence[Result]) -> list[dict[str, Any]]:
             "short_of_value": shortfall(result),
             "own_cuts": "; ".join(result.own_cuts),
             "guesses": " | ".join(result.guesses),
+            "objective": result.objective,
+            "backtracking": (result.backtracking or {}).get("factor"),
+            "backward_share": (result.backtracking or {}).get("backward_share"),
         }
         for result in results
     ]

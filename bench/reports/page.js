@@ -107,25 +107,26 @@ const charts = {
       line: {color: "#566573", dash: "dash", width: 1}};
     // Values that tie must not be spread over the whole axis.
     const all = [...traces, cost].flatMap(trace => trace.x).filter(x => x != null), low = Math.min(...all), high = Math.max(...all);
-    const margin = Math.max(.05 * (high - low), 1e-3 * high);
+    const margin = Math.max(.05 * (high - low), 1e-3 * Math.abs(high)) || 1;
     return [[cost, ...traces], {title: {text: "cost"}, range: [low - margin, high + margin]},
       {tickvals: [...shown.keys()], ticktext: shown.map(m => plain(methods[m])), range: [shown.length - .5, -.5]}];
   },
 
   layout() {
-    const {labels = [], centres = [], lengths = [], flows = []} = oneInstance() ?? {};
+    const {labels = [], centres = [], lengths = [], flows = [], hasLengths, isOneWay} = oneInstance() ?? {};
     const span = ([a, b]) => centres[b] - centres[a], widest = Math.max(...flows.map(flow => Math.abs(span(flow))));
+    const isBackward = flow => isOneWay && span(flow) < 0;
     const angles = Array.from({length: 25}, (_, k) => Math.PI * k / 24);
     const arcs = flows.map(flow => ({mode: "lines", hoverinfo: "text", opacity: .55, showlegend: false,
       x: angles.map(t => centres[flow[0]] + span(flow) * (1 - Math.cos(t)) / 2),
-      y: angles.map(t => Math.sqrt(Math.abs(span(flow)) / widest) * Math.sin(t)),
-      line: {color: COLOURS[0], width: .5 + 2.5 * flow[2] / flows[0][2]},
-      hovertext: plain(`${labels[flow[0]]} and ${labels[flow[1]]}: flow ${flow[2]}`)}));
+      y: angles.map(t => Math.sqrt(Math.abs(span(flow)) / widest) * Math.sin(t) * (isBackward(flow) ? .82 : 1)),
+      line: {color: COLOURS[isBackward(flow) ? 1 : 0], dash: isBackward(flow) ? "dash" : "solid", width: .5 + 2.5 * flow[2] / flows[0][2]},
+      hovertext: plain(`${labels[flow[0]]} ${isOneWay ? "to" : "and"} ${labels[flow[1]]}: flow ${flow[2]}`)}));
     const boxes = {type: "bar", x: centres, y: centres.map(() => .45), base: -.45, width: lengths, showlegend: false,
       marker: {color: "#dfe7ef", line: {color: "#33475b", width: labels.length > 300 ? 0 : .7}}, hoverinfo: "text",
       text: labels.length > 300 ? "" : labels.map(plain), textposition: "inside", insidetextanchor: "middle",
-      hovertext: labels.map((label, at) => plain(`place ${at + 1}: ${label}, length ${lengths[at]}`))};
-    return [[boxes, ...arcs], {title: {text: "position"}, showgrid: false}, {visible: false, range: [-.47, 1.03]}];
+      hovertext: labels.map((label, at) => plain(`place ${at + 1}: ${label}${hasLengths ? `, length ${lengths[at]}` : ""}`))};
+    return [[boxes, ...arcs], {title: {text: "position"}, showgrid: false, visible: hasLengths}, {visible: false, range: [-.47, 1.03]}];
   },
 };
 

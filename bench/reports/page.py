@@ -20,6 +20,7 @@ from .values import (
     value,
     value_text,
 )
+from .wording import has_lengths
 
 _LEAST_GAP = 1e-7  # Below it a curve would show only rounding.
 _MOST_POINTS = 60  # Of a run's curve.
@@ -80,6 +81,8 @@ def _instance(row: Row, methods: list[str]) -> dict[str, Any]:
         "centres": best.positions,
         "lengths": best.lengths,
         "flows": [(place[i], place[j], flow) for i, j, flow in best.heaviest_flows],
+        "hasLengths": has_lengths(best),
+        "isOneWay": bool(best.backtracking),
         "runs": [_run(row, method) if method in row.bounded else None for method in methods],
     }
 

@@ -7,7 +7,7 @@ from typing import Any, Self, SupportsIndex, get_args, overload
 
 from ...common.errors import InputError, unknown
 from ...common.files import write_atomically
-from ...common.problem import Problem
+from ...common.instance import Instance
 from ...common.result import Result
 from ..running.store import read_results
 from . import exports
@@ -135,7 +135,7 @@ def load_results(path: str | Path) -> Results:
     return Results(read_results(Path(path), warnings.warn))
 
 
-def write_plan(instance: Problem, result: Result, path: Path) -> None:
+def write_plan(instance: Instance, result: Result, path: Path) -> None:
     from .plan import page, sheets
 
     match path.suffix.lower():
@@ -148,10 +148,19 @@ def write_plan(instance: Problem, result: Result, path: Path) -> None:
 
 
 def plot(result: Result, path: str | Path, *, force: bool = False) -> None:
-    """Draw the layout to scale, with its heaviest flows, as SVG, PNG or PDF."""
+    """Draw the layout to scale, with its heaviest flows, as SVG, PNG or PDF.
+
+    A seriation is drawn as its matrix, before and after.
+    """
     format = picture_format(Path(path), force=force)
     if not result.order:
         raise InputError("this result has no layout to draw")
     from .plots.layout import draw_layout
+    from .plots.seriation import draw_seriation
 
-    write_atomically(Path(path), draw_layout(result, format))
+    if not result.objective.startswith("anti-robinson"):
+        write_atomically(Path(path), draw_layout(result, format))
+    elif result.unsorted is None:
+        raise InputError("a stored result holds no dissimilarities to draw; solve with --plot")
+    else:
+        write_atomically(Path(path), draw_seriation(result, *result.unsorted, format))

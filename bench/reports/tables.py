@@ -7,6 +7,7 @@ from typing import Any
 from ...common.figures import bound_text, number, percent, rounded_bound, rounded_cost
 from ...common.result import Result
 from ...common.rules.rule import row_text
+from ...instances.account import some
 from .statistics import (
     Runs,
     by_series,
@@ -19,7 +20,8 @@ from .statistics import (
     typical,
 )
 from .table import Table
-from .values import gap_notes, goes_by_value, mark_notes, shown_gap, shown_gap_text, value_text
+from .values import gap_notes, goes_by_value, mark_notes, shown_gap, shown_gap_text, sign_notes, value_text
+from .wording import cost_title, has_lengths, objective_text
 
 _WORDS = ("instance", "method", "solver", "stop", "layout")
 STARTING_LAYOUT_NOTE = (
@@ -73,6 +75,13 @@ def own_cuts_notes(results: Iterable[Result]) -> list[str]:
     ]
 
 
+def objective_notes(results: Iterable[Result]) -> list[str]:
+    names: dict[str, dict[str, None]] = {}
+    for result in results:
+        names.setdefault(objective_text(result), {})[result.instance] = None
+    return [f"The objective of {some(own)}: {text}." for text, own in names.items() if text]
+
+
 def guess_notes(results: Iterable[Result]) -> list[str]:
     guesses = dict.fromkeys((r.instance, guess) for r in results for guess in r.guesses)
     return [f"The figures of {name} rest on a guess: {guess}." for name, guess in guesses]
@@ -97,7 +106,7 @@ def results_table(results: Sequence[Result], *, thesis: bool = False, names: boo
     words = [at for at, title in enumerate(header) if title in _WORDS]
     notes = [STARTING_LAYOUT_NOTE] * any(row["cost"].startswith("(") for row in rows)
     notes += gap_notes(results) + mark_notes(row["value"] for row in rows) + own_cuts_notes(results)
-    notes += guess_notes(results)
+    notes += sign_notes(results) + objective_notes(results) + guess_notes(results)
     return Table(header, [[row[title] for title in header] for row in rows], words, notes=notes)
 
 
@@ -187,11 +196,14 @@ def layout_table(result: Result) -> Table:
         [str(place), label, number(length), number(centre)]
         for place, (label, length, centre) in enumerate(facilities, 1)
     ]
+    header = ["place", "facility", "length", "centre"]
+    if not has_lengths(result):
+        header, rows = ["place", "object"], [row[:2] for row in rows]
     if not result.current:
-        return Table(["place", "facility", "length", "centre"], rows, (1,))
+        return Table(header, rows, (1,))
     today = {f: str(place) for place, f in enumerate(result.current["order"], 1)}
     rows = [[*row, today[f]] for row, f in zip(rows, result.order, strict=True)]
-    return Table(["place", "facility", "length", "centre", "today's place"], rows, (1,))
+    return Table([*header, "today's place"], rows, (1,))
 
 
 def _against_today(today: dict[str, Any], result: Result) -> list[tuple[str, str]]:
@@ -199,7 +211,8 @@ def _against_today(today: dict[str, Any], result: Result) -> list[tuple[str, str
     lines += [("today", f"breaks the rule {row_text(rule)}") for rule in today["broken_rules"]]
     if (saving := today["saving"]) is None:
         return lines
-    amount = f"{number(abs(saving))} ({100 * abs(today['saving_share']):.3g}%)"
+    share = f" ({100 * abs(today['saving_share']):.3g}%)" if today["cost"] or not saving else ""
+    amount = number(abs(saving)) + share
     moved = ", ".join(map(str, today["moved"]))
     return [
         *lines,
@@ -208,11 +221,22 @@ def _against_today(today: dict[str, Any], result: Result) -> list[tuple[str, str
     ]
 
 
+def _by_direction(result: Result) -> list[tuple[str, str]]:
+    if not (result.order and (own := result.backtracking)):
+        return []
+    lines = []
+    for way, factor in (("forward", 1), ("backward", own["factor"])):
+        cost = short_cost(factor * own[f"{way}_travel"])
+        lines.append((way, f"{100 * own[f'{way}_share']:.4g}% of the flow, costing {cost}"))
+    return lines
+
+
 def summary(result: Result) -> list[tuple[str, str]]:
     nodes = result.counters.get("nodes", 0)
     lines = [
         ("order", (", " if result.names else " ").join(result.labels)),
-        ("cost", cost_text(result.upper_bound)),
+        (cost_title(result), cost_text(result.upper_bound)),
+        *_by_direction(result),
         *(_against_today(result.current, result) if result.current else ()),
         ("bound", lower_text(result)),
         ("gap", gap_text(result)),
@@ -220,6 +244,7 @@ def summary(result: Result) -> list[tuple[str, str]]:
         ("nodes", f"{nodes:.0f}" if nodes > 1 else ""),
         ("published", published_text(result)),
         ("stop", f"{result.status} after {result.seconds:.2f} s: {result.message}"),
+        ("objective", objective_text(result)),
         *(("rule", row_text(rule)) for rule in result.rules or ()),
         ("note", f"{result.method} ignored the rules in its bound" * result.ignored_rules),
         ("note", _NOT_ITS_LAYOUT.format(result.method) * has_starting_layout(result)),

@@ -46,8 +46,9 @@ def goes_by_value(run: Result) -> bool:
     return bool(run.limits.get("converge")) and value(run) is not None
 
 
-def agree(one: float, other: float) -> bool:
-    return math.isclose(one, other, rel_tol=ACCURACY)
+def agree(one: float, other: float, offset: float) -> bool:
+    """The solvers measure costs from the offset up, and are accurate relative to that."""
+    return math.isclose(one - offset, other - offset, rel_tol=ACCURACY)
 
 
 def cut_short(run: Result) -> Shortfall | None:
@@ -58,7 +59,7 @@ def shortfall(run: Result) -> Shortfall | None:
     """Why the run's value is not shown to be its relaxation's, if it is not."""
     # A layout is a point of every relaxation, so its cost is an estimate too.
     from_above = (run.upper_bound, math.inf if run.estimate is None else run.estimate)
-    if value(run) is None or any(agree(run.raw_bound, above) for above in from_above):
+    if value(run) is None or any(agree(run.raw_bound, above, run.offset) for above in from_above):
         return None
     if run.status == "converged":
         return "proof" if "target gap" in run.message else None
@@ -77,7 +78,7 @@ def value_gap(run: Result, cost: float) -> float | None:
     """Closed only with a proof, and then what is left within the accuracy is noise."""
     if (own := value(run)) is None:
         return None
-    return 0.0 if agree(own, cost) and bound_gap(run, cost) == 0 else relative_gap(own, cost)
+    return 0.0 if agree(own, cost, run.offset) and bound_gap(run, cost) == 0 else relative_gap(own, cost)
 
 
 def shown_gap(run: Result, cost: float) -> float | None:
@@ -87,7 +88,7 @@ def shown_gap(run: Result, cost: float) -> float | None:
 def value_text(run: Result) -> str:
     if (own := value(run)) is None:
         return "-"
-    return MARKS[shortfall(run)] + number(rounded_value(own, run.lower_bound, ACCURACY))
+    return MARKS[shortfall(run)] + number(rounded_value(own, run.lower_bound, ACCURACY, run.offset))
 
 
 def shown_gap_text(run: Result, cost: float) -> str:
@@ -99,6 +100,11 @@ def mark_notes(figures: Iterable[str]) -> list[str]:
     """A note for each mark that one of these cells begins with."""
     used = {cell[:1] for cell in figures}
     return [f"{MARKS[why]} {note}" for why, note in NOTES.items() if MARKS[why] in used]
+
+
+def sign_notes(runs: Iterable[Result]) -> list[str]:
+    note = "Where a bound or a value is negative, a gap's divisor is the larger of its size and the cost."
+    return [note] * any(has_bound(run) and run.raw_bound < 0 for run in runs)
 
 
 def gap_notes(runs: Iterable[Result]) -> list[str]:

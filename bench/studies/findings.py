@@ -105,7 +105,7 @@ def _about_bounds(group: Group) -> str:
     if not finished:
         return "no variant finished."
     top = max(result.lower_bound for result in finished.values())
-    tied = {k: r for k, r in finished.items() if r.lower_bound >= top * (1 - 1e-6)}
+    tied = {k: r for k, r in finished.items() if top - r.lower_bound <= 1e-6 * (top - r.offset)}
     if proved := {label: result for label, result in tied.items() if result.status == "optimal"}:
         tied, what = proved, f"prove the optimum, {number(best_cost(proved.values()))}"
     else:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-from ...common.accuracy import ACCURACY
 from ...common.figures import percent, rounded_bound
 from ...common.result import Result, relative_gap
+from ..reports.values import agree
 
 Measure = Literal["gap", "cost", "seconds", "evaluations", "nodes"]
 Group = dict[str, Result]  # One instance's results, by their variant's label.
@@ -51,14 +51,16 @@ def score(measure: Measure, result: Result, best: float) -> Score:
         return Score(count, "-" if count is None else f"{count:.0f}", is_finished(result))
     if measure == "cost":  # Such a study stops its runs on purpose.
         share = relative_gap(best, result.upper_bound)
-        return _as_share(share, result.status not in ("time_limit", "interrupted"))
+        is_whole = result.status not in ("time_limit", "interrupted")
+        return Score(math.inf, "above 0", is_whole) if share is None else _as_share(share, is_whole)
     # Against the best layout of all variants, so that it measures the bound alone.
     gap = relative_gap(shown_bound(result), best) if result.own_bound else None
+    # What is left within the solvers' accuracy says nothing about a relaxation.
+    if result.status == "optimal" and agree(shown_bound(result), best, result.offset):
+        gap = 0.0
     if gap is None:
         return Score(math.inf, "bound 0" if result.own_bound else "no bound", is_finished(result))
-    # What is left within the solvers' accuracy says nothing about a relaxation.
-    is_closed = result.status == "optimal" and gap < ACCURACY
-    return _as_share(0.0 if is_closed else gap, is_finished(result))
+    return _as_share(gap, is_finished(result))
 
 
 def _as_share(share: float | None, finished: bool) -> Score:

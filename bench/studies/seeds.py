@@ -4,6 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...common.arrays import Ints
+from ...common.middles import MiddleCosts
+from ...common.one_way import OneWay
 from ...common.instance import Instance
 from ...common.problem import Problem
 from ..running.runner import Job
@@ -27,11 +30,28 @@ def repeated(jobs: dict[str, Job], offset: int) -> dict[str, Job]:
 
 def renumbered(instance: Problem, seed: int, kept: set[int]) -> Problem:
     """The same problem, with the old labels as names. Rules keep it as it is."""
-    if instance.rules or not isinstance(instance, Instance):
+    if instance.stated_rules:
         return instance
-    order = np.arange(instance.n)
+    if isinstance(instance, OneWay):
+        return OneWay(_shuffled(instance.instance, _order(instance, seed, kept)), instance.factor)
+    order = _order(instance, seed, kept)
+    if isinstance(instance, Instance):
+        return _shuffled(instance, order)
+    if not isinstance(instance, MiddleCosts):
+        return instance
+    given, names = instance.given, [instance.labels[i] for i in order]
+    other = MiddleCosts(instance.objective, given[np.ix_(*[order] * given.ndim)], names, instance.name)
+    return other.with_current(instance.current and [instance.labels[i - 1] for i in instance.current])
+
+
+def _order(instance: Problem, seed: int, kept: set[int]) -> Ints:
+    order = np.arange(len(instance.labels))
     moved = [i for i in order if i not in kept]
     order[moved] = np.random.default_rng(seed).permutation(moved)
+    return order
+
+
+def _shuffled(instance: Instance, order: Ints) -> Instance:
     return Instance(
         instance.lengths[order],
         instance.given_flows[np.ix_(order, order)],

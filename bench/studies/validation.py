@@ -106,8 +106,8 @@ def validate(
 def _plan(
     instance: Problem, method: str | Method, options: Options, limits: Limits
 ) -> dict[str, Job]:
-    if instance.n > LARGEST:
-        raise InputError(f"{instance.name}: validation takes up to n = {LARGEST}, not {instance.n}")
+    if (n := len(instance.labels)) > LARGEST:
+        raise InputError(f"{instance.name}: validation takes up to n = {LARGEST}, not {n}")
     name = plan([instance], [method], {}, limits)[0].name
     others = {key: value for key, value in options.items() if key != name}
     # Left to `auto`, a short limit would have a solver checked against itself.
@@ -131,9 +131,14 @@ def _plan(
     return jobs
 
 
+def _scale(best: Result) -> float:
+    """What differences are relative to: the optimum as the solvers see it, from 0 up."""
+    return best.upper_bound - best.offset or 1.0
+
+
 def _csdp_checks(jobs: dict[str, Job], results: dict[str, Result]) -> Iterator[Check]:
     """On the exported file, with the cuts that the interior-point run ended with."""
-    optimum = results["dp"].upper_bound
+    scale = _scale(results["dp"])
     for name in RELAXATIONS if results["dp"].n >= 3 else ():
         job, own, value, message = jobs[name], results[f"own {name}"], 0.0, ""
         try:
@@ -141,17 +146,17 @@ def _csdp_checks(jobs: dict[str, Job], results: dict[str, Result]) -> Iterator[C
             value = csdp_value(model, job.limits.time_limit)
         except (InputError, SolverError) as error:
             message = str(error)
-        difference = (own.raw_bound - value) / (optimum or 1)
+        difference = (own.raw_bound - value) / scale
         title, passed = f"{name}: {own.method} = CSDP", abs(difference) <= AGREEMENT and not message
         yield Check(own.instance, title, own.raw_bound, value, difference, passed, message)
 
 
 def _checks(results: dict[str, Result]) -> Iterator[Check]:
-    optimum = results["dp"].upper_bound
+    optimum, scale = results["dp"].upper_bound, _scale(results["dp"])
 
     def check(title: str, left: Result, right: Result, low: float, high: float) -> Check:
         value = optimum if right is results["dp"] else right.raw_bound
-        difference = (left.raw_bound - value) / (optimum or 1)
+        difference = (left.raw_bound - value) / scale
         stopped = [r for r in (left, right) if r.status in ("failed", "skipped", "time_limit")]
         passed = low <= difference <= high and all(r.status == "time_limit" for r in stopped)
         message = "; ".join(f"{result.method}: {result.message}" for result in stopped)
@@ -172,4 +177,4 @@ def _checks(results: dict[str, Result]) -> Iterator[Check]:
         yield check(f"{weaker} ≤ {stronger}", results[weaker], results[stronger], -1, AGREEMENT)
     highest = max(results.values(), key=lambda r: (r.method != "dp", r.lower_bound, r.raw_bound))
     verdict = check("every bound ≤ optimum", highest, results["dp"], -1, 1e-13)
-    yield verdict._replace(passed=verdict.passed and highest.lower_bound <= optimum * (1 + 1e-13))
+    yield verdict._replace(passed=verdict.passed and highest.lower_bound <= optimum + 1e-13 * scale)

@@ -65,4 +65,5 @@ def read_dimacs(text: str, request: Request, account: Account) -> Parsed:
     account.check(f"line {start}", "the counts of vertices and edges, which fit")
     account.use(f"the lines after {start}", "the edges")
     account.flows_from = "the edges' weights" if weights else "edges without weights"
-    return edges.as_flows(np.array(weights) if weights else None, request, account)
+    parsed = edges.as_flows(np.array(weights) if weights else None, request, account)
+    return parsed._replace(directions="named" if re.search(r"(?m)^\s*a\s", text) else "none")

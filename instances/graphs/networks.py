@@ -7,6 +7,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 from xml.etree import ElementTree
@@ -112,7 +113,8 @@ def read_edge_attributes(text: str, request: Request, account: Account) -> Parse
         edges.append((match[1], match[2], known[match[3]]))
         nodes |= {match[1]: {}, match[2]: {}}
         check_size(len(nodes))
-    return _read(nodes, edges, True, request, account)
+    # The file does not say whether its graph was directed.
+    return _read(nodes, edges, True, request, account)._replace(directions="unnamed")
 
 
 def read_graph(graph: Any, request: Request, account: Account) -> Parsed:
@@ -146,7 +148,12 @@ def _read(
         account.warn(f"edges of one pair add up, and {counted(again, 'is', 'are')} listed again")
     account.flows_from = f"the edges' {quoted(flow)}" if flow else "edges without weights"
     account.lengths_from = f"the vertices' {quoted(length)}" if length else ""
-    parsed = listed.as_flows(weights, request, account)
+    if is_directed and request.backtracking is not None and request.reading == "auto":
+        parsed = listed.as_flows(weights, replace(request, reading="directed"), account)
+        parsed = parsed._replace(reading="directed")
+    else:
+        parsed = listed.as_flows(weights, request, account)
+    parsed = parsed._replace(directions="named" if is_directed else "none")
     return parsed._replace(lengths=lengths, names=[names[node] for node in order])
 
 

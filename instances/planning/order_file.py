@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...common.decimals import parse_number
 from ...common.errors import InputError
-from ...common.instance import Instance
+from ...common.problem import Problem
 from ...common.names import Directory, key
 from ...common.rules.rule import split_row
 from ..account import Account, quoted, some
@@ -22,9 +22,9 @@ _NAMES = re.compile(r"(facility|machine|department|station)( name)?|names?|facil
 _HEADINGS = re.compile(r".*(order|layout|today|current|left to right|sequence).*")
 
 
-def read_order(path: Path, instance: Instance, encoding: str | None, account: Account) -> list[str]:
+def read_order(path: Path, instance: Problem, encoding: str | None, account: Account) -> list[str]:
     refuse_foreign_bytes(data := read_bytes(path))
-    directory = Directory(instance.names, instance.n)
+    directory = Directory(instance.names, n := len(instance.labels))
     if is_workbook(data):
         sheet = read_workbook(data)[1][0]
         rows = [sheet.texts(row) for row in range(sheet.height)]
@@ -45,7 +45,7 @@ def read_order(path: Path, instance: Instance, encoding: str | None, account: Ac
     if len(rows) == 1 or all(len(row) == 1 for row in cells):
         names = [cell for row in cells for cell in row]
         is_heading = names and (
-            len(names) > instance.n
+            len(names) > n
             or _NAMES.fullmatch(key(names[0]))
             or _HEADINGS.fullmatch(key(names[0]))
         )

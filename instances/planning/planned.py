@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from os.path import isfile
 from pathlib import Path
+from typing import TypeVar
 
 from ...common.errors import InputError
-from ...common.instance import Instance
+from ...common.problem import Problem
 from ...common.names import Directory
 from ...common.problem import AS_LISTED, Order
 from ...common.rules.rule import EXAMPLES, Row, Rule, kind_of, parse_rule, split_row
@@ -16,18 +17,19 @@ from ..text import no_such_file
 from .order_file import read_order
 from .rule_file import read_rule_file
 
+P = TypeVar("P", bound=Problem)
 GivenRules = str | Path | Iterable[Row | Path]
 GivenOrder = str | Path | Order
 
 
 def planned(
-    instance: Instance,
+    instance: P,
     rules: GivenRules | None,
     current: GivenOrder | None,
     stated: Iterable[Stated] = (),
     request: Request | None = None,
     account: Account | None = None,
-) -> Instance:
+) -> P:
     """`stated` are the rules that the instance's own file holds."""
     account, stated, files = account or Account(), list(stated), []
     request, earlier = request or Request(), len(account.warnings)
@@ -37,13 +39,14 @@ def planned(
             stated += read_rule_file(files[-1], request, account)
         else:
             stated.append(Stated("", entry))
-    names, numbers = Directory(instance.names, instance.n), Directory(None, instance.n)
+    n = len(instance.labels)
+    names, numbers = Directory(instance.names, n), Directory(None, n)
     instance = instance.with_rules(
         [_rule(own, numbers if own.is_by_number else names) for own in stated]
     )
     if isinstance(current, str) and current != AS_LISTED and not isfile(current):
         listed = split_row(current)
-        current = listed if "," in current or len(listed) == instance.n else Path(current)
+        current = listed if "," in current or len(listed) == n else Path(current)
     if isinstance(current, Path) or (isinstance(current, str) and current != AS_LISTED):
         files.append(path := _existing(Path(current)))
         try:

@@ -35,7 +35,7 @@ def read_sheets(sheets: list[Grid], known: set[str], request: Request, account: 
     of_lengths = [] if request.has_lengths else sheets
     lengths = [table for own in of_lengths for table in length_tables(own, request)]
     context = Context(request, account, sheets, known.union(*(own.known() for own in lengths)))
-    searched = _searched(sheets, request)
+    searched = searched_sheets(sheets, request)
     is_stated = request.format == "matrix" or "from" in request.columns
     faults = [None if is_stated else incidence_fault(grid) for grid in searched]
     found = [
@@ -90,7 +90,7 @@ def _warn_of_hidden(sheet: Grid, account: Account) -> None:
             )
 
 
-def _searched(sheets: list[Grid], request: Request) -> list[Grid]:
+def searched_sheets(sheets: list[Grid], request: Request) -> list[Grid]:
     """Where the flows may be."""
     title, _, cells = (request.cells or "").rpartition("!")
     title = title.strip("'") or request.sheet or ""

@@ -12,14 +12,16 @@ from ..templates import asset, template
 
 
 def as_page(instance: Instance, result: Result) -> bytes:
-    i, j = np.nonzero(np.triu(instance.flows))
-    turn = np.argsort(-instance.flows[i, j], kind="stable")
+    flows = instance.given_flows if result.backtracking else np.triu(instance.flows)
+    i, j = np.nonzero(flows)
+    turn = np.argsort(-flows[i, j], kind="stable")
     labels, rules = list(map(printable, instance.labels)), instance.rules
     data = {
         "names": labels,
         "lengths": instance.lengths.tolist(),
         "clearance": instance.clearance,
-        "flows": [i[turn].tolist(), j[turn].tolist(), instance.flows[i, j][turn].tolist()],
+        "flows": [i[turn].tolist(), j[turn].tolist(), flows[i, j][turn].tolist()],
+        "backtracking": result.backtracking and result.backtracking["factor"],
         "order": [f - 1 for f in result.order],
         "today": result.current and [f - 1 for f in result.current["order"]],
         "isOptimal": result.status == "optimal",

@@ -1,7 +1,8 @@
 "use strict";
 const byId = id => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
-const {names, lengths, clearance, rules, today} = data;
+const {names, lengths, clearance, rules, today, backtracking} = data;
+const isOneWay = backtracking !== null;
 const [sources, targets, flows] = data.flows; // The heaviest first.
 const n = names.length;
 const sizes = data.sizes.map(BigInt); // The exact widths, in the unit of the rules' needs.
@@ -20,8 +21,10 @@ function measure(layout) {
     edge += lengths[f] + clearance;
   });
   const distance = k => Math.abs(centre[sources[k]] - centre[targets[k]]);
-  const cost = flows.reduce((sum, flow, k) => sum + flow * distance(k), 0);
-  return {place, left, centre, distance, cost, broken: rules.filter(r => !holds(r, place, layout))};
+  const isBackward = k => isOneWay && place[targets[k]] < place[sources[k]];
+  const price = k => flows[k] * distance(k) * (isBackward(k) ? backtracking : 1);
+  const cost = flows.reduce((sum, _, k) => sum + price(k), 0);
+  return {place, left, centre, distance, isBackward, price, cost, broken: rules.filter(r => !holds(r, place, layout))};
 }
 
 function holds({kind, facilities, value, need}, place, layout) {
@@ -144,15 +147,17 @@ function drawArcs(now, shown) {
   const widest = Math.max(...shown.map(now.distance)), labels = [], taken = [];
   const arcs = shown.map(k => {
     const [from, to] = [sources[k], targets[k]].map(f => now.centre[f] * scale).sort((a, b) => a - b);
-    const depth = 155 * Math.sqrt(now.distance(k) / widest), radius = (to - from) / 2;
+    const isBackward = now.isBackward(k), depth = (isBackward ? 125 : 155) * Math.sqrt(now.distance(k) / widest), radius = (to - from) / 2;
     // Slide a value along its arc until it covers no other.
     const spots = [0, .35, -.35, .7, -.7, 1, -1].map(t => [from + radius * (1 + Math.sin(t)), depth * Math.cos(t) + 4]);
-    const text = flows[k].toLocaleString("en", {maximumSignificantDigits: 6});
+    const amount = flows[k].toLocaleString("en", {maximumSignificantDigits: 6});
+    const text = isBackward ? `← ${amount}` : isOneWay ? `${amount} →` : amount;
     const spot = spots.find(([x, y]) => taken.every(([u, v]) => Math.abs(x - u) > 8 * text.length + 6 || Math.abs(y - v) > 13));
     if (spot) taken.push(spot), labels.push(element("text", {x: spot[0], y: spot[1]}, text));
-    return element("path", {d: `M${from} 0A${radius} ${depth} 0 0 0 ${to} 0`, fill: "none", stroke: "#0072b2",
+    return element("path", {d: `M${from} 0A${radius} ${depth} 0 0 0 ${to} 0`, fill: "none",
+      stroke: isBackward ? "#d55e00" : "#0072b2", "stroke-dasharray": isBackward ? "8 3" : "none",
       opacity: .55, "stroke-width": .8 + (n > 20 ? 2.5 : 6) * flows[k] / flows[0]},
-      element("title", {}, `${names[sources[k]]} and ${names[targets[k]]}: ${figure(flows[k])}`));
+      element("title", {}, `${names[sources[k]]} ${isOneWay ? "to" : "and"} ${names[targets[k]]}: ${figure(flows[k])}`));
   });
   byId("arcs").replaceChildren(...arcs, ...labels);
 }
@@ -181,8 +186,8 @@ function showTables(now, listed, total) {
     order.map((f, at) => [at + 1, names[f], figure(lengths[f]), figure(now.left[f]), ...today ? [before.place[f] + 1] : []]));
   byId("flows-heading").textContent = (total > listed.length ? `The ${listed.length} heaviest flows` : "Flows")
     + (chosen === null ? "" : ` of ${names[chosen]}`);
-  fillTable("flows", ["between", "and", "flow", "distance", "share of cost"], listed.map(k => [names[sources[k]],
-    names[targets[k]], figure(flows[k]), figure(now.distance(k)), share(flows[k] * now.distance(k) / now.cost)]));
+  fillTable("flows", [...isOneWay ? ["from", "to"] : ["between", "and"], "flow", "distance", "share of cost"], listed.map(k => [names[sources[k]],
+    names[targets[k]], figure(flows[k]), (now.isBackward(k) ? "← " : "") + figure(now.distance(k)), share(now.price(k) / (now.cost || 1))]));
 }
 
 function show() {
@@ -197,6 +202,7 @@ function show() {
   byId("key").textContent = `Lengths are to scale${rowLength * scale > byId("scroller").clientWidth ? "; scroll sideways for the whole row" : ""}. `
     + (today ? "Yellow facilities move. " : "")
     + `Arcs show ${arcs.length < own.length ? `the ${arcs.length} heaviest` : "the"} flows${whose}, with their values. `
+    + (isOneWay ? "Dashed ones run backward. " : "")
     + (chosen === null ? "Choose a facility to see its own." : "Press Escape, or click the arcs, to see all.");
 }
 
@@ -207,6 +213,11 @@ function showFigures() {
     figures.unshift([before.broken.length ? `Today, breaking ${before.broken.length} of the rules` : "Today", figure(before.cost)]);
     figures.push([change > 0 ? "Extra cost" : "Saving", text],
       ["Facilities that move", `${data.order.filter(f => moves(f, planned)).length} of ${n}`]);
+  }
+  if (isOneWay) {
+    const total = flows.reduce((sum, flow) => sum + flow, 0);
+    const back = flows.reduce((sum, flow, k) => sum + flow * planned.isBackward(k), 0);
+    figures.push(["Flow that runs backward", share(back / (total || 1))]);
   }
   byId("figures").append(...figures.map(([title, value]) => element("div", {}, element("dt", {}, title), element("dd", {}, value))));
 }

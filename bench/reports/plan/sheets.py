@@ -31,18 +31,26 @@ def facility_rows(result: Result) -> Rows:
 
 def flow_rows(instance: Instance, result: Result) -> Rows:
     """The dearest first. Distances are between centres."""
-    i, j = np.nonzero(np.triu(instance.flows))
+    given = instance.given_flows if result.backtracking else np.triu(instance.flows)
+    i, j = np.nonzero(given)
     centres = np.array(result.positions)[np.argsort(result.order)]
-    flows, distances = instance.flows[i, j], np.abs(centres[i] - centres[j])
+    flows, distances = given[i, j], np.abs(centres[i] - centres[j])
     costs, total = flows * distances, result.upper_bound or 1.0
-    turn = np.argsort(-costs, kind="stable")
     rows: Rows = [["between", "and", "flow", "distance", "cost", "share of the cost"]]
+    is_backward = centres[j] < centres[i]
+    if result.backtracking:
+        costs[is_backward] *= result.backtracking["factor"]
+        rows = [["from", "to", *rows[0][2:], "runs"]]
+    turn = np.argsort(-costs, kind="stable")
     for at in turn[:_MOST_FLOWS]:
         figures = (flows[at], distances[at], costs[at], costs[at] / total)
         rows.append([instance.labels[i[at]], instance.labels[j[at]], *map(_clean, figures)])
+        if result.backtracking:
+            rows[-1].append("backward" if is_backward[at] else "forward")
     if len(rest := turn[_MOST_FLOWS:]):
         flow, cost = float(flows[rest].sum()), float(costs[rest].sum())
         rows.append([f"{len(rest)} more pairs", None, flow, None, cost, cost / total])
+        rows[-1] += [None] * bool(result.backtracking)
     return rows
 
 

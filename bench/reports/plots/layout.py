@@ -11,11 +11,12 @@ from matplotlib.textpath import text_to_path
 from ....common.figures import number
 from ....common.result import Result
 from ..table import printable
+from ..wording import has_lengths
 from .style import drawing, render
 
 _INCHES_PER_LETTER = 0.075
 _LONGEST_LABEL = 28
-_ARCS = "#0072b2"
+_ARCS, _BACKWARD = "#0072b2", "#d55e00"
 
 
 def draw_layout(result: Result, kind: str) -> bytes:
@@ -44,6 +45,10 @@ def draw_layout(result: Result, kind: str) -> bytes:
             _draw_flows(figure, axes, result)
         axes.set(xlim=(-0.01 * length, 1.01 * length), ylim=(-0.32 - below / 1.7, 1.05))
         axes.set(yticks=[], xlabel="position")
+        if not has_lengths(result):
+            figure.set_figheight(1.1 + below)
+            axes.set(ylim=(-0.32 - below / 1.7, 0.02), xticks=[], xlabel="")
+            axes.spines["bottom"].set_visible(False)
         axes.grid(visible=False)
         axes.spines["left"].set_visible(False)
         verdict = "optimal" if result.status == "optimal" else "not proved optimal"
@@ -80,11 +85,23 @@ def _draw_flows(figure: Any, axes: Any, result: Result) -> None:
     for (i, j, flow), span in zip(result.heaviest_flows, spans, strict=True):
         across = (centres[i] + centres[j]) / 2 + span / 2 * np.cos(angle)
         up = np.sqrt(span / (max(spans) or 1)) * np.sin(angle)
-        axes.plot(across, up, solid_capstyle="butt", **pen(flow))
+        style, is_backward = pen(flow), centres[j] < centres[i]
+        if result.backtracking:
+            if is_backward:  # Lower, so that it does not hide the same pair's forward flow.
+                up, style = 0.82 * up, style | {"color": _BACKWARD, "linestyle": (0, (3, 1))}
+            size, head = 5 + 1.7 * style["linewidth"], "<" if is_backward else ">"
+            axes.plot(across.mean(), up.max(), head, color=style["color"], markersize=size, mew=0)
+        axes.plot(across, up, solid_capstyle="butt", **style)
     keyed = list(dict.fromkeys([values[-1], values[len(values) // 2], values[0]]))
     lines = [Line2D([], [], linestyle="none"), *(Line2D([], [], **pen(flow)) for flow in keyed)]
     what = f"Arcs: the {len(spans)} heaviest flows." if len(spans) > 1 else "The heaviest flow:"
-    figure.legend(lines, [what, *(f"{v:.6g}" for v in keyed)], loc="outside lower right", ncols=4)
+    texts = [what, *(f"{v:.6g}" for v in keyed)]
+    if own := result.backtracking:
+        lines.append(Line2D([], [], color=_ARCS, marker=">"))
+        lines.append(Line2D([], [], color=_BACKWARD, marker="<", linestyle=(0, (3, 1))))
+        texts.append(f"forward: {100 * own['forward_share']:.3g}%")
+        texts.append(f"backward: {100 * own['backward_share']:.3g}%, at {own['factor']:g} times the cost")
+    figure.legend(lines, texts, loc="outside lower right", ncols=len(texts), columnspacing=1.2)
 
 
 def _label_below(

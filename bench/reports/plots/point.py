@@ -9,6 +9,7 @@ from ....common.arrays import Floats, Ints
 from ....common.figures import bound_text, number, rounded_cost
 from ....common.result import Result
 from ..values import shortfall, value_text
+from ..wording import has_lengths
 from .style import drawing, render
 
 _MOST_LABELLED = 20
@@ -39,16 +40,15 @@ def draw_points(results: Sequence[Result], best: Result, kind: str) -> bytes:
             image = _panel(axes, own - exact, title, labels, cmap="RdBu_r", vmin=-reach, vmax=reach)
         figure.colorbar(image, ax=below, label="less the layout's distance", shrink=0.8, pad=0.02)
         below[-1].axis("off")
-        key = _KEY + _WITHOUT_RULES * any(result.ignored_rules for result in results)
+        members = "facilities" if has_lengths(best) else "objects"
+        key = members.capitalize() + _KEY + _WITHOUT_RULES * any(result.ignored_rules for result in results)
         below[-1].text(0.5, 0.5, key, ha="center", va="center", transform=below[-1].transAxes)
-        figure.suptitle(
-            f"{best.instance}: the distances that each relaxation puts between facilities"
-        )
+        figure.suptitle(f"{best.instance}: the distances that each relaxation puts between {members}")
         return render(figure, kind)
 
 
 _KEY = (
-    "Facilities stand in the\nlayout's order.\n\nBlue: nearer than in the layout.\n"
+    " stand in the\nlayout's order.\n\nBlue: nearer than in the layout.\n"
     "Red: farther.\n\nA point may also mix\nlayouts of equal cost."
 )
 

@@ -8,13 +8,17 @@ import numpy as np
 
 from ....common.arrays import Floats, Ints
 from ....common.errors import InputError
-from ....common.instance import flow_fault, is_flow, is_length, length_fault
+from ....common.instance import LARGEST_VALUE, SMALLEST_VALUE, flow_fault, is_flow, is_length, length_fault
 from ...account import Account, quoted
 from ...request import Request
 from .contents import MISSING, WORD, amount, is_moment
 from .grid import Grid
 
 _CURRENCIES = set("$€£¥₹")
+
+
+def _size_fault(value: float) -> str:
+    return f"{value:g} must be 0, or of a size from {SMALLEST_VALUE:g} to {LARGEST_VALUE:g}"
 
 
 class Numbers:
@@ -80,6 +84,13 @@ class Numbers:
         values = self._values[codes]
         signed = np.abs(values) if self._request.takes_any_sign else values
         self._check(rows, columns, codes, is_flow(signed), flow_fault)
+        return values
+
+    def signed(self, rows: Any, columns: Any) -> Floats:
+        """Costs and dissimilarities, which may be negative."""
+        codes = self._grid.codes[rows, columns]
+        values = self._values[codes]
+        self._check(rows, columns, codes, is_flow(np.abs(values)), _size_fault)
         return values
 
     def lengths(self, rows: Any, column: int) -> Floats:

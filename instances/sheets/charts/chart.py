@@ -9,7 +9,7 @@ from ....common.arrays import Floats
 from ....common.instance import check_size
 from ...account import quoted, some
 from ...likeness import alike
-from ...parsed import Parsed, Stated
+from ...parsed import Directions, Parsed, Stated
 from ..cells.contents import DASH, WORD, name_key
 from ..cells.grid import Grid, parse_span
 from ..cells.numbers import Numbers
@@ -90,14 +90,21 @@ class Chart(NamedTuple):
             for column in aliases
         )
         labels = list(names.values()) if self.is_named else None
-        parsed = Parsed(flows, None, labels, aliases=other_names)
+        parsed = Parsed(flows, None, labels, aliases=other_names, directions=self._directions())
         if is_apart is not None:
             ends = [sorted((sources[r, 0], targets[c])) for r, c in np.argwhere(is_apart)]
             rows_apart = [("apart", *(parsed.labels()[f] for f in pair)) for pair in ends]
             parsed = parsed._replace(
-                reading="pairs", rules=tuple(Stated("an X", row) for row in rows_apart)
+                reading="pairs", directions="none", rules=tuple(Stated("an X", row) for row in rows_apart)
             )
         return Read(parsed, lengths, is_chart=True)
+
+    def _directions(self) -> Directions:
+        corner = self.grid.text(0, self.name_column or 0)
+        start, end = headings.ENDS[0]
+        if means(corner, rf"{end}(?: {start})?"):
+            return "turned"
+        return "named" if means(corner, rf"{start}(?: {end})?") else "matrix"
 
     def _guess(self, block: Grid, doubts: list[Doubt], context: Context) -> None:
         """Stating exactly the cells that were read confirms how they were."""

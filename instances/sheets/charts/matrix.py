@@ -80,7 +80,7 @@ def _labelled(grid: Grid, has_header: bool, has_index: bool) -> Chart | None:
     header = [across[column] for column in own] if has_header else []
     header[:1] = [text.removeprefix("# ") for text in header[:1]]
     index = [grid.text(row, 0) for row in range(top, grid.height)] if has_index else []
-    is_counting = [not labels or _are_counting(labels) for labels in (header, index)]
+    is_counting = [not labels or are_counting(labels) for labels in (header, index)]
     are_words = [bool((kinds == WORD).all()) for kinds in (grid.kinds[0, own], grid.kinds[top:, 0])]
     if not any(is_counting) or not all(map(max, is_counting, are_words)):
         return None
@@ -95,7 +95,7 @@ def _labelled(grid: Grid, has_header: bool, has_index: bool) -> Chart | None:
     return Chart(grid, top, across, [""] * top + labels, 0 if has_index else None, (), bool(names))
 
 
-def _are_counting(labels: list[str]) -> bool:
+def are_counting(labels: list[str]) -> bool:
     numbers = [re.sub(r"^(?:[VX]|Var|col(?:umn)?[ _]?)|^\[,?|,?\]$", "", label) for label in labels]
     return any(numbers == list(map(str, range(first, first + len(labels)))) for first in (0, 1))
 

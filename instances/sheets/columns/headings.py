@@ -104,6 +104,9 @@ FLOW = _holding(rf"(?:{_AMOUNT}|{ONE_THING}|\w*(?:flows?|fluss|menge|bedarf)|\w*
 FLOW_OF_A_PERIOD = rf"(?={FLOW}$).* (?:per|a|each) {_PERIOD}"
 FLOW_OF_A_PERIOD += r"|(?:avg|average|mean|unit) (?:\w+ )?(?:flows?|trips|loads)"
 COST = _holding(_either("costs? price rate kosten preis prix precio prezzo eur usd"))
+WHOLE_COST = _either("costs? weights? values? penalty penalties price kosten")
+MIDDLE = _either("k middle mid between cent(?:er|re) via")
+OUTER = _either("i j left right from to first last one other start end end_?[12ab]")
 EFFORT = _holding(
     _either(r"times? \w*zeit duration dauer min mins minutes sec seconds hours hrs setup cycle "
             "scrap yield")

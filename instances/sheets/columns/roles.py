@@ -98,6 +98,11 @@ ROOM = Role(
     "a rule's room or place",
     ((h.ROOM, Fit.LISTED), *_all(Fit.OTHER, h.IDENTIFIER, h.PROPERTY, h.COST, h.WEIGHT, h.MOMENT)),
 )
+# A row of weighted betweenness. Its two ends are alike.
+ONE_END = Role("from", "one end", ((h.OUTER, Fit.LISTED),))
+OTHER_END = ONE_END._replace(name="to", noun="the other end")
+MIDDLE = Role("middle", "the middle", ((h.MIDDLE, Fit.LISTED),))
+COST = Role("cost", "the cost", ((h.WHOLE_COST, Fit.LISTED), (h.COST, Fit.HINTED)))
 
 _SURE = (Fit.PLAIN, Fit.LISTED, Fit.STAND_IN)
 _NO_RIVALS = (Fit.STAND_IN, Fit.UNLIKELY, Fit.OTHER)

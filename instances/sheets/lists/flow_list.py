@@ -10,7 +10,7 @@ from ....common.arrays import Ints
 from ....common.errors import InputError
 from ...account import counted, quoted, some
 from ...edges import Edges
-from ...parsed import Parsed, Stated
+from ...parsed import Directions, Parsed, Stated
 from ...request import Request
 from ..cells.contents import NUMBER, WORD, name_key
 from ..cells.grid import Grid, letters
@@ -59,6 +59,7 @@ class FlowList(NamedTuple):
         if "from" not in request.columns:
             self._judge_ends(columns, names, edges, context)
 
+        directions: Directions = "named" if _says_which_way(header, ends, request) else "unnamed"
         if flow is not None:
             columns.refuse_mixed_units(flow, kept.tolist())
             scores, is_apart = closeness(
@@ -75,6 +76,7 @@ class FlowList(NamedTuple):
                 for (a, b), at in pairs.items()
             ]
             parsed = parsed._replace(rules=tuple(rules))
+            directions = directions if scores is None else "none"
         elif self._is_log(body, header, edges, request):
             parsed = Parsed(edges.added_up(), reading="directed")
             account.flows_from = f"{counted(len(kept), 'move')}{in_sheet(grid)}, one to a row"
@@ -92,7 +94,7 @@ class FlowList(NamedTuple):
                 account.check(grid.claim(own, column), "a running number")
             else:
                 grid.pass_over(own, column, columns.name(column), account)
-        return Read(parsed._replace(names=names, aliases=aliases))
+        return Read(parsed._replace(names=names, aliases=aliases, directions=directions))
 
     def _judge_ends(
         self, columns: Columns, names: list[str], edges: Edges, context: Context
@@ -169,6 +171,8 @@ class FlowList(NamedTuple):
         """A log's rows add up, and a graph's edges count once. That matters where some repeat."""
         if request.reading != "auto" or "flow" in request.columns:
             return request.reading in ("auto", "directed")
+        if request.backtracking is not None and _says_which_way(header, self.ends[0], request):
+            return True
         source, listed = self.ends[0][0], len(edges.sources)
         if any(body.cells.are_moments(column) for column in body.codes.T):
             return True
@@ -182,6 +186,12 @@ class FlowList(NamedTuple):
                 "--reading directed, and for a graph, whose edges count once, --reading pairs"
             )
         return False
+
+
+def _says_which_way(header: Sequence[str], ends: Ends, request: Request) -> bool:
+    """From and To do, and Machine A and Machine B do not."""
+    starts = (rf"(?:.* )?{start}(?: .*)?" for start, _ in headings.ENDS[:2])
+    return "from" in request.columns or means(header[ends[0]], *starts)
 
 
 def _flow_column(columns: Columns, free: list[int], context: Context) -> int | None:

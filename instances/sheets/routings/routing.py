@@ -59,7 +59,7 @@ class Routings(NamedTuple):
         account.use(grid.claim(rows, own), counted(len(routes), "route"))
         for other in free:
             grid.pass_over(rows, other, columns.name(other), account)
-        return Read(Parsed(flows, None, names, reading="directed"))
+        return Read(Parsed(flows, None, names, reading="directed", directions="named"))
 
     def _rows(self, body: Grid, route: list[int]) -> list[int]:
         has_step = (body.kinds[:, route] > MISSING).any(axis=1)

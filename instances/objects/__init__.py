@@ -1,0 +1,1 @@
+"""Readers for problems without lengths and flows: seriation and weighted betweenness."""
