@@ -8,13 +8,13 @@ from typing import Any
 
 from ..common.errors import InputError
 from ..common.guesses import announce
+from ..common.instance import Instance
 from ..common.limits import Limits
 from ..common.method import Method
+from ..common.one_way import OneWay, plant_of
 from ..common.options import with_options
 from ..common.outputs import check_distinct, check_output, make_folder
 from ..common.problem import Objective, Problem
-from ..common.one_way import OneWay, plant_of
-from ..common.instance import Instance
 from ..common.resources import usable_cores
 from ..common.result import Observer, Result
 from ..exact.certificate import CERTIFICATE, check_certificate
@@ -265,7 +265,9 @@ def _show_traceback(result: Result) -> None:
 def check_default_fits(objective: Objective, backtracking: float | None) -> None:
     if objective != "distance" or backtracking is not None:
         flag = "--backtracking" if objective == "distance" else f"--objective {objective}"
-        raise InputError(f"{flag} needs a file: the bundled instances are lengths and symmetric flows")
+        raise InputError(
+            f"{flag} needs a file: the bundled instances are lengths and symmetric flows"
+        )
 
 
 def one_instance(

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from .instance import Instance
-from .one_way import OneWay, plant_of
 from .middles import MiddleCosts
-from .result import Unsorted
+from .one_way import OneWay, plant_of
 from .problem import Problem
+from .result import Unsorted
 
 _MOST_FLOWS = 40
 _ROUNDING = 1e-14

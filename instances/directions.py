@@ -8,7 +8,9 @@ from .parsed import Parsed
 from .request import Request
 
 
-def doubt_directions(instance: Instance, parsed: Parsed, request: Request, account: Account) -> None:
+def doubt_directions(
+    instance: Instance, parsed: Parsed, request: Request, account: Account
+) -> None:
     """Only backtracking depends on them."""
     if request.reading == "directed" or not instance.has_directions:
         return
@@ -22,5 +24,7 @@ def doubt_directions(instance: Instance, parsed: Parsed, request: Request, accou
         assumed = "each flow was taken to run from its row to its column, though the corner says To"
         account.guess(f"{assumed} first", "transpose the chart", "--reading directed")
     elif parsed.directions == "matrix" and is_triangle:
-        assumed = "the flows fill one triangle, and each was taken to run from its row to its column"
+        assumed = (
+            "the flows fill one triangle, and each was taken to run from its row to its column"
+        )
         account.guess(assumed, per_pair, "--reading directed")

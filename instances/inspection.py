@@ -76,7 +76,9 @@ class Inspection(NamedTuple):
                 lines.append(
                     (title, f"{where}: {what}" + f" ({counted(numbers, 'number')})" * bool(numbers))
                 )
-        lines += [("rule", row_text(rule.row(self.instance.names))) for rule in self.instance.stated_rules]
+        lines += [
+            ("rule", row_text(rule.row(self.instance.names))) for rule in self.instance.stated_rules
+        ]
         lines += [
             ("warning" if note in account.warnings else "note", note)
             for note in self.instance.notes

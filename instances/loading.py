@@ -12,19 +12,19 @@ from ..common.errors import InputError
 from ..common.files import write_atomically
 from ..common.guesses import announce
 from ..common.instance import Instance, Reading
-from ..common.outputs import MODEL_ENDINGS, Kind, check_output
 from ..common.one_way import OneWay
+from ..common.outputs import MODEL_ENDINGS, Kind, check_output
 from ..common.problem import Objective, Problem
-from .directions import doubt_directions
-from .objects.reader import read_objects
 from .account import Account
 from .collection.bundled import bundled_files
 from .collection.catalogue import catalogue
 from .collection.download import cache_folder, is_cached
+from .directions import doubt_directions
 from .formats import read_file
 from .graphs.networks import is_graph, read_graph
 from .inspection import Inspection
 from .likeness import symmetric_if_rounded, warn_of_alike_names
+from .objects.reader import read_objects
 from .own_json import json_text
 from .parsed import Parsed
 from .plain import looks_plain, plain_text
@@ -45,7 +45,11 @@ _PLAIN = Kind(
 
 @overload
 def load(
-    source: str | Path | Any, *, objective: Literal["distance"] = ..., backtracking: None = ..., **how: Any
+    source: str | Path | Any,
+    *,
+    objective: Literal["distance"] = ...,
+    backtracking: None = ...,
+    **how: Any,
 ) -> Instance: ...
 @overload
 def load(source: str | Path | Any, **how: Any) -> Problem: ...
@@ -202,8 +206,8 @@ def save(instance: Problem, path: str | Path, *, force: bool = False) -> None:
     path = Path(path)
     if isinstance(instance, OneWay):
         raise InputError(
-            f"{path}: no file holds the backtracking factor; save the instance without it as .xlsx, "
-            "which keeps the directions, and give --backtracking when you read that"
+            f"{path}: no file holds the backtracking factor; save the instance without it as "
+            ".xlsx, which keeps the directions, and give --backtracking with that"
         )
     if not isinstance(instance, Instance):
         raise InputError(

@@ -5,7 +5,6 @@ from typing import Any, Literal, NamedTuple
 from ..common.instance import Reading
 from ..common.rules.rule import Row
 
-
 # What says which way a flow runs: the format or the headings; a matrix's rows and columns, perhaps
 # against its corner; only the order of two unnamed ends; or nothing, as in an undirected graph.
 Directions = Literal["named", "matrix", "turned", "unnamed", "none"]

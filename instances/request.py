@@ -70,7 +70,9 @@ class Request:
             for role in sorted(self.columns.keys() & {"middle", "cost"}):
                 raise InputError(f"--columns {role}=… needs --objective betweenness")
             if self.backtracking is not None and self.reading in ("pairs", "pattern"):
-                raise InputError(f"--backtracking needs directions, and --reading {self.reading} drops them")
+                raise InputError(
+                    f"--backtracking needs directions, and --reading {self.reading} drops them"
+                )
             return
         is_list = self.objective == "betweenness"
         odd = sorted(self.columns.keys() - set(_OF_TRIPLES * is_list))
@@ -82,11 +84,14 @@ class Request:
             "--scores": self.scores,
             "--dates": self.dates != "auto",
             "--separator": self.separator is not None,
-            f"--input-format {self.format}": self.format not in ("auto", "table", *["matrix"] * (not is_list)),
+            f"--input-format {self.format}": self.format
+            not in ("auto", "table", *["matrix"] * (not is_list)),
         } | {f"--columns {role}=…": True for role in odd}
         for flag in filter(given.get, given):
             what = "rows of i, k, j and a cost" if is_list else "a table of dissimilarities"
-            raise InputError(f"{flag} does not go with --objective {self.objective}, which reads {what}")
+            raise InputError(
+                f"{flag} does not go with --objective {self.objective}, which reads {what}"
+            )
 
     @property
     def takes_any_sign(self) -> bool:

@@ -56,8 +56,13 @@ def _members(problem: Problem) -> Table:
         return Table(["number", "object"], rows, (1,))
     figures = {"length": plant.lengths, "partners": (plant.flows > 0).sum(axis=1)}
     if isinstance(problem, OneWay):
-        figures |= {"flow in": plant.given_flows.sum(axis=0), "flow out": plant.given_flows.sum(axis=1)}
+        figures |= {
+            "flow in": plant.given_flows.sum(axis=0),
+            "flow out": plant.given_flows.sum(axis=1),
+        }
     else:
         figures["flow in and out"] = plant.flows.sum(axis=1)
-    rows = [[label, *(number(own[at]) for own in figures.values())] for at, label in enumerate(labels)]
+    rows = [
+        [label, *(number(own[at]) for own in figures.values())] for at, label in enumerate(labels)
+    ]
     return Table(["facility", *figures], rows, (0,))

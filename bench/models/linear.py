@@ -89,7 +89,9 @@ class LinearModel(Model):
     def _without_cuts(self) -> NamedLp:
         instance, method, n = self._instance, self._method, self._instance.n
         if isinstance(method, Distance):
-            return NamedLp(distance_lp(with_flows(instance)), named("d", subsets(n, 2)), ["whole_row"])
+            return NamedLp(
+                distance_lp(with_flows(instance)), named("d", subsets(n, 2)), ["whole_row"]
+            )
         if isinstance(method, Betweenness):
             names = named("b", betweenness.variables(n)), named("one_middle", subsets(n, 3))
             lp = betweenness.without_triangles(instance)

@@ -255,7 +255,9 @@ class ByInstance:
         return [run for row in self.rows for run in row.runs.values()]
 
     def _method_notes(self) -> list[str]:
-        notes = sign_notes(self._runs()) + objective_notes(self._runs()) + own_cuts_notes(self._runs())
+        notes = (
+            sign_notes(self._runs()) + objective_notes(self._runs()) + own_cuts_notes(self._runs())
+        )
         for method in self.methods:
             solvers: dict[str, list[Row]] = {}
             for row in (row for row in self.rows if method in row.bounded):

@@ -20,7 +20,15 @@ from .statistics import (
     typical,
 )
 from .table import Table
-from .values import gap_notes, goes_by_value, mark_notes, shown_gap, shown_gap_text, sign_notes, value_text
+from .values import (
+    gap_notes,
+    goes_by_value,
+    mark_notes,
+    shown_gap,
+    shown_gap_text,
+    sign_notes,
+    value_text,
+)
 from .wording import cost_title, has_lengths, objective_text
 
 _WORDS = ("instance", "method", "solver", "stop", "layout")

@@ -78,7 +78,11 @@ def value_gap(run: Result, cost: float) -> float | None:
     """Closed only with a proof, and then what is left within the accuracy is noise."""
     if (own := value(run)) is None:
         return None
-    return 0.0 if agree(own, cost, run.offset) and bound_gap(run, cost) == 0 else relative_gap(own, cost)
+    return (
+        0.0
+        if agree(own, cost, run.offset) and bound_gap(run, cost) == 0
+        else relative_gap(own, cost)
+    )
 
 
 def shown_gap(run: Result, cost: float) -> float | None:
@@ -103,7 +107,7 @@ def mark_notes(figures: Iterable[str]) -> list[str]:
 
 
 def sign_notes(runs: Iterable[Result]) -> list[str]:
-    note = "Where a bound or a value is negative, a gap's divisor is the larger of its size and the cost."
+    note = "Below 0, a gap's divisor is the size of the bound, or the cost if that is larger."
     return [note] * any(has_bound(run) and run.raw_bound < 0 for run in runs)
 
 

@@ -153,7 +153,8 @@ class Ablation:
         # Relaxations of different values often round up to the same bound.
         bound, slack = ("raw_bound", ACCURACY) if self.study.converge else ("lower_bound", 1e-6)
         bounds = [
-            [getattr(r, bound) - r.offset for r in own.values() if is_finished(r)] for own in self.groups
+            [getattr(r, bound) - r.offset for r in own.values() if is_finished(r)]
+            for own in self.groups
         ]
         alike = all(own and min(own) >= max(own) * (1 - slack) for own in bounds)
         return "seconds" if alike else "gap"

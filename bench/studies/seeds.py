@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.arrays import Ints
+from ...common.instance import Instance
 from ...common.middles import MiddleCosts
 from ...common.one_way import OneWay
-from ...common.instance import Instance
 from ...common.problem import Problem
 from ..running.runner import Job
 
@@ -40,8 +40,12 @@ def renumbered(instance: Problem, seed: int, kept: set[int]) -> Problem:
     if not isinstance(instance, MiddleCosts):
         return instance
     given, names = instance.given, [instance.labels[i] for i in order]
-    other = MiddleCosts(instance.objective, given[np.ix_(*[order] * given.ndim)], names, instance.name)
-    return other.with_current(instance.current and [instance.labels[i - 1] for i in instance.current])
+    other = MiddleCosts(
+        instance.objective, given[np.ix_(*[order] * given.ndim)], names, instance.name
+    )
+    return other.with_current(
+        instance.current and [instance.labels[i - 1] for i in instance.current]
+    )
 
 
 def _order(instance: Problem, seed: int, kept: set[int]) -> Ints:

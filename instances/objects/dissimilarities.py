@@ -42,7 +42,9 @@ def read_dissimilarities(
     cells[block] = np.stack(np.meshgrid(rows, columns, indexing="ij"), axis=-1)
     numbers.doubt_mark(grid.codes[top:, left:], account)
     values = _symmetric(values, names or [str(at + 1) for at in range(n)], grid, cells)
-    account.use(where := grid.claim(slice(None)), "the dissimilarities" + ", and names" * bool(names))
+    account.use(
+        where := grid.claim(slice(None)), "the dissimilarities" + ", and names" * bool(names)
+    )
     account.flows_from = f"the table in {where}"
     return values, names
 
@@ -51,7 +53,7 @@ def _table(grid: Grid) -> Grid:
     """A lone name above a row with one number is a triangle's tip, and no title."""
     table = without_remarks(grid)
     first = int(np.searchsorted(grid.rows, table.rows[0]))
-    kinds = table.kinds[0][table.kinds[0] > 0].tolist()
+    kinds = table.kinds[0][table.kinds[0] > MISSING].tolist()
     if first and kinds == [WORD, NUMBER] and not grid.follows_gap(first):
         rows = np.searchsorted(grid.rows, table.rows)
         return grid.part(np.append(first - 1, rows)).without()
@@ -74,13 +76,17 @@ def _margins(grid: Grid, request: Request, account: Account) -> tuple[int, int]:
     if top:
         return 1, int(not first_row[0] or grid.width == grid.height)
     if left:
-        return int(not first_row[0] or (are_counting(across) and grid.width == grid.height)), 1
+        return int(not first_row[0] or (are_counting(first_row[1:]) and grid.width == grid.height)), 1
     if has_corner and across and down:
         # Numbers for names, unless the corner is only the start of an empty diagonal.
         is_hollow = (grid.kinds.diagonal() <= MISSING).all()
         if not is_hollow or are_counting(across):
             return 1, 1
-        if len(set(across)) == len(across) and all(map(str.isdecimal, across)) and not request.cells:
+        if (
+            len(set(across)) == len(across)
+            and all(map(str.isdecimal, across))
+            and not request.cells
+        ):
             account.guess(
                 "the first row and column were taken for dissimilarities",
                 "they are names, and the diagonal needs its zeros",
@@ -141,10 +147,8 @@ def _places(
         rows, columns = (np.array([place[key] for key in own]) for own in keys)
         return list(names.values()), rows, columns
     is_lower, is_upper = not np.triu(is_given, 1).any(), not np.tril(is_given, -1).any()
-    if down and height == width + 1:  # Its last column is empty.
-        if not np.triu(is_given).any():
-            return down, rows, columns
-        raise InputError(f"{grid.where()} has {height} rows of {width} numbers; {_EXPECTED}")
+    if down and height == width + 1 and not np.triu(is_given).any():  # Its last column is empty.
+        return down, rows, columns
     if height != width:
         raise InputError(f"{grid.where()} has {height} rows of {width} numbers; {_EXPECTED}")
     if not (across or down) and (is_lower or is_upper):

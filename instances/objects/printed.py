@@ -23,7 +23,9 @@ def printed_matrix(text: str) -> Grid | None:
         block = _block(lines[start], [line for line in lines[start + 1 : end] if line])
         if block is None or (table and [row[0] for row in block] != [row[0] for row in table]):
             return None
-        table = [[*old, *new[1:]] for old, new in zip(table, block, strict=True)] if table else block
+        table = (
+            [[*old, *new[1:]] for old, new in zip(table, block, strict=True)] if table else block
+        )
     return make_grid([*[[]] * starts[0], *table], delimiter=" ")
 
 

@@ -10,8 +10,8 @@ from ...common.middles import MiddleCosts, betweenness, seriation
 from ..account import Account, some
 from ..foreign import refuse_foreign_bytes, refuse_foreign_text
 from ..formats import sheets_of
-from ..planning.rule_file import is_rule_sheet, rules_in_sheet
 from ..parsed import Stated
+from ..planning.rule_file import is_rule_sheet, rules_in_sheet
 from ..request import Request
 from ..sheets.cells.grid import Grid
 from ..sheets.reader import close_account, searched_sheets

@@ -60,7 +60,9 @@ def read_triples(grid: Grid, request: Request, account: Account) -> tuple[Floats
         np.unique(rows[:, i < j], axis=1), np.unique(rows[[2, 1, 0, 3]][:, i > j], axis=1)
     ):
         account.warn("each row is listed again with its ends swapped, and the two add up")
-    for column, what in zip(roles, ("one end", "the middle", "the other end", "costs"), strict=True):
+    for column, what in zip(
+        roles, ("one end", "the middle", "the other end", "costs"), strict=True
+    ):
         account.use(grid.claim(slice(None), column), f"{columns.name(column)}: {what}")
     for column in sorted(set(range(grid.width)) - set(roles)):
         if body.cells.are_counting(body.codes[:, column]):

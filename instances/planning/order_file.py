@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ...common.decimals import parse_number
 from ...common.errors import InputError
-from ...common.problem import Problem
 from ...common.names import Directory, key
+from ...common.problem import Problem
 from ...common.rules.rule import split_row
 from ..account import Account, quoted, some
 from ..foreign import refuse_foreign_bytes
@@ -45,9 +45,7 @@ def read_order(path: Path, instance: Problem, encoding: str | None, account: Acc
     if len(rows) == 1 or all(len(row) == 1 for row in cells):
         names = [cell for row in cells for cell in row]
         is_heading = names and (
-            len(names) > n
-            or _NAMES.fullmatch(key(names[0]))
-            or _HEADINGS.fullmatch(key(names[0]))
+            len(names) > n or _NAMES.fullmatch(key(names[0])) or _HEADINGS.fullmatch(key(names[0]))
         )
         return names[1:] if is_heading and not _is_known(names[0], directory) else names
     names = _from_table(rows, path, account)

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from ...common.errors import InputError
-from ...common.problem import Problem
 from ...common.names import Directory
-from ...common.problem import AS_LISTED, Order
+from ...common.problem import AS_LISTED, Order, Problem
 from ...common.rules.rule import EXAMPLES, Row, Rule, kind_of, parse_rule, split_row
 from ..account import Account
 from ..parsed import Stated

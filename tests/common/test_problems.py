@@ -132,7 +132,9 @@ def test_refusals(make, cause):
 
 
 @needs_shared
-@pytest.mark.parametrize("name, events", [("eurodist", 393), ("psych24", 1069), ("munsingen", 1686)])
+@pytest.mark.parametrize(
+    "name, events", [("eurodist", 393), ("psych24", 1069), ("munsingen", 1686)]
+)
 def test_public_seriations(name, events):
     import pandas
 

@@ -100,7 +100,9 @@ def _draw_flows(figure: Any, axes: Any, result: Result) -> None:
         lines.append(Line2D([], [], color=_ARCS, marker=">"))
         lines.append(Line2D([], [], color=_BACKWARD, marker="<", linestyle=(0, (3, 1))))
         texts.append(f"forward: {100 * own['forward_share']:.3g}%")
-        texts.append(f"backward: {100 * own['backward_share']:.3g}%, at {own['factor']:g} times the cost")
+        texts.append(
+            f"backward: {100 * own['backward_share']:.3g}%, at {own['factor']:g} times the cost"
+        )
     figure.legend(lines, texts, loc="outside lower right", ncols=len(texts), columnspacing=1.2)
 
 

@@ -41,9 +41,15 @@ def draw_points(results: Sequence[Result], best: Result, kind: str) -> bytes:
         figure.colorbar(image, ax=below, label="less the layout's distance", shrink=0.8, pad=0.02)
         below[-1].axis("off")
         members = "facilities" if has_lengths(best) else "objects"
-        key = members.capitalize() + _KEY + _WITHOUT_RULES * any(result.ignored_rules for result in results)
+        key = (
+            members.capitalize()
+            + _KEY
+            + _WITHOUT_RULES * any(result.ignored_rules for result in results)
+        )
         below[-1].text(0.5, 0.5, key, ha="center", va="center", transform=below[-1].transAxes)
-        figure.suptitle(f"{best.instance}: the distances that each relaxation puts between {members}")
+        figure.suptitle(
+            f"{best.instance}: the distances that each relaxation puts between {members}"
+        )
         return render(figure, kind)
 
 

@@ -8,7 +8,14 @@ import numpy as np
 
 from ....common.arrays import Floats, Ints
 from ....common.errors import InputError
-from ....common.instance import LARGEST_VALUE, SMALLEST_VALUE, flow_fault, is_flow, is_length, length_fault
+from ....common.instance import (
+    LARGEST_VALUE,
+    SMALLEST_VALUE,
+    flow_fault,
+    is_flow,
+    is_length,
+    length_fault,
+)
 from ...account import Account, quoted
 from ...request import Request
 from .contents import MISSING, WORD, amount, is_moment

@@ -95,7 +95,9 @@ class Chart(NamedTuple):
             ends = [sorted((sources[r, 0], targets[c])) for r, c in np.argwhere(is_apart)]
             rows_apart = [("apart", *(parsed.labels()[f] for f in pair)) for pair in ends]
             parsed = parsed._replace(
-                reading="pairs", directions="none", rules=tuple(Stated("an X", row) for row in rows_apart)
+                reading="pairs",
+                directions="none",
+                rules=tuple(Stated("an X", row) for row in rows_apart),
             )
         return Read(parsed, lengths, is_chart=True)
 
