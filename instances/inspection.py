@@ -23,7 +23,7 @@ class Inspection(NamedTuple):
 
     @property
     def summary(self) -> str:
-        """Flows are counted by pair, once any two directions have been added."""
+        """Flows are counted by pair, unless their directions matter."""
         plant, rules = plant_of(self.instance), self.instance.stated_rules
         ruled = f", {counted(len(rules), 'rule')}" if rules else ""
         if plant is None:
@@ -32,6 +32,8 @@ class Inspection(NamedTuple):
             return f"{objects}, {what} from {self.account.flows_from}{ruled}"
         flows = plant.flows
         count, total = int(np.count_nonzero(flows)) // 2, float(flows.sum()) / 2
+        if self.instance is not plant:
+            count = int(np.count_nonzero(plant.given_flows))
         lengths = self.account.lengths_from
         return (
             f"{counted(plant.n, 'facility', 'facilities')}, {counted(count, 'flow')} "

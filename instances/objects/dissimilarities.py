@@ -76,7 +76,9 @@ def _margins(grid: Grid, request: Request, account: Account) -> tuple[int, int]:
     if top:
         return 1, int(not first_row[0] or grid.width == grid.height)
     if left:
-        return int(not first_row[0] or (are_counting(first_row[1:]) and grid.width == grid.height)), 1
+        return int(
+            not first_row[0] or (are_counting(first_row[1:]) and grid.width == grid.height)
+        ), 1
     if has_corner and across and down:
         # Numbers for names, unless the corner is only the start of an empty diagonal.
         is_hollow = (grid.kinds.diagonal() <= MISSING).all()
@@ -169,7 +171,8 @@ def _symmetric(values: Floats, labels: list[str], grid: Grid, cells: np.ndarray)
     largest = np.nanmax(np.abs(values))
     for (i,) in np.argwhere(np.abs(values.diagonal()) > _NOISE * largest)[:1]:
         raise grid.fault(
-            *cells[i, i],
+            cells[i, i, 0],
+            cells[i, i, 1],
             f"{quoted(labels[i])} differs from itself by {values[i, i]:g}; "
             "if these are similarities, give dissimilarities such as 1 − s",
         )
@@ -183,7 +186,8 @@ def _symmetric(values: Floats, labels: list[str], grid: Grid, cells: np.ndarray)
         return values + values.T
     for i, j in np.argwhere(~np.isclose(values, values.T, rtol=1e-12, atol=0))[:1]:
         raise grid.fault(
-            *cells[i, j],
+            cells[i, j, 0],
+            cells[i, j, 1],
             f"{quoted(labels[i])} and {quoted(labels[j])} have {values[i, j]:.15g} here and "
             f"{values[j, i]:.15g} in {grid.where(*map(int, cells[j, i]))}; make the two equal",
         )

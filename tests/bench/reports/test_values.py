@@ -105,7 +105,7 @@ def test_new_csv_columns_come_last_and_gaps_keep_their_meaning():
     )
     gap = str((20 - 19.2) / 19.2)
     assert own["gap"] == by_instance["btw gap"] == by_family["btw mean gap"] == "0.0"
-    assert list(own.values())[-5:] == ["19.2", gap, "stall", "", ""]
+    assert list(own.values())[-8:-3] == ["19.2", gap, "stall", "", ""]
     assert list(by_instance.values())[-7:] == ["19.2", gap, "stall", "", "", "", ""]
     assert list(by_family.values())[-5:] == [gap, "1", "", "", "0"]
 
