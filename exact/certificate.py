@@ -14,6 +14,7 @@ from ..common.problem import Problem
 from ..common.result import Proof, Recompute, Result
 from . import verifier
 from .verification import check_certificate as check_certificate
+from .verification import objective_of
 from .verifier.text import GZIP_MARK, TREE_END
 
 _HEAD_BYTES = 1 << 20
@@ -30,9 +31,10 @@ CERTIFICATE = Kind("certificate", _starts_a_certificate)
 
 
 def proof_of(instance: Problem, result: Result | None) -> Proof:
+    least = instance.constant + instance.offset
     if instance.n < 3:  # Its neighbours are all its pairs.
-        return Proof(instance.constant, Recompute("subsets"))
-    return (result and result.proof) or Proof(instance.constant, Recompute("neighbours"))
+        return Proof(least, Recompute("subsets"))
+    return (result and result.proof) or Proof(least, Recompute("neighbours"))
 
 
 def write_certificate(instance: Problem, result: Result, path: Path) -> float:
@@ -43,7 +45,8 @@ def write_certificate(instance: Problem, result: Result, path: Path) -> float:
         "kind": "srflp-certificate",
         "format": _format(instance, content["kind"]),
         "fingerprint": instance.fingerprint,
-        **({"rules": instance.rules.canonical()} if instance.rules else {}),
+        **objective_of(instance),
+        **({"rules": instance.stated_rules.canonical()} if instance.stated_rules else {}),
         "order": list(result.order),
         "cost": result.upper_bound,
         "lower_bound": proof.bound,
@@ -64,6 +67,8 @@ def stated_claim(path: Path) -> tuple[str, float, float] | None:
 
 def _format(instance: Problem, kind: str) -> int:
     """The lowest that can hold the proof."""
+    if objective_of(instance):
+        return verifier.MIDDLES_FORMAT
     if kind in ("stars", "tree") and instance.n >= FEWEST_PACKED:
         return verifier.PACKED_FORMAT
     return max(verifier.RULES_FORMAT * bool(instance.rules), verifier.FORMATS[kind])

@@ -9,14 +9,35 @@ from pathlib import Path
 from typing import Any
 
 from ..common.errors import InputError
+from ..common.instance import Instance, with_flows
+from ..common.middles import MiddleCosts
+from ..common.one_way import OneWay
 from ..common.problem import Problem
 from ..common.resources import usable_cores
 from . import verifier
+from .verifier.errors import brief
 
 _BYTES_FOR_HELPERS, _MOST_HELPERS = 10_000_000, 8
 
 
-def as_given(instance: Problem) -> verifier.Given:
+def as_given(problem: Problem) -> verifier.Given | verifier.GivenTable | verifier.GivenOneWay:
+    if isinstance(problem, OneWay):
+        return verifier.GivenOneWay(_lengths_and_flows(problem.instance), problem.factor)
+    if not isinstance(problem, MiddleCosts):
+        return _lengths_and_flows(with_flows(problem))
+    given = problem.given  # Views of n³ numbers spare us a Python float for each.
+    values = given.tolist() if given.ndim == 2 else [list(map(memoryview, own)) for own in given]
+    return verifier.GivenTable(problem.objective, values, problem.rules.as_given())
+
+
+def objective_of(problem: Problem) -> dict[str, Any]:
+    """A certificate's keys for it. The usual cost of distance has none."""
+    if isinstance(problem, OneWay):
+        return {"objective": problem.objective, "backtracking": problem.factor}
+    return {"objective": problem.objective} if isinstance(problem, MiddleCosts) else {}
+
+
+def _lengths_and_flows(instance: Instance) -> verifier.Given:
     return verifier.Given(
         instance.lengths.tolist(),
         instance.given_flows.tolist(),
@@ -57,11 +78,15 @@ def _name_another_instance(instance: Problem, content: Any) -> None:
     """This only makes the error clearer."""
     if not isinstance(content, dict) or content.get("kind") != "srflp-certificate":
         return
+    for key, usual in (("objective", "distance"), ("backtracking", 1)):
+        written, asked = content.get(key, usual), objective_of(instance).get(key, usual)
+        if written != asked:
+            raise verifier.RejectedError(f"it was written for {key} {brief(written)}, not {asked!r}")
     if content.get("fingerprint") not in (None, instance.fingerprint):
         raise verifier.RejectedError(
             "it was written for another instance, or another clearance, reading or set of rules"
         )
-    if content.get("rules", []) != instance.rules.canonical():
+    if content.get("rules", []) != instance.stated_rules.canonical():
         raise verifier.RejectedError("it was written for other rules")
 
 

@@ -39,7 +39,7 @@ def try_input(data: bytes) -> None:
     if mode % 2:
         sceptic.judge(sample, data[2:])
         return
-    content, choices = sample.too_much() if mode & 2 else sample.claiming(0), Choices(data[2:])
+    content, choices = sample.too_much() if mode & 2 else sample.modest(), Choices(data[2:])
     for _ in range(1 + mode // 4 % 6):
         sceptic.edit(content, choices)
     sceptic.judge(sample, sceptic.as_text(content))

@@ -30,7 +30,7 @@ def why_none(job: Job) -> str | None:
 
 def certify(job: Job, result: Result, path: Path, warn: Callable[[str], None]) -> None:
     claimed = write_certificate(job.instance, result, path)
-    if claimed < result.lower_bound * (1 - _ROUNDING):
+    if result.lower_bound - claimed > _ROUNDING * abs(result.lower_bound):
         warn(f"{path}: the certificate proves only a bound of {bound_text(claimed)}")
 
 

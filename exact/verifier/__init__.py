@@ -3,6 +3,7 @@
 This folder imports nothing else of ours and nothing outside the standard library, so reading it
 is enough to trust its verdict. `text` reads bytes into JSON, `grammar` reads that into the values
 of `proofs`, and each kind of proof has a function that bounds every layout of the `problem`.
+`middles` derives the costs of the other objectives.
 """
 
 from fractions import Fraction
@@ -13,8 +14,9 @@ from typing import Any, NamedTuple, assert_never
 from . import grammar, limits, proofs
 from .errors import MalformedError, RejectedError
 from .matrix import matrix_bound
+from .middles import TABLES, GivenOneWay, GivenTable, MiddleProblem, OneWay
 from .plain import neighbour_bound, subset_optimum
-from .problem import Given, Problem
+from .problem import Given, Numbers, Problem
 from .spectral import spectral_bound
 from .stars import star_bound
 from .text import read_json
@@ -23,9 +25,12 @@ from .tree import Spread, tree_bound
 __all__ = [
     "FORMATS",
     "LARGEST_FOR_SUBSETS",
+    "MIDDLES_FORMAT",
     "PACKED_FORMAT",
     "RULES_FORMAT",
     "Given",
+    "GivenOneWay",
+    "GivenTable",
     "MalformedError",
     "RejectedError",
     "Spread",
@@ -44,10 +49,9 @@ FORMATS = {
     "spectral": 4,
     "parts": 4,
 }
-RULES_FORMAT, PACKED_FORMAT = 3, 4
+RULES_FORMAT, PACKED_FORMAT, MIDDLES_FORMAT = 3, 4, 5
 LARGEST_FOR_SUBSETS = limits.LARGEST_FOR["subsets"]
-# A claim is a double, and may be off by this share of itself. A verdict has no such allowance.
-_LAST_DIGITS = Fraction(1, 10**13)
+_NEEDS_FLOWS = "a proof of the kind {} needs lengths and flows, with the usual cost of distance"
 
 
 class Verdict(NamedTuple):
@@ -59,15 +63,22 @@ class Verdict(NamedTuple):
         return self.lower_bound == self.cost
 
 
-def check(given: Given, content: Any, spread: Spread = starmap) -> Verdict:
+def check(given: Given | GivenTable | GivenOneWay, content: Any, spread: Spread = starmap) -> Verdict:
     """What a certificate's JSON proves, if that is at least what it claims."""
-    certificate = grammar.certificate(content, len(given.lengths))
-    problem = Problem(given)
+    problem: Problem | MiddleProblem
+    if isinstance(given, GivenTable):
+        certificate = grammar.certificate(content, len(given.values))
+        problem = TABLES[given.objective](given)
+    elif isinstance(given, GivenOneWay):
+        certificate = grammar.certificate(content, len(given.instance.lengths), marks=1)
+        problem = OneWay(given)
+    else:
+        certificate = grammar.certificate(content, len(given.lengths))
+        problem = Problem(given)
     if not problem.rules.allow(certificate.order):
         raise RejectedError("the layout breaks a rule")
-    exact = problem.exact
-    cost = (exact.constant() + exact.between(certificate.order)) * exact.unit
-    if abs(certificate.cost - cost) > cost * _LAST_DIGITS:
+    cost = problem.cost(certificate.order)
+    if abs(certificate.cost - cost) > problem.allowance(cost):
         raise RejectedError(f"the layout costs {float(cost)}, not {float(certificate.cost)}")
     bound = _proved(problem, certificate.proof, certificate.lower_bound, spread)
     if bound > cost:
@@ -75,11 +86,13 @@ def check(given: Given, content: Any, spread: Spread = starmap) -> Verdict:
     return Verdict(cost, bound)
 
 
-def _proved(problem: Problem, proof: proofs.Proof, claim: Fraction, spread: Spread) -> Fraction:
+def _proved(problem: Problem | MiddleProblem, proof: proofs.Proof, claim: Fraction, spread: Spread) -> Fraction:
     """A bound on every layout's cost, and one that meets the claim."""
     unit, constant = problem.exact.unit, problem.exact.constant()
-    needed = claim * (1 - _LAST_DIGITS) / unit - constant
+    needed = (claim - problem.allowance(claim)) / unit - constant
     if isinstance(proof, proofs.Parts):
+        if not isinstance(problem, Problem):
+            raise RejectedError(_NEEDS_FLOWS.format("parts"))
         # Taking the other facilities out of a layout makes no distance within a part longer.
         bounds = [
             _proved(
@@ -89,7 +102,7 @@ def _proved(problem: Problem, proof: proofs.Proof, claim: Fraction, spread: Spre
         ]
         least = sum(bounds) / unit - constant
     elif isinstance(proof, proofs.Subsets):
-        least = subset_optimum(problem.rules, problem.exact.flow)
+        least = subset_optimum(problem.rules, problem.exact)
     else:
         rounded = _rounded_bound(problem, proof, ceil(needed / problem.share), spread)
         least = problem.share * _whole(rounded)
@@ -103,7 +116,7 @@ def _proved(problem: Problem, proof: proofs.Proof, claim: Fraction, spread: Spre
 
 
 def _rounded_bound(
-    problem: Problem,
+    problem: Problem | MiddleProblem,
     proof: proofs.Stars | proofs.Matrix | proofs.Tree | proofs.Spectral | proofs.Neighbours,
     needed: int,
     spread: Spread,
@@ -119,8 +132,12 @@ def _rounded_bound(
         case proofs.Tree():
             return tree_bound(numbers, rules, proof, needed, spread)
         case proofs.Spectral():
+            if not isinstance(numbers, Numbers):
+                raise RejectedError(_NEEDS_FLOWS.format("spectral"))
             return spectral_bound(numbers, proof) - numbers.constant()
         case proofs.Neighbours():
+            if not isinstance(numbers, Numbers):
+                return Fraction(0)  # The constant holds each triple's cheapest middle.
             return neighbour_bound(numbers.size, numbers.flow)
     assert_never(proof)
 

@@ -11,17 +11,20 @@ from .errors import MalformedError, RejectedError, brief
 from .packed import packed_star
 from .values import entries, expect, facilities, groups, items, kind_of, real, table, wholes
 
-LATEST_FORMAT = 4
+LATEST_FORMAT = 5
 
 
-def certificate(value: Any, n: int) -> proofs.Certificate:
+def certificate(value: Any, n: int, marks: int = 0) -> proofs.Certificate:
+    """Marks follow the n facilities. The proof counts them, and the written order does not."""
     if type(value) is not dict or value.get("kind") != "srflp-certificate":
         raise MalformedError("it is not a certificate")
     if type(number := value.get("format")) is not int or not 1 <= number <= LATEST_FORMAT:
         raise MalformedError(f"its format is {brief(number)}; we read 1 to {LATEST_FORMAT}")
-    entries(value, "it", "kind format order cost lower_bound proof", "fingerprint rules")
-    fingerprint = value.get("fingerprint", "")  # No claim rests on this, or on the rules.
-    expect(type(fingerprint) is str, "the fingerprint", "text", fingerprint)
+    labels = "fingerprint objective backtracking rules"  # No claim rests on these.
+    entries(value, "it", "kind format order cost lower_bound proof", labels)
+    for key in ("fingerprint", "objective"):
+        expect(type(text := value.get(key, "")) is str, f"the {key}", "text", text)
+    real(value.get("backtracking", 1), "the backtracking factor")
     for row in items(value.get("rules", []), "the rules"):
         types = list(map(type, items(row, "a rule")))
         is_rule = types[:1] == [str] and set(types[1:]) <= {int, float}
@@ -29,7 +32,8 @@ def certificate(value: Any, n: int) -> proofs.Certificate:
     if len(order := facilities(value["order"], "the layout", n)) != n:
         raise RejectedError(f"the layout does not hold each of the instance's {n} facilities once")
     claims = real(value["cost"], "the cost"), real(value["lower_bound"], "the lower bound")
-    return proofs.Certificate(order, *claims, _proof(value["proof"], n))
+    order += range(n, n + marks)
+    return proofs.Certificate(order, *claims, _proof(value["proof"], n + marks))
 
 
 def _proof(value: Any, n: int, kinds: str = "", depth: int = 0) -> Any:

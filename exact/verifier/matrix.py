@@ -5,18 +5,18 @@ from itertools import combinations, zip_longest
 
 from .fixings import Fixings
 from .lanes import Lanes, largest_product, products
-from .problem import Numbers
+from .problem import Costs
 from .proofs import Matrix
 
 
-def matrix_bound(numbers: Numbers, proof: Matrix, fixings: Fixings) -> Fraction | None:
+def matrix_bound(numbers: Costs, proof: Matrix, fixings: Fixings) -> Fraction | None:
     """Let y be +1 for a pair whose lower-numbered facility stands to the left, and else −1.
 
     The square of a signed sum of y is 1 for a 3-cycle, at least 1 for a cut, and at least 0 for
     a column of the factor. We take these from the cost, and give each product that is left its
     worst sign, unless the fixings decide it. None means that the fixings leave no layout.
     """
-    size, flow, n = numbers.size, numbers.flow, len(numbers.size)
+    (size, flow), n = zip(*numbers.middles(), strict=True), fixings.end
     pair = {ends: number for number, ends in enumerate(combinations(range(n), 2), 1)}
     same = _equal_variables(pair, fixings)
     if same is None:
@@ -35,7 +35,7 @@ def matrix_bound(numbers: Numbers, proof: Matrix, fixings: Fixings) -> Fraction 
     squares = list(proof.cuts)
     for multiplier, (i, j, k) in zip(proof.cycles, combinations(range(n), 3), strict=True):
         ij, ik, jk = pair[i, j], pair[i, k], pair[j, k]
-        costs = size[i] * flow[j][k], size[j] * flow[i][k], size[k] * flow[i][j]
+        costs = size[i] * flow[i][j][k], size[j] * flow[j][i][k], size[k] * flow[k][i][j]
         for cost, p, q in zip(costs, (ij, -ij, ik), (ik, jk, jk), strict=True):  # (3.2)
             constant += down * cost
             take(down * cost, [p, q])

@@ -6,9 +6,12 @@ from fractions import Fraction
 from itertools import accumulate
 from math import gcd, lcm
 from operator import mul
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from .rules import Rules
+
+# A claim is a double, and may be off by this share of its terms. A verdict has no such allowance.
+LAST_DIGITS = Fraction(1, 10**13)
 
 
 class Given(NamedTuple):
@@ -24,6 +27,16 @@ class Given(NamedTuple):
         lengths = [self.lengths[i] for i in members]
         flows = [[self.flows[i][j] for j in members] for i in members]
         return self._replace(lengths=lengths, flows=flows, rules=())
+
+
+class Costs(Protocol):
+    """All that stars, matrices and trees need. What lies between is whole, and never negative."""
+
+    @property
+    def unit(self) -> Fraction: ...
+
+    def middles(self) -> list[tuple[int, list[list[int]]]]:
+        """For each facility a weight and rows. Between i and a later j it costs weight·rows[i][j]."""
 
 
 class Numbers(NamedTuple):
@@ -49,6 +62,9 @@ class Numbers(NamedTuple):
             total += sum(map(mul, flows, accumulate(sizes[at:])))
         return total
 
+    def middles(self) -> list[tuple[int, list[list[int]]]]:
+        return [(own, self.flow) for own in self.size]
+
 
 class Problem:
     """Costs and rules are those of `exact`.
@@ -68,17 +84,22 @@ class Problem:
             flows = [list(zip(out, back, strict=True)) for out, back in both]
         else:
             flows = [[a if a > b else b for a, b in zip(*own, strict=True)] for own in both]
-        size, near_size, size_share = _in_whole_units(lengths, bool(given.clearance))
-        flow, near_flow, flow_share = _in_whole_units(flows, given.adds_directions)
+        size, near_size, size_share = in_whole_units(lengths, bool(given.clearance))
+        flow, near_flow, flow_share = in_whole_units(flows, given.adds_directions)
         self.given, self.share = given, size_share * flow_share
         self.exact = Numbers(size.rows[0], flow.rows, size.unit, flow.unit)
         self.rounded = Numbers(near_size.rows[0], near_flow.rows, near_size.unit, near_flow.unit)
+        self.rules = Rules(given.rules, self.exact.size, self.need)
 
-        def need(room: float) -> Fraction:
-            """Each size between two facilities holds a clearance, and there is one more."""
-            return (_decimal(room) - _decimal(given.clearance)) / size.unit
+    def need(self, room: float) -> Fraction:
+        """Each size between two facilities holds a clearance, and there is one more."""
+        return (decimal(room) - decimal(self.given.clearance)) / self.exact.length_unit
 
-        self.rules = Rules(given.rules, self.exact.size, need)
+    def cost(self, order: list[int]) -> Fraction:
+        return (self.exact.constant() + self.exact.between(order)) * self.exact.unit
+
+    def allowance(self, value: Fraction) -> Fraction:
+        return abs(value) * LAST_DIGITS
 
 
 class _Whole(NamedTuple):
@@ -86,7 +107,7 @@ class _Whole(NamedTuple):
     unit: Fraction
 
 
-def _in_whole_units(rows: list[list[Any]], are_sums: bool) -> tuple[_Whole, _Whole, Fraction]:
+def in_whole_units(rows: Sequence[Sequence[Any]], are_sums: bool) -> tuple[_Whole, _Whole, Fraction]:
     """The exact values, the rounded ones, and the least ratio of two of their whole numbers."""
     distinct = set().union(*rows)
 
@@ -99,23 +120,23 @@ def _in_whole_units(rows: list[list[Any]], are_sums: bool) -> tuple[_Whole, _Who
         return whole, _Whole([[whole[key] for key in row] for row in rows], Fraction(step, common))
 
     if not are_sums:
-        _, exact = convert(_decimal)
+        _, exact = convert(decimal)
         return exact, exact, Fraction(1)
     (whole, exact), (near, rounded) = convert(_exact_sum), convert(_rounded_sum)
     ratios = [Fraction(whole[key], near[key]) for key in distinct if near[key]]
     return exact, rounded, min(ratios, default=Fraction(1))
 
 
-def _decimal(value: float) -> Fraction:
+def decimal(value: float) -> Fraction:
     return Fraction(*Decimal(repr(float(value))).as_integer_ratio())
 
 
 def _exact_sum(terms: tuple[float, float]) -> Fraction:
-    return _decimal(terms[0]) + _decimal(terms[1])
+    return decimal(terms[0]) + decimal(terms[1])
 
 
 def _rounded_sum(terms: tuple[float, float]) -> Fraction:
     """It is the exact sum wherever that has at most 15 digits. Any value would be sound."""
     total = terms[0] + terms[1]
     short = float(f"{total:.15g}")
-    return _decimal(short if abs(short - total) <= total * 2.0**-51 else total)
+    return decimal(short if abs(short - total) <= total * 2.0**-51 else total)

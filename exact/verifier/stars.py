@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .errors import MalformedError, RejectedError
 from .fixings import Fixings
 from .lanes import Lanes, largest_product, products
-from .problem import Numbers
+from .problem import Costs
 from .proofs import Star, Stars
 from .rules import Rules
 
@@ -36,7 +36,7 @@ class Priced(NamedTuple):
         return dear
 
 
-def star_bound(numbers: Numbers, rules: Rules, proof: Stars, fixings: Fixings) -> Priced:
+def star_bound(numbers: Costs, rules: Rules, proof: Stars, fixings: Fixings) -> Priced:
     """Let s[r][i][j] be −1 if r stands between i and j, and +1 if not or if i = j.
 
     For any whole numbers b, Σ b_i·b_j·s[r][i][j] over all i and j is the square of a signed
@@ -44,13 +44,15 @@ def star_bound(numbers: Numbers, rules: Rules, proof: Stars, fixings: Fixings) -
     these and the rules' rows from the cost, and minimise what is left over each triple by itself.
     """
     n, scale = len(proof.stars), proof.scale / numbers.unit
-    size = [*numbers.size, 0]  # With the mark at the end, whether or not it has a star.
-    flow = [[*row, 0][:n] for row in numbers.flow] + [[0] * n]
+    middles = [*numbers.middles(), (0, [[0] * rules.n] * rules.n)]  # The mark may have a star.
     # With the two entries i, j and j, i as one, all of `total` counts twice.
     total, of_rules = _from_rules(rules, proof)
     up, down, choices = 2 * scale.numerator, scale.denominator, Choices()
     for r, read in enumerate(proof.stars):
-        star, side, weight = read(), fixings.side[r][:n], down * size[r]
+        star, side, (size, flow) = read(), fixings.side[r][:n], middles[r]
+        if n > rules.n:
+            flow = [[*row, 0] for row in flow] + [[]]
+        weight = down * size
         pulls = _summed(star)
         for i, j, pull in of_rules[r]:
             pulls[i][j - i] += pull

@@ -14,7 +14,7 @@ from .errors import MalformedError, RejectedError
 from .fixings import Fixings
 from .limits import TREE_DEPTH
 from .matrix import matrix_bound
-from .problem import Numbers
+from .problem import Costs, Numbers
 from .proofs import Leaf, Matrix, Split, Star, Stars, Symmetry, Tree
 from .rules import Rules
 from .stars import star_bound
@@ -23,7 +23,7 @@ from .stars import star_bound
 Spread = Callable[..., Iterable[tuple[int, Fraction | None]]]
 
 
-def tree_bound(numbers: Numbers, rules: Rules, tree: Tree, claim: int, spread: Spread) -> Fraction:
+def tree_bound(numbers: Costs, rules: Rules, tree: Tree, claim: int, spread: Spread) -> Fraction:
     """No layout is said to be below `claim`.
 
     The root and each child of a split is owed a node, and each leaf a bound. Only a count of
@@ -32,7 +32,7 @@ def tree_bound(numbers: Numbers, rules: Rules, tree: Tree, claim: int, spread: S
     owed, bounds = 1, list[Fraction]()
     unbounded: set[int] = set()
 
-    def leaves() -> Iterator[tuple[int, Numbers, Rules, Leaf, Fixings]]:
+    def leaves() -> Iterator[tuple[int, Costs, Rules, Leaf, Fixings]]:
         nonlocal owed
         waiting: list[tuple[int, Callable[[], Fixings]]] = [(0, rules.fixings)]
         for number, node in enumerate(tree.nodes, 1):
@@ -77,7 +77,7 @@ def tree_bound(numbers: Numbers, rules: Rules, tree: Tree, claim: int, spread: S
 
 
 def _leaf_bound(
-    number: int, numbers: Numbers, rules: Rules, leaf: Leaf, fixings: Fixings
+    number: int, numbers: Costs, rules: Rules, leaf: Leaf, fixings: Fixings
 ) -> tuple[int, Fraction | None]:
     """None means that the leaf holds no layout. A proof is read and checked even then."""
     is_empty = not fixings.possible or _breaks_a_rule(rules, fixings)
@@ -119,15 +119,17 @@ def _child(split: Split, chosen: int, fixings: Fixings) -> Fixings:
     return child
 
 
-def _without_symmetry(numbers: Numbers, rules: Rules, split: Symmetry, fixings: Fixings) -> Fixings:
+def _without_symmetry(numbers: Costs, rules: Rules, split: Symmetry, fixings: Fixings) -> Fixings:
     """Any layout can be mirrored to put a pair in order, and then have its twins sorted."""
-    size, flow = numbers.size, numbers.flow
     if split.mirror and (rules.places or rules.orders):
         raise RejectedError("the rules have a direction, so mirror images are not alike")
     if any(f in rules.named for group in split.twins for f in group):
         raise RejectedError("a facility with a rule is interchangeable with no other")
     has_rooms = any(need > 1 for _, _, need in rules.gaps)  # Then the last digit of a size counts.
     for a, b in (pair for group in split.twins for pair in pairwise(group)):
+        if not isinstance(numbers, Numbers):
+            raise RejectedError("twins need lengths and flows, with the usual cost of distance")
+        size, flow = numbers.size, numbers.flow
         if (
             size[a] != size[b]
             or (has_rooms and rules.size[a] != rules.size[b])

@@ -29,10 +29,33 @@ from tests.helpers import WEAK, seeded, with_twins
 
 class Recipe(NamedTuple):
     holds: str  # Words that the certificate must contain, so that the sample is of its kind.
-    instance: srflp.Instance
+    instance: srflp.Problem
     method: str
     options: dict[str, Any] | None = None
     packed: bool = False
+
+
+OBJECTIVES = ("anti-robinson", "anti-robinson-deviations", "betweenness", "one-way")
+
+
+def seeded_problem(objective, seed, n):
+    """By turns of tenths, of a few whole numbers with many ties, and of doubles with no unit."""
+    rng = np.random.default_rng(seed)
+
+    def draw(low, *shape):
+        whole = rng.integers(low, 5, shape)
+        return (whole + rng.integers(0, 10, shape) / 10).round(1), whole, whole + rng.random(shape)
+
+    if objective == "betweenness":
+        return srflp.betweenness(np.triu(draw(-6 + seed % 4 * 2, n, n, n)[seed % 3], 1))
+    if objective != "one-way":
+        matrix = np.triu(draw(0, n, n)[seed % 3], 1)
+        return srflp.seriation(matrix, deviations=objective.endswith("deviations"))
+    flows = draw(0, n, n)[seed % 3] * (rng.random((n, n)) < 0.7)
+    instance = srflp.Instance(
+        draw(1, n)[seed % 3], flows, clearance=(0.1, 0)[seed % 2], reading="directed"
+    )
+    return srflp.OneWay(instance, (0, 3, 0.5, 1, 2.25, 1000, 1 / 3)[seed % 7])
 
 
 _GAP, _DENSE = srflp.load("gap6"), seeded(1, 6, "dense")
@@ -42,6 +65,8 @@ _THIRDS = srflp.Instance(
     [1, 1, 0.7, 1 / 3, 2 / 3], seeded(2, 5, "dense").flows / 3 + np.tri(5), clearance=0.1
 ).with_rules(["apart,1,2,0.9"])
 _SPLIT = srflp.Instance([3, 1, 4, 1, 5, 2], block_diag(seeded(3, 4, "dense").flows, 1 - np.eye(2)))
+_EVENTS, _DEVIATIONS, _BETWEEN, _ONE_WAY = (seeded_problem(kind, 1, 6) for kind in OBJECTIVES)
+_PLACED = ["place,1,3", "apart,2,3", "last,4"]
 SAMPLES = {
     "stars": Recipe("stars cuts", _GAP, "star"),
     "packed": Recipe("stars packed", _GAP, "star", packed=True),
@@ -59,11 +84,20 @@ SAMPLES = {
     "subsets": Recipe("subsets", _RULED, "dp"),
     "grouped subsets": Recipe("subsets", _GROUPED, "dp"),
     "neighbours": Recipe("neighbours", _DENSE, "heuristic"),
+    "events": Recipe("stars anti-robinson", _EVENTS, "star"),
+    "events tree": Recipe("tree mirror", _EVENTS, "tree", WEAK["star"]),
+    "deviations": Recipe("matrix", _DEVIATIONS, "sdp1"),
+    "deviations subsets": Recipe("subsets", _DEVIATIONS.with_rules(_PLACED), "dp"),
+    "betweenness tree": Recipe("tree packed", _BETWEEN, "tree", WEAK["star"], packed=True),
+    "betweenness neighbours": Recipe("neighbours", _BETWEEN, "heuristic"),
+    "one-way": Recipe("matrix backtracking", _ONE_WAY, "sdp1"),
+    "one-way tree": Recipe("tree rules", _ONE_WAY.with_rules(_PLACED), "tree", WEAK["star"]),
+    "one-way subsets": Recipe("subsets", _ONE_WAY.with_rules(["apart,1,2,5"]), "dp"),
 }
 
 
 class Sample(NamedTuple):
-    given: verifier.Given
+    given: verifier.Given | verifier.GivenTable | verifier.GivenOneWay
     costs: dict[tuple[int, ...], Fraction]  # Of each order that keeps the rules.
     optimum: Fraction
     written: dict[str, Any]
@@ -74,8 +108,16 @@ class Sample(NamedTuple):
         claims = {"order": list(order), "cost": float(self.costs[order]), "lower_bound": bound}
         return copy.deepcopy(self.written) | claims
 
+    def last_digits(self, value):
+        """Where terms cancel, a claim may be off by a share of those."""
+        is_plain = isinstance(self.given, verifier.Given)
+        return 2e-13 * (abs(value) if is_plain else 100 * max(map(abs, self.costs.values())))
+
+    def modest(self):
+        return self.claiming(min(0, 2 * math.floor(self.written["lower_bound"])))
+
     def too_much(self):
-        return self.claiming(float(self.optimum) * (1 + 1e-12))
+        return self.claiming(float(self.optimum) + 5 * self.last_digits(self.optimum))
 
 
 @cache
@@ -95,6 +137,9 @@ def sample(name):
 
 def exact_costs(given):
     """From the positions of the edges. It shares no code with the product."""
+    if isinstance(given, verifier.GivenTable):
+        return _table_costs(given)
+    given, factor = given if isinstance(given, verifier.GivenOneWay) else (given, None)
     n, clearance = len(given.lengths), Fraction(str(given.clearance))
     lengths = [Fraction(str(own)) for own in given.lengths]
     both = sum if given.adds_directions else max
@@ -102,7 +147,10 @@ def exact_costs(given):
         (i + 1, j + 1): both(Fraction(str(given.flows[a][b])) for a, b in ((i, j), (j, i)))
         for i, j in combinations(range(n), 2)
     }
-    costs = {}
+    if factor is not None:
+        pairs = permutations(range(n), 2)
+        flows = {(i + 1, j + 1): Fraction(str(given.flows[i][j])) for i, j in pairs}
+    leftward, costs = 1 if factor is None else Fraction(str(factor)), {}
     for order in permutations(range(1, n + 1)):
         edges, left = {}, Fraction(0)
         for f in order:
@@ -110,8 +158,33 @@ def exact_costs(given):
             left += lengths[f - 1] + clearance
         if all(_keeps(row, order, edges) for row in given.rules):
             twice = {f: sum(own) for f, own in edges.items()}
-            costs[order] = sum(w * abs(twice[i] - twice[j]) for (i, j), w in flows.items()) / 2
+            moves = [w * (twice[j] - twice[i]) for (i, j), w in flows.items() if w]
+            costs[order] = Fraction(sum(own if own > 0 else -leftward * own for own in moves), 2)
     return costs
+
+
+def _table_costs(given):
+    """Going away from the diagonal, each fall in a row of the reordered matrix is an event."""
+
+    @cache
+    def price(i, k, j):
+        if given.objective == "betweenness":
+            return Fraction(str(given.values[k - 1][i - 1][j - 1]))
+        far, *near = (Fraction(str(given.values[a - 1][b - 1])) for a, b in ((i, j), (i, k), (k, j)))
+        falls = [own - far for own in near if own > far]
+        return len(falls) if given.objective == "anti-robinson" else sum(falls)
+
+    return {
+        order: Fraction(sum(price(*own) for own in combinations(order, 3)))
+        for order in permutations(range(1, size_of(given) + 1))
+        if all(_keeps(row, order, None) for row in given.rules)
+    }
+
+
+def size_of(given):
+    if isinstance(given, verifier.GivenTable):
+        return len(given.values)
+    return len(getattr(given, "instance", given).lengths)
 
 
 def _keeps(row, order, edges):
@@ -124,8 +197,10 @@ def _keeps(row, order, edges):
     ahead = at[rest[0]] - at[a]
     if kind != "apart":
         return ahead > 0 if kind == "before" else ahead == 1
+    if not rest[1:]:
+        return abs(ahead) > 1
     left, right = sorted([edges[a], edges[rest[0]]])
-    return right[0] - left[1] >= Fraction(str(rest[1])) if rest[1:] else abs(ahead) > 1
+    return right[0] - left[1] >= Fraction(str(rest[1]))
 
 
 def as_text(content):
@@ -142,7 +217,7 @@ def as_text(content):
 
 
 def checked(given, text):
-    return verifier.check(given, verifier.read_json(_file(text), len(given.lengths)))
+    return verifier.check(given, verifier.read_json(_file(text), size_of(given)))
 
 
 def _file(text):
@@ -156,13 +231,13 @@ def judge(own, text):
     except (verifier.MalformedError, verifier.RejectedError) as error:
         assert "\n" not in str(error) and len(str(error)) < 300
         # These last defences are reached only once a bound has gone wrong.
-        assert "above its own layout" not in str(error) and "no layout at all" not in str(error)
+        assert "which cannot be" not in str(error) and "no layout at all" not in str(error)
         return False
-    claims = verifier.read_json(_file(text), len(own.given.lengths))
+    claims = verifier.read_json(_file(text), size_of(own.given))
     assert verdict.cost == own.costs[tuple(claims["order"])]
-    assert math.isclose(claims["cost"], verdict.cost, rel_tol=2e-13)
+    assert abs(claims["cost"] - verdict.cost) <= own.last_digits(verdict.cost)
     assert verdict.lower_bound <= own.optimum
-    assert claims["lower_bound"] <= verdict.lower_bound * (1 + 2e-13)
+    assert claims["lower_bound"] <= verdict.lower_bound + own.last_digits(verdict.lower_bound)
     return True
 
 
@@ -177,7 +252,7 @@ _VALUES = (
     {"split": {"kind": "first", "facilities": [1]}},
     {"split": {"kind": "symmetry", "mirror": [1, 2], "twins": [[3, 4]]}},
 )
-_KEYS = ("proof", "split", "rules", "packed", "kind", "twins", "other")
+_KEYS = ("proof", "split", "rules", "packed", "kind", "twins", "objective", "other")
 
 
 def edit(content, rng):

@@ -156,9 +156,10 @@ def test_the_same_proofs_without_a_fault_are_accepted():
 def test_a_fault_beside_the_proof():
     for changes, cause in (
         *(({"kind": own}, "not a certificate") for own in ("other", "zeta")),
-        *(({"format": own}, "we read 1 to 4") for own in (0, 5, True, 1.0, "1")),
+        *(({"format": own}, "we read 1 to 5") for own in (0, 6, True, 1.0, "1")),
         ({"other": 1}, "unknown key"),
-        ({"fingerprint": 1}, "must be text"),
+        *(({key: 1}, "must be text") for key in ("fingerprint", "objective")),
+        ({"backtracking": "3"}, "a number"),
         *(({"rules": own}, "must be") for own in ({}, [{}], ["a"], [[]], [[1]], [["first", [1]]])),
         ({"order": [1, 2, 3, 4.0]}, "whole numbers"),
         *(({key: own}, "a number") for key in ("cost", "lower_bound") for own in ("0", False)),

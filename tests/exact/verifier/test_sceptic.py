@@ -22,10 +22,10 @@ def test_a_sample_proves_its_claim_and_not_more_than_the_optimum(name):
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_no_edit_proves_too_much(name):
-    """A claim of 0 lets edited multipliers through, and then the verdict itself is judged."""
+    """A low claim lets edited multipliers through, and then the verdict itself is judged."""
     own, rng, accepted = sample(name), random.Random(name), 0
     for turn in range(120):
-        content = own.claiming(0) if turn % 3 == 0 else own.too_much()
+        content = own.modest() if turn % 3 == 0 else own.too_much()
         for _ in range(rng.choice((1, 1, 2, 3))):
             edit(content, rng)
         accepted += judge(own, as_text(content))
