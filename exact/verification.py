@@ -25,8 +25,8 @@ def as_given(problem: Problem) -> verifier.Given | verifier.GivenTable | verifie
         return verifier.GivenOneWay(_lengths_and_flows(problem.instance), problem.factor)
     if not isinstance(problem, MiddleCosts):
         return _lengths_and_flows(with_flows(problem))
-    given = problem.given  # Views of n³ numbers spare us a Python float for each.
-    values = given.tolist() if given.ndim == 2 else [list(map(memoryview, own)) for own in given]
+    given: Any = problem.given  # Views of n³ numbers spare us a Python float for each.
+    values = given.tolist() if given.ndim == 2 else [[row.data for row in own] for own in given]
     return verifier.GivenTable(problem.objective, values, problem.rules.as_given())
 
 
@@ -81,7 +81,9 @@ def _name_another_instance(instance: Problem, content: Any) -> None:
     for key, usual in (("objective", "distance"), ("backtracking", 1)):
         written, asked = content.get(key, usual), objective_of(instance).get(key, usual)
         if written != asked:
-            raise verifier.RejectedError(f"it was written for {key} {brief(written)}, not {asked!r}")
+            raise verifier.RejectedError(
+                f"it was written for {key} {brief(written)}, not {asked!r}"
+            )
     if content.get("fingerprint") not in (None, instance.fingerprint):
         raise verifier.RejectedError(
             "it was written for another instance, or another clearance, reading or set of rules"

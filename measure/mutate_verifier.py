@@ -21,7 +21,11 @@ import pytest
 from _pytest.runner import runtestprotocol
 
 _ROOT = Path(__file__).parents[1]
-_TESTS = ["tests/exact/verifier", "-k", "not (dies or no_edit or release or each_method)"]  # The quick ones.
+_TESTS = [
+    "tests/exact/verifier",
+    "-k",
+    "not (dies or no_edit or release or each_method)",
+]  # The quick ones.
 _CHECKS = {"expect", "entries", "items", "wholes", "facilities", "_within_size"}
 _SECONDS, _BYTES = 60, 8 * 2**30
 _WEAKER: dict[type, list[Any]] = {

@@ -63,7 +63,9 @@ class Verdict(NamedTuple):
         return self.lower_bound == self.cost
 
 
-def check(given: Given | GivenTable | GivenOneWay, content: Any, spread: Spread = starmap) -> Verdict:
+def check(
+    given: Given | GivenTable | GivenOneWay, content: Any, spread: Spread = starmap
+) -> Verdict:
     """What a certificate's JSON proves, if that is at least what it claims."""
     problem: Problem | MiddleProblem
     if isinstance(given, GivenTable):
@@ -86,7 +88,9 @@ def check(given: Given | GivenTable | GivenOneWay, content: Any, spread: Spread 
     return Verdict(cost, bound)
 
 
-def _proved(problem: Problem | MiddleProblem, proof: proofs.Proof, claim: Fraction, spread: Spread) -> Fraction:
+def _proved(
+    problem: Problem | MiddleProblem, proof: proofs.Proof, claim: Fraction, spread: Spread
+) -> Fraction:
     """A bound on every layout's cost, and one that meets the claim."""
     unit, constant = problem.exact.unit, problem.exact.constant()
     needed = (claim - problem.allowance(claim)) / unit - constant

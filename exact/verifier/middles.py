@@ -131,7 +131,9 @@ class OneWay(MiddleProblem):
         def price(k: int, i: int, j: int) -> int:
             if k == n:  # No layout pays this, so any price is sound. This one is never the least.
                 return max(pull[i] * size[j], pull[j] * size[i])
-            return pull[k] * size[i] if j == n else (up + down) * size[k] * (flow[i][j] + flow[j][i])
+            return (
+                pull[k] * size[i] if j == n else (up + down) * size[k] * (flow[i][j] + flow[j][i])
+            )
 
         halves = [(up + down) * (a + b) + own for a, b, own in zip(out, into, pull, strict=True)]
         constant = Fraction(sum(map(mul, size, halves)), 2)
@@ -153,7 +155,9 @@ class OneWay(MiddleProblem):
         forward, backward = sum(max(own, 0) for own in moves), sum(max(-own, 0) for own in moves)
         cost = (forward + self._factor * backward) * self._unit / 2
         if cost != super().cost(order):
-            raise RejectedError("the layout's positions and middles differ in cost, which cannot be")
+            raise RejectedError(
+                "the layout's positions and middles differ in cost, which cannot be"
+            )
         return cost
 
 

@@ -36,7 +36,7 @@ class Costs(Protocol):
     def unit(self) -> Fraction: ...
 
     def middles(self) -> list[tuple[int, list[list[int]]]]:
-        """For each facility a weight and rows. Between i and a later j it costs weight·rows[i][j]."""
+        """A weight and rows for each facility. Between i and j > i it costs weight·rows[i][j]."""
 
 
 class Numbers(NamedTuple):
@@ -107,7 +107,9 @@ class _Whole(NamedTuple):
     unit: Fraction
 
 
-def in_whole_units(rows: Sequence[Sequence[Any]], are_sums: bool) -> tuple[_Whole, _Whole, Fraction]:
+def in_whole_units(
+    rows: Sequence[Sequence[Any]], are_sums: bool
+) -> tuple[_Whole, _Whole, Fraction]:
     """The exact values, the rounded ones, and the least ratio of two of their whole numbers."""
     distinct = set().union(*rows)
 

@@ -85,10 +85,10 @@ SAMPLES = {
     "grouped subsets": Recipe("subsets", _GROUPED, "dp"),
     "neighbours": Recipe("neighbours", _DENSE, "heuristic"),
     "events": Recipe("stars anti-robinson", _EVENTS, "star"),
-    "events tree": Recipe("tree mirror", _EVENTS, "tree", WEAK["star"]),
+    "events tree": Recipe("tree rules", _EVENTS.with_rules(_PLACED), "tree", WEAK["star"]),
     "deviations": Recipe("matrix", _DEVIATIONS, "sdp1"),
     "deviations subsets": Recipe("subsets", _DEVIATIONS.with_rules(_PLACED), "dp"),
-    "betweenness tree": Recipe("tree packed", _BETWEEN, "tree", WEAK["star"], packed=True),
+    "betweenness tree": Recipe("tree packed mirror", _BETWEEN, "tree", WEAK["star"], packed=True),
     "betweenness neighbours": Recipe("neighbours", _BETWEEN, "heuristic"),
     "one-way": Recipe("matrix backtracking", _ONE_WAY, "sdp1"),
     "one-way tree": Recipe("tree rules", _ONE_WAY.with_rules(_PLACED), "tree", WEAK["star"]),
@@ -170,7 +170,9 @@ def _table_costs(given):
     def price(i, k, j):
         if given.objective == "betweenness":
             return Fraction(str(given.values[k - 1][i - 1][j - 1]))
-        far, *near = (Fraction(str(given.values[a - 1][b - 1])) for a, b in ((i, j), (i, k), (k, j)))
+        far, *near = (
+            Fraction(str(given.values[a - 1][b - 1])) for a, b in ((i, j), (i, k), (k, j))
+        )
         falls = [own - far for own in near if own > far]
         return len(falls) if given.objective == "anti-robinson" else sum(falls)
 

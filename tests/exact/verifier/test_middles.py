@@ -55,7 +55,7 @@ def test_each_method_writes_what_verifies(objective, method, tmp_path, caplog):
     for seed in range(6):
         problem = seeded_problem(objective, seed, 5)
         if seed % 2:
-            room = ["apart,4,5,2.5"] * (objective == "one-way")
+            room = ["apart,5,2,1.5"] * (objective == "one-way")
             problem = problem.with_rules(RULES[(seed + len(method)) % 4] + room)
         result = srflp.solve(problem, method, threads=1, certificate=tmp_path / "proof")
         cost, bound = srflp.verify(problem, tmp_path / "proof")
@@ -184,7 +184,9 @@ def others(given):
     if isinstance(given, GivenOneWay):
         instance = given.instance
         yield from (given._replace(factor=factor) for factor in (0, 1, 2.9))
-        yield given._replace(instance=instance._replace(flows=np.transpose(instance.flows).tolist()))
+        yield given._replace(
+            instance=instance._replace(flows=np.transpose(instance.flows).tolist())
+        )
         yield given._replace(instance=instance._replace(rules=[["first", 4]]))
         yield instance
     else:
