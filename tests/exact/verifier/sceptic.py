@@ -88,7 +88,9 @@ SAMPLES = {
     "events tree": Recipe("tree rules", _EVENTS.with_rules(_PLACED), "tree", WEAK["star"]),
     "deviations": Recipe("matrix", _DEVIATIONS, "sdp1"),
     "deviations subsets": Recipe("subsets", _DEVIATIONS.with_rules(_PLACED), "dp"),
-    "betweenness tree": Recipe("tree packed mirror", _BETWEEN, "tree", WEAK["star"], packed=True),
+    "betweenness tree": Recipe(
+        "tree packed mirror", _BETWEEN, "tree", WEAK["star"] | {"branching": "r1"}, packed=True
+    ),
     "betweenness neighbours": Recipe("neighbours", _BETWEEN, "heuristic"),
     "one-way": Recipe("matrix backtracking", _ONE_WAY, "sdp1"),
     "one-way tree": Recipe("tree rules", _ONE_WAY.with_rules(_PLACED), "tree", WEAK["star"]),

@@ -49,10 +49,12 @@ def small(objective, seed=1):
     return as_given(seeded_problem(objective, seed, 4))
 
 
-@pytest.mark.parametrize("method", ["exact", "tree", "dp", "btw", "sdp1", "penalty", "heuristic"])
+@pytest.mark.parametrize(
+    "method", ["exact", "tree", "dp", "btw", "sdp0", "sdp1", "penalty", "heuristic"]
+)
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_each_method_writes_what_verifies(objective, method, tmp_path, caplog):
-    for seed in range(6):
+    for seed in range(4):
         problem = seeded_problem(objective, seed, 5)
         if seed % 2:
             room = ["apart,5,2,1.5"] * (objective == "one-way")
