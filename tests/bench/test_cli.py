@@ -72,3 +72,17 @@ def test_listings(bench):
 
 def test_printed_bounds_round_down():
     assert bound_text(799.99999999) == "799.99999"
+
+
+def test_each_row_is_printed_before_the_next_run_starts(bench, capsys, monkeypatch):
+    from srflp.bench.cli import compare
+
+    printed, watched = [], compare.watched
+
+    def watching(job):
+        printed.append(capsys.readouterr().out)
+        return watched(job)
+
+    monkeypatch.setattr(compare, "watched", watching)
+    assert bench("compare", "gap6", "--methods", "dp,heuristic").code == 0
+    assert printed[0] == "" and printed[1].splitlines()[-1].split()[:3] == ["gap6", "6", "dp"]
