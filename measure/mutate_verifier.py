@@ -14,6 +14,7 @@ import signal
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from textwrap import indent
 from types import CodeType
 from typing import Any
 
@@ -75,10 +76,19 @@ def mutants(path: Path) -> Iterator[tuple[str, list[str], CodeType]]:
                     setattr(node, field, value)
                     after, source = ast.unparse(node).splitlines()[0], ast.unparse(function)
                     setattr(node, field, kept)
-                    constants = compile(source, path, "exec").co_consts
-                    code = next(own for own in constants if isinstance(own, CodeType))
+                    code = _compiled(source, path, "super()" in ast.unparse(function))
                     where = f"{path.name}:{getattr(node, 'lineno', function.lineno)}"
                     yield f"{where}: {before}  ->  {after}", [*owner, function.name], code
+
+
+def _compiled(source: str, path: Path, needs_class: bool) -> CodeType:
+    """The code of a method that called `super()` must keep its one free variable."""
+    if needs_class:
+        source = "class _:\n" + indent(f"{source}\n    __class__", "    ")
+    code = compile(source, path, "exec")
+    for _ in range(1 + needs_class):
+        code = next(own for own in code.co_consts if isinstance(own, CodeType))
+    return code
 
 
 class Mutating:

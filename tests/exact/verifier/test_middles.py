@@ -112,6 +112,14 @@ def test_negative_costs():
             proved(SUBSETS, given, cost=cost, **LOW)
 
 
+def test_the_step_is_that_of_the_differences_between_middles():
+    costs = np.zeros((3, 3, 3))
+    costs[0, 1, 2], costs[1, 0, 2], costs[2, 0, 1] = 1, 11, 21
+    given = as_given(srflp.betweenness(costs).with_rules(["before,1,2", "before,2,3"]))
+    assert middles.Betweenness(given).exact.unit == 10
+    assert proved(stars(n=3), given, lower_bound=11) == 11
+
+
 def test_large_terms_let_no_claim_gain_a_step():
     costs = np.triu(np.random.default_rng(0).integers(0, 4, (4, 4, 4)), 1).astype(float)
     barred = costs.copy()
@@ -175,8 +183,9 @@ def test_a_mirrored_order_costs_more_and_the_mark_is_in_none():
             proved(SUBSETS, given, order=order, **claims)
 
 
-def test_positions_are_checked_against_middles(monkeypatch):
-    monkeypatch.setattr(middles.Middles, "between", lambda *_: -1)
+@pytest.mark.parametrize("wrong", [-1, 10**6])
+def test_positions_are_checked_against_middles(wrong, monkeypatch):
+    monkeypatch.setattr(middles.Middles, "between", lambda *_: wrong)
     with pytest.raises(RejectedError, match="positions and middles"):
         proved(SUBSETS, GivenOneWay(LINE, 3))
 
