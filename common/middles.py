@@ -19,6 +19,7 @@ from .rules.ruleset import Rules
 
 MAX_OBJECTS = 300  # Their n³ costs take 0.2 GB.
 _LARGEST_WHOLE = 2.0**50
+_ROUNDING = 1e-14
 
 
 class MiddleCosts(Problem):
@@ -59,6 +60,7 @@ class MiddleCosts(Problem):
         floor = float(
             (Fraction(math.fsum(least.sum(axis=(1, 2)))) / 6 + Fraction(constant)) * scale
         )
+        self._unit = unit
         self._constant, self.offset = max(floor, 0.0), min(floor, 0.0)
         costs *= scale.numerator
         costs /= scale.denominator
@@ -82,6 +84,14 @@ class MiddleCosts(Problem):
             own.astype(float) for own in (place < place[:, None], place > place[:, None])
         )
         return self._constant + float((is_left[:, None] @ self.costs @ is_right[:, :, None]).sum())
+
+    def with_offset(self, cost: float) -> float:
+        """0.1 + 0.2 − 0.3 is 0: a sum's rounding must not be all that is left of it."""
+        total = cost + self.offset
+        if not (self.offset and self._unit and math.isfinite(total)):
+            return total
+        nearest = float(round(Fraction(total) / self._unit) * self._unit)
+        return nearest if abs(nearest - total) <= _ROUNDING * max(cost, -self.offset) else total
 
     @cached_property
     def most_between(self) -> float:

@@ -115,7 +115,11 @@ class Problem(ABC):
 
     def cost(self, order: Order) -> float:
         """The cost of the facilities from left to right, by name or by number from 1."""
-        return self.price(self.layout_of(order)) + self.offset
+        return self.with_offset(self.price(self.layout_of(order)))
+
+    def with_offset(self, cost: float) -> float:
+        """In the user's units."""
+        return cost + self.offset
 
     def broken_rules(self, order: Order) -> list[tuple[str | float, ...]]:
         broken = self.stated_rules.broken_by(self._from_zero(order))

@@ -209,9 +209,9 @@ class Tracker:
         return Result(
             **about_layout(self.instance, order),
             method=method,
-            raw_bound=min(self.raw_bound, self.upper_bound) + offset,
-            lower_bound=self.lower_bound + offset,
-            upper_bound=self.upper_bound + offset,
+            raw_bound=self.instance.with_offset(min(self.raw_bound, self.upper_bound)),
+            lower_bound=self.instance.with_offset(self.lower_bound),
+            upper_bound=self.instance.with_offset(self.upper_bound),
             status=status,
             message=message,
             seconds=self.seconds,

@@ -8,12 +8,13 @@ import numpy as np
 from ...common.arrays import Floats
 from ...common.errors import InputError
 from ...common.middles import check_objects
-from ..account import Account, quoted
+from ..account import Account, quoted, some
 from ..request import Request
 from ..sheets.cells.contents import MISSING, NUMBER, WORD, name_key
 from ..sheets.cells.grid import Grid
 from ..sheets.cells.numbers import Numbers
 from ..sheets.charts.matrix import are_counting
+from ..sheets.columns.headings import TOTAL, means
 from .trimming import without_remarks
 
 _NOISE = 1e-6  # Of the largest entry, on the diagonal: 1 − r is seldom exactly 0.
@@ -50,7 +51,12 @@ def read_dissimilarities(
 
 
 def _table(grid: Grid) -> Grid:
-    """A lone name above a row with one number is a triangle's tip, and no title."""
+    """Without columns of remarks. A lone name above a row with one number is a triangle's tip."""
+    is_word = grid.kinds == WORD
+    is_remark = (is_word.sum(axis=0) > 2) & ~(grid.kinds == NUMBER).any(axis=0)
+    for column in np.flatnonzero(is_remark):
+        is_remark[column] = column > 1 and not grid.cells.are_figures(grid.codes[:, column])
+    grid = grid.part(slice(None), np.flatnonzero(~is_remark)).without()
     table = without_remarks(grid)
     first = int(np.searchsorted(grid.rows, table.rows[0]))
     kinds = table.kinds[0][table.kinds[0] > MISSING].tolist()
@@ -134,19 +140,20 @@ def _places(
             down = across
     if across and down:
         keys = [list(map(name_key, own)) for own in (down, across)]
-        lone = [quoted(label) for label in down if name_key(label) not in keys[1]]
-        if len(lone) > 1 or len({*keys[1]} - {*keys[0]}) > 1:
-            lone += [quoted(label) for label in across if name_key(label) not in keys[0]]
-            raise InputError(
-                f"the names across and down {grid.where()} differ, such as {lone[0]} and "
-                f"{lone[-1]}; {_EXPECTED}, as from R's dist or SciPy's pdist"
-            )
         names: dict[str, str] = {}
         # R's dist leaves out the first row and the last column.
         for label in (*across[: keys[1][0] not in keys[0]], *down, *across):
             names.setdefault(name_key(label), label)
         place = {key: at for at, key in enumerate(names)}
         rows, columns = (np.array([place[key] for key in own]) for own in keys)
+        lone = [name for key, name in names.items() if (key in keys[0]) != (key in keys[1])]
+        sides = np.sign(rows[:, None] - columns)[is_given]
+        is_triangle = sides.min() * sides.max() >= 0 and len(names) <= min(height, width) + 1
+        if lone and (not is_triangle or any(means(name, TOTAL) for name in lone)):
+            raise InputError(
+                f"the names across and down {grid.where()} differ: only one side has "
+                f"{some(map(quoted, lone), 4)}; {_EXPECTED}, as from R's dist or SciPy's pdist"
+            )
         return list(names.values()), rows, columns
     is_lower, is_upper = not np.triu(is_given, 1).any(), not np.tril(is_given, -1).any()
     if down and height == width + 1 and not np.triu(is_given).any():  # Its last column is empty.
@@ -182,6 +189,8 @@ def _symmetric(values: Floats, labels: list[str], grid: Grid, cells: np.ndarray)
         raise InputError(
             f"{quoted(labels[i])} and {quoted(labels[j])} have no dissimilarity in {grid.where()}"
         )
+    if means(labels[-1], TOTAL) and np.allclose(values[-1, :-1], values[:-1, :-1].sum(axis=0)):
+        raise InputError(f"{quoted(labels[-1])} holds sums; leave it out with --cells")
     if not np.triu(values).any() or not np.tril(values).any():
         return values + values.T
     for i, j in np.argwhere(~np.isclose(values, values.T, rtol=1e-12, atol=0))[:1]:

@@ -10,8 +10,11 @@ from ..sheets.cells.grid import Grid
 def without_remarks(grid: Grid) -> Grid:
     """What is left out stays unclaimed, so the account reports it."""
     filled, has_number = (grid.kinds > MISSING).sum(axis=1), (grid.kinds == NUMBER).any(axis=1)
+    if not has_number.any():  # They may all have a unit.
+        figures = list(filter(grid.cells.is_figure, np.unique(grid.codes).tolist()))
+        has_number = np.isin(grid.codes, figures).any(axis=1)
     if not has_number.any():
-        raise InputError(f"{grid.where()} holds no numbers")
+        raise InputError(f"{grid.where()} holds no numbers, so no costs or dissimilarities")
     is_kept, usual = np.ones(grid.height, bool), filled.max()
     for row in np.flatnonzero((grid.kinds[:, 0] == WORD) & ~has_number).tolist():
         is_kept[row] = not grid.text(row, 0).startswith("#") or filled[row] >= usual - 1 > 2

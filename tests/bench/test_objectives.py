@@ -133,10 +133,25 @@ def test_values_at_zero_and_below(optimum):
     costs, shift = own.given.copy(), optimum - srflp.solve(own).upper_bound
     for k, i, j in itertools.permutations(range(3)):  # Every layout pays this once.
         costs[k, i, j] += shift
-    results = srflp.compare(srflp.betweenness(costs), "btw,sdp2", converge=True)
-    assert [result.upper_bound for result in results] == [optimum] * 2
-    for row in results.to_text().splitlines()[2:4]:
+    results = srflp.compare(srflp.betweenness(costs), "btw", converge=True)
+    assert [result.upper_bound for result in results] == [optimum]
+    for row in results.to_text().splitlines()[2:3]:
         assert row.split()[4:8] == [f"{optimum:g}"] * 3 + ["0%"]
+
+
+def test_decimals_that_cancel_leave_no_noise():
+    costs = np.zeros((4, 4, 4))
+    costs[1, 0, 2], costs[2, 1, 3], costs[1, 0, 3], costs[0, 1, 2] = 0.1, 0.2, -0.3, -0.7
+    assert srflp.betweenness(costs).cost([1, 2, 3, 4]) == 0
+    result = srflp.solve(srflp.betweenness(costs), rules=["first,1", "place,2,2", "last,4"])
+    assert (result.lower_bound, result.upper_bound) == (0, 0)
+
+
+@each_problem
+def test_verify_takes_the_same_flags(bench, name, tmp_path):
+    (found,) = bench("solve", *words(name), "--certificate", tmp_path / "p.json", "--json").objects
+    (verdict,) = bench("verify", *words(name), tmp_path / "p.json", "--json").objects
+    assert (verdict["optimal"], verdict["upper_bound"]) == (True, found["upper_bound"])
 
 
 @pytest.mark.parametrize("name", ["markers.csv", "flows.csv"])

@@ -30,6 +30,7 @@ NAMED = {
     "lower, zeros": FRAME.where(LOWER, 0).to_csv(),
     "lower, no header": FRAME.where(LOWER).to_csv(header=False),
     "dist": FRAME.where(LOWER).iloc[1:, :-1].to_csv(),
+    "remarks": FRAME.assign(note="checked").to_csv(),
     "titled": f"Cars\n\n{FRAME.to_csv()}\nSource: a magazine\n",
     "to_string": FRAME.to_string(line_width=36),
     "printed": """> d
@@ -100,10 +101,13 @@ def test_the_public_tables():
         (",A,B,C\nA,0,1,2\nB,1,0,x\nC,2,3,0\n", "D3: 'x' is not a number"),
         (",x,y,z\nA,0,1,2\nB,1,0,3\nC,2,3,0\n", "names across and down"),
         (",A,B,B\nA,0,1,2\nB,1,0,3\nC,2,3,0\n", "'B' stands twice"),
+        (",A,B,C\nAa,0,1,2\nB,1,0,3\nC,2,3,0\n", "only one side has 'A', 'Aa'"),
+        (",A,B,C\nA,0,1,2\nB,1,0,3\nC,2,3,0\nTotal,3,4,5\n", "only one side has 'Total'"),
+        (",A,B,Sum\nA,0,1,1\nB,1,0,1\nSum,1,1,\n", "holds sums"),
         ("0,5,2\n5,0,3\n", "2 rows of 3"),
         (("0," * 300 + "0\n") * 301, "301 objects"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_faults_in_dissimilarities(read, text, cause):
     with pytest.raises(srflp.InputError, match=cause):

@@ -147,3 +147,14 @@ def test_the_page_tells_a_room_that_fits_from_one_a_last_digit_short(browser, tm
     browser.get((tmp_path / "plan.html").as_uri())
     shown = [item.text for item in browser.find_elements("css selector", "#rules li")]
     assert ["today's layout breaks it" in text for text in shown] == [False, True]
+
+
+def test_the_page_prices_backtracking(browser, tmp_path):
+    from selenium.webdriver import Keys
+
+    shop = srflp.load(ROOT / "examples/workshop.csv", backtracking=3)
+    order = list(srflp.solve(shop, report=tmp_path / "plan.html").order)
+    browser.get((tmp_path / "plan.html").as_uri())
+    browser.find_element("css selector", f'#plan [data-facility="{order[0]}"]').send_keys(Keys.END)
+    shown = float(browser.find_element("id", "verdict").get_attribute("data-cost"))
+    assert shown == pytest.approx(shop.cost([*order[1:], order[0]]))
