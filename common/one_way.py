@@ -90,7 +90,12 @@ class OneWay(MiddleCosts):
         return other
 
     def without_rules(self) -> Self:
-        """The mark is then a member like any other."""
+        other = copy(self)
+        other.instance = self.instance.without_rules()
+        other._hold_mark()
+        return other
+
+    def unconstrained(self) -> Self:
         other = super().without_rules()
         other.instance, other.marks = self.instance.without_rules(), 0
         other.names, other.current = None, None

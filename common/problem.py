@@ -104,6 +104,10 @@ class Problem(ABC):
         other.allowed_layout = list(range(self.n))
         return other
 
+    def unconstrained(self) -> Self:
+        """For methods that know no rules. A mark is then a member like any other."""
+        return self.without_rules()
+
     def with_current(self, current: Order | str | None) -> Self:
         """A copy whose results are compared with this order."""
         other = copy(self)

@@ -34,7 +34,7 @@ def run_without_rules(
 
     left = max(tracker.seconds_left, 1e-9) if tracker.limits.time_limit else None
     limits = replace(tracker.limits, time_limit=left)
-    unruled = instance.without_rules().with_current((tracker.layout + 1).tolist())
+    unruled = instance.unconstrained().with_current((tracker.layout + 1).tolist())
     free = Tracker(unruled, limits, Follower(relay))
     free.solver, free.keeps_points = tracker.solver, tracker.keeps_points
     tracker.layout_checks = free.layout_checks

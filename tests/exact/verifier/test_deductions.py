@@ -94,6 +94,10 @@ def test_cholesky_in_whole_numbers_bounds_any_matrix(seed):
     assert least_of_whole(matrix) <= min(s @ matrix @ s for s in product((-1, 1), repeat=n))
 
 
+def test_cholesky_in_whole_numbers_charges_what_the_factor_leaves():
+    assert least_of_whole(np.array([[100, 104], [104, 100]])) <= -8
+
+
 def test_cholesky_in_whole_numbers_loses_nothing_on_a_whole_factor():
     factor = np.tril(np.random.default_rng(0).integers(1, 99, (70, 70)))
     assert least_of_whole(factor @ factor.T) == 0
