@@ -6,7 +6,6 @@ import pytest
 import srflp
 from srflp.bounds.star.engine import Engine
 from srflp.bounds.star.schedule import Schedule
-from srflp.common.instance import layout_cost
 from srflp.common.limits import Limits
 from srflp.common.tracker import Tracker
 
@@ -87,4 +86,4 @@ def test_a_whole_pull_puts_the_centre_on_the_layout(seed):
     instance, layout = srflp.generate(9, seed=seed), np.random.default_rng(seed).permutation(9)
     engine = Engine(Tracker(instance, Limits(threads=1), None), 2.5)
     engine.pull_centre(layout, 1.0)
-    assert engine.value() == pytest.approx(layout_cost(instance, layout))
+    assert engine.value() == pytest.approx(instance.price(layout))

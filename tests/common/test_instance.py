@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from srflp import InputError, Instance, Limits, Tracker
-from srflp.common.instance import layout_cost
 from tests.helpers import costs_of, layouts, seeded
 
 UPPER = np.array([[0, 4, 8], [0, 0, 9], [0, 0, 0]])
@@ -34,7 +33,7 @@ def test_clearance_stands_between_neighbours():
 @pytest.mark.parametrize("seed", range(8))
 def test_cost_matches_the_definition_and_moves_in_steps(seed):
     instance, orders = seeded(seed, 5), layouts(5)
-    costs = np.array([layout_cost(instance, order) for order in orders])
+    costs = np.array([instance.price(order) for order in orders])
     assert costs == pytest.approx(costs_of(instance, orders), rel=1e-14)
     if instance.cost_step > 1e-9 * costs.min():
         steps = (costs - costs.min()) / instance.cost_step

@@ -109,3 +109,8 @@ def test_certificates_of_format_4_verify(kind):
     path = STORED / f"certificate-4-{kind}.json"
     instance = srflp.load(STORED / "instance-unconnected.json" if kind == "parts" else "gap8")
     assert srflp.verify(instance, path).lower_bound >= json.loads(path.read_text())["lower_bound"]
+
+
+def test_a_result_of_format_3_opens_whole():
+    (result,) = srflp.load_results(STORED / "result-3.json")
+    assert json.loads((STORED / "result-3.json").read_text()).items() <= result.to_dict().items()

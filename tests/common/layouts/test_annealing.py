@@ -3,7 +3,6 @@ import numpy as np
 import pytest
 
 import srflp
-from srflp.common.instance import layout_cost
 from srflp.common.layouts import annealing
 from srflp.common.layouts.redraws import redraw
 from tests.helpers import seeded
@@ -14,10 +13,10 @@ from tests.helpers import seeded
 def test_cold_moves_never_lose_and_keep_their_books(seed, shares):
     instance, rng = seeded(seed, 30), np.random.default_rng(seed)
     graph, chain = annealing._graph(instance), annealing._chain(rng.permutation(30), rng)
-    costs = [layout_cost(instance, chain.layout)]
+    costs = [instance.price(chain.layout)]
     for _ in range(30):
         redraw(graph, chain, 1e-14 * costs[0], 500.0, *shares)
-        costs.append(layout_cost(instance, chain.layout))
+        costs.append(instance.price(chain.layout))
         ordered = instance.flows[np.ix_(chain.layout, chain.layout)]
         balance = np.tril(ordered).sum(axis=1) - np.triu(ordered).sum(axis=1)
         assert chain.balance == pytest.approx(balance, abs=1e-9 * ordered.max())

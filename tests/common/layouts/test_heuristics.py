@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from srflp import Limits, Tracker
-from srflp.common.instance import layout_cost
 from srflp.common.layouts import rounding
 from srflp.common.layouts.insertion import descend, search_briefly
 from srflp.common.sdp.ordering import ordering_vector
@@ -34,9 +33,9 @@ def test_descents_end_where_no_move_gains(seed):
     for p, q in itertools.permutations(range(10), 2):
         other = swapped.copy()
         other[[p, q]] = other[[q, p]]
-        assert layout_cost(instance, other) >= layout_cost(instance, swapped) * (1 - 1e-9)
+        assert instance.price(other) >= instance.price(swapped) * (1 - 1e-9)
         other = np.insert(np.delete(moved, p), q, moved[p])
-        assert layout_cost(instance, other) >= layout_cost(instance, moved) * (1 - 1e-9)
+        assert instance.price(other) >= instance.price(moved) * (1 - 1e-9)
 
 
 @pytest.mark.parametrize("seed", range(16))
