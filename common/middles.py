@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import EPSILON, Floats, Ints
 from .decimals import common_unit
 from .errors import InputError, TooLargeError
 from .instance import LARGEST_VALUE, SMALLEST_VALUE
@@ -49,23 +49,24 @@ class MiddleCosts(Problem):
         """All are whole numbers of `unit`, unless that is 0."""
         at = np.arange(self.n)
         costs[at, at] = costs[at, :, at] = costs[:, at, at] = 0
+        largest = max(costs.max(), -costs.min())
         least = np.minimum(costs, costs.transpose(1, 0, 2))
         np.minimum(least, costs.transpose(2, 1, 0), out=least)
         costs -= least
-        is_whole = unit and costs.max() < _LARGEST_WHOLE
-        self._step = (
-            float(unit * int(np.gcd.reduce(np.unique(costs).astype(int)))) if is_whole else 0.0
-        )
-        scale = unit or Fraction(1)
-        floor = float(
-            (Fraction(math.fsum(least.sum(axis=(1, 2)))) / 6 + Fraction(constant)) * scale
-        )
+        least = least[(at[:, None, None] < at[:, None]) & (at[:, None] < at)]
+        size, scale = np.abs(least).sum() + abs(constant), unit or Fraction(1)
+        self._step = 0.0
+        if unit and max(largest, size) < _LARGEST_WHOLE:
+            self._step = float(unit * int(np.gcd.reduce(np.unique(costs).astype(int))))
+        else:
+            self.noise = float(self.n * EPSILON * size * scale)
+        floor = float((Fraction(math.fsum(least)) + Fraction(constant)) * scale)
         self._unit = unit
         self._constant, self.offset = max(floor, 0.0), min(floor, 0.0)
         costs *= scale.numerator
         costs /= scale.denominator
         self.costs = costs
-        self._least = least[(at[:, None, None] < at[:, None]) & (at[:, None] < at)] * float(scale)
+        self._least = least * float(scale)
 
     @property
     def constant(self) -> float:

@@ -16,7 +16,7 @@ from .decimals import as_written
 from .errors import InputError
 from .instance import Instance
 from .middles import MiddleCosts, check_objects, in_whole_units
-from .problem import Problem
+from .problem import Order, Problem
 from .rules.rule import Row, Rule
 from .rules.ruleset import Rules
 
@@ -32,7 +32,7 @@ _PER_PAIR = (
 
 
 class OneWay(MiddleCosts):
-    objective, marks = "distance", 1
+    objective, marks, least_cost = "distance", 1, 0.0
     instance: Instance
     factor: float
 
@@ -82,6 +82,16 @@ class OneWay(MiddleCosts):
     @property
     def rounding_mark(self) -> str:
         return self.instance.rounding_mark
+
+    def cost(self, order: Order) -> float:
+        """From terms that are not negative. The middle costs cancel where the factor is small."""
+        if not self.marks:
+            return super().cost(order)
+        layout = self._from_zero(order)
+        widths, flows = self.widths[layout], self.instance.given_flows[np.ix_(layout, layout)]
+        between = np.cumsum(np.triu(np.broadcast_to(widths, flows.shape), 1), axis=1)
+        distances = np.pad(between[:, :-1], ((0, 0), (1, 0))) + (widths[:, None] + widths) / 2
+        return float((np.triu(flows + self.factor * flows.T, 1) * distances).sum())
 
     def with_rules(self, rules: Iterable[Row] | str) -> Self:
         other = copy(self)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from copy import copy
@@ -28,6 +29,8 @@ class Problem(ABC):
 
     objective: Objective
     offset = 0.0
+    noise = 0.0  # The most by which a cost with its offset may be off, through rounding.
+    least_cost = -math.inf
     marks = 0  # How many of the n members, the last ones, are no facility but the row's end.
     clearance = 0.0
     lengths: Floats

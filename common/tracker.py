@@ -8,6 +8,7 @@ import numpy as np
 
 from .accuracy import ACCURACY, SOLVED, stalled
 from .arrays import Ints
+from .cancelling import in_users_units
 from .kernels.team import Team
 from .kernels.timing import clock
 from .limits import Limits
@@ -204,14 +205,14 @@ class Tracker:
             status, message = self._verdict(ending)
         if status != "failed":
             message += self._reservation()
-        order, offset = self.instance.order_of(self.layout), self.instance.offset
+        order = self.instance.order_of(self.layout)
         solved = status == "converged" and self.estimate is not None
-        return Result(
+        result = Result(
             **about_layout(self.instance, order),
             method=method,
-            raw_bound=self.instance.with_offset(min(self.raw_bound, self.upper_bound)),
-            lower_bound=self.instance.with_offset(self.lower_bound),
-            upper_bound=self.instance.with_offset(self.upper_bound),
+            raw_bound=min(self.raw_bound, self.upper_bound),
+            lower_bound=self.lower_bound,
+            upper_bound=self.upper_bound,
             status=status,
             message=message,
             seconds=self.seconds,
@@ -222,12 +223,13 @@ class Tracker:
             history=tuple(self._history),
             proof=self.proof and self._raised_proof(self.proof),
             solver=self.solver,
-            estimate=None if self.estimate is None else self.estimate + offset,
+            estimate=self.estimate,
             own_bound=self.proven or solved or self.raw_bound > self.instance.constant,
             own_layout=self.own_layout,
             own_cuts=self.own_cuts,
             solution=self.point() if self.point else None,
         )
+        return in_users_units(self.instance, result)
 
     def _reservation(self) -> str:
         if not self.own_cuts:
@@ -248,7 +250,7 @@ class Tracker:
         claim = self.raised(proof.bound)
         spare = proof.bound - (claim * (1 + _COST_ROUNDING) - self.instance.cost_step)
         spare = max(0.9 * spare, 0) if self._has_step else 0.0
-        return Proof(claim + self.instance.offset, proof.evidence, spare)
+        return Proof(claim + self.instance.offset - self.instance.noise, proof.evidence, spare)
 
     def _keep(self, layout: Ints) -> bool:
         cost = self.instance.price(layout)

@@ -88,7 +88,9 @@ def _margins(grid: Grid, request: Request, account: Account) -> tuple[int, int]:
     if has_corner and across and down:
         # Numbers for names, unless the corner is only the start of an empty diagonal.
         is_hollow = (grid.kinds.diagonal() <= MISSING).all()
-        if not is_hollow or are_counting(across):
+        inner = grid.kinds[1:, 1:] > MISSING
+        is_triangle = across == down and np.triu(inner).any() != np.tril(inner).any()
+        if not is_hollow or are_counting(across) or is_triangle:
             return 1, 1
         if (
             len(set(across)) == len(across)

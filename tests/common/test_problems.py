@@ -141,3 +141,30 @@ def test_public_seriations(name, events):
     frame = pandas.read_csv(SHARED / f"seriation/{name}.csv", index_col=0)
     result = srflp.solve(srflp.seriation(frame.to_numpy()), threads=1)
     assert (result.status, result.upper_bound) == ("optimal", events)
+
+
+@pytest.mark.parametrize("large", [1e6, 1e9, 1e12, 1e15])
+def test_rounding_of_costs_that_cancel_earns_no_optimal(large):
+    flows = np.array([[0, large, 1], [3, 0, 0.001], [1, 0.001, 0]])
+    problem = srflp.OneWay(srflp.Instance([0.1, 0.1, 3.5], flows), 0)
+    result = srflp.solve(problem, threads=1)
+    assert 0 <= result.lower_bound <= 2.1019 * (1 + 1e-12)
+    assert result.upper_bound in (pytest.approx(2.1019), pytest.approx(2.2018))
+    assert result.status == (
+        "optimal" if result.gap is not None and result.gap < 1e-6 else "stalled"
+    )
+
+
+def test_the_cost_of_middles_that_cancel_is_exact():
+    costs = np.zeros((4, 4, 4))
+    costs[0, 1, 2] = costs[1, 0, 2] = costs[2, 0, 1] = 1e17
+    costs[0, 1, 3] = costs[1, 0, 3] = costs[3, 0, 1] = -1e17
+    costs[0, 2, 3], costs[2, 0, 3], costs[3, 0, 2] = 5, 3, 2
+    result = srflp.solve(srflp.betweenness(costs), threads=1)
+    assert result.lower_bound <= result.upper_bound == 2
+
+
+def test_a_triangle_whose_names_are_numbers(tmp_path):
+    (tmp_path / "d.csv").write_text('"","10","20","30"\n"10",NA,NA,NA\n"20",6,NA,NA\n"30",2,8,NA\n')
+    problem = srflp.load(tmp_path / "d.csv", objective="anti-robinson", strict=True)
+    assert problem.names == ("10", "20", "30") and problem.given[0].tolist() == [0, 6, 2]
