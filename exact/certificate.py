@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..bounds.star.evidence import FEWEST_PACKED
+from ..bounds.star import FEWEST_PACKED
 from ..common.files import write_atomically
 from ..common.outputs import Kind
 from ..common.problem import Problem

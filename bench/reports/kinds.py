@@ -17,16 +17,17 @@ _SUFFIXES: dict[str, ReportFormat] = {
     ".md": "markdown",
     ".tex": "latex",
 }
-# A table with other text around it is the user's document.
+# A table with other text around it is the user's document. Atomic groups stand for possessive
+# quantifiers, which match wrongly before Python 3.11.5.
 _REPORTS: dict[ReportFormat, bytes] = {
     "html": rb"(?s)\s*<!doctype html>.{0,500}<title>Single row layouts and their bounds</title>",
     "csv": rb"(\xef\xbb\xbf)?(instance,n,(method,raw_bound|cost)|family,n,instances),",
-    "markdown": rb"(\| (instance|family) \| n \| (method|cost|instances) \|.*\n"
-    rb"(\|.*\n?)*+(\n> .*)?\s*)++\Z",
+    "markdown": rb"(?>(\| (instance|family) \| n \| (method|cost|instances) \|.*\n"
+    rb"(?>(\|.*\n?)*)(\n> .*)?\s*)+)\Z",
     "latex": rb"\\begin\{tabular\}\S*\s+\\hline\s+instance & n & method &"
-    rb"(.*\\\\\s+|\\hline\s+)*+\\end\{tabular\}\s*\Z"
-    rb"|(% Written by bench report.*\s+(%.*\s+)*+\\begin\{tabular\}\S*\s+"
-    rb"(.*\\\\\s+|\\\w+rule.*\s+)*+\\end\{tabular\}\s*)++\Z",
+    rb"(?>(.*\\\\\s+|\\hline\s+)*)\\end\{tabular\}\s*\Z"
+    rb"|(?>(% Written by bench report.*\s+(?>(%.*\s+)*)\\begin\{tabular\}\S*\s+"
+    rb"(?>(.*\\\\\s+|\\\w+rule.*\s+)*)\\end\{tabular\}\s*)+)\Z",
 }
 PLAN_MARK = b"srflp plan"
 _PLANS = {

@@ -6,3 +6,5 @@ matrix: it is semidefinite and obeys the odd clique inequalities.
 
 A star numbers the other facilities from 0, skipping r, and stores its upper triangle by rows.
 """
+
+FEWEST_PACKED = 62  # Smaller instances' certificates list their numbers for a reader.

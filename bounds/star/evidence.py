@@ -8,11 +8,10 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints
 from ...common.sdp.cliques.pool import SIZES
+from . import FEWEST_PACKED
 from .blocks import FACTOR_BITS
 from .packing import PACKED_BITS, packed_star
 from .ties import Ties, as_triangles
-
-FEWEST_PACKED = 62  # Smaller instances' certificates list their numbers for a reader.
 
 
 class StarEvidence(NamedTuple):

@@ -9,7 +9,7 @@ import pytest
 
 import srflp
 from srflp.bounds.star import evidence, method
-from srflp.exact import verification, verifier
+from srflp.exact import certificate, verification, verifier
 from srflp.exact.verification import as_given
 from srflp.exact.verifier.spectral import _least_of_whole
 from tests.helpers import WEAK, assert_sound, brute_force, seeded
@@ -17,7 +17,7 @@ from tests.helpers import WEAK, assert_sound, brute_force, seeded
 
 @pytest.fixture
 def packed(monkeypatch):
-    for module in (evidence, verifier):
+    for module in (evidence, certificate):
         monkeypatch.setattr(module, "FEWEST_PACKED", 3)
 
 
