@@ -18,12 +18,14 @@ import srflp
 SHUFFLED = ("sko42_3", "sko49_2", "sko56_4", "AKV60_2", "sko64_2", "AKV70_2", "sko72_4")
 
 
-def proofs(folder: Path) -> None:
+def proofs(folder: Path, after: str | None) -> None:
     entries, missed = published_entries(), []
     bounds = {name: own["runs"].get("bv", {}).get("bound", 0) for name, own in entries.items()}
     names = [name for name, own in entries.items() if bounds[name] >= own["best"] - 1]
+    names.sort(key=lambda name: entries[name]["n"])
+    names = names[names.index(after) + 1 :] if after else names
     header("Instance", "n", "Stop", "Gap", "Seconds", "Peak GB")
-    for name in ["sko100_1", "sko100_5", *sorted(names, key=lambda name: entries[name]["n"])]:
+    for name in names if after else ["sko100_1", "sko100_5", *names]:
         run = solve(folder / name, "penalty", "--threads", 2)
         row(
             name,
@@ -56,11 +58,12 @@ def in_turn(folder: Path, other: Path) -> None:
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("--against", type=Path, help="another installation's command `bench`")
+    options.add_argument("--after", help="go on after this instance")
     given = options.parse_args()
     if given.against:
         in_turn(given.folder, given.against)
     else:
-        proofs(given.folder)
+        proofs(given.folder, given.after)
 
 
 if __name__ == "__main__":

@@ -71,7 +71,7 @@ def _from_text(text: str, request: Request, account: Account) -> list[Stated]:
     if not text.strip():
         raise InputError("the file is empty")
     # A quoted cell may hold line breaks.
-    text = re.sub(r'(?m)(?:^|(?<=[,;\t]))"(?:[^"]|"")*+"', lambda cell: tidy(cell[0]), text)
+    text = re.sub(r'(?m)(?:^|(?<=[,;\t]))"(?>(?:[^"]|"")*)"', lambda cell: tidy(cell[0]), text)
     lines = [(f"line {n}", line) for n, line in enumerate(text.splitlines(), 1)]
     lines = [(where, line) for where, line in lines if not re.match(r"(?i)\s*(#|$|sep=.$)", line)]
     words = [word for _, line in lines for word in re.findall(r"[^\s,;]+", line.partition("#")[0])]
