@@ -1,11 +1,7 @@
 """Small calls that compile the kernels of the methods in this folder."""
 
-import numpy as np
 
-from ..common.instance import Instance
-from ..common.layouts.insertion import descend, search_briefly
-from ..common.limits import Limits
-from ..common.tracker import Tracker
+from ..common.layouts.warm_up import small_tracker
 from .star.engine import Engine
 
 
@@ -23,14 +19,5 @@ def pricing() -> None:
     engine.coast(0.5)
 
 
-def searching() -> None:
-    search_briefly(tracker := small_tracker(6))
-    descend(tracker.instance, tracker.layout)
-
-
 def _engine() -> Engine:
     return Engine(small_tracker(6), 1.0)
-
-
-def small_tracker(n: int) -> Tracker:
-    return Tracker(Instance(np.arange(1, n + 1), np.ones((n, n))), Limits(threads=1))

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..common.arrays import EPSILON, Floats
 from ..common.instance import with_flows
+from ..common.kernels.warm_up import SEARCHING
 from ..common.limits import Limits
 from ..common.method import Method
 from ..common.middles import MiddleCosts
@@ -30,7 +31,7 @@ _SETS_PER_CALL = 1 << 19
 class SubsetProgramme(Method):
     uses_rules = True
     warm_up_steps: ClassVar[tuple[str, ...]] = (
-        "srflp.bounds.warm_up:searching",
+        SEARCHING,
         "srflp.exact.warm_up:enumerating",
     )
 

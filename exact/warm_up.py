@@ -1,6 +1,6 @@
 """A small call that compiles the subset programme."""
 
-from ..bounds.warm_up import small_tracker
+from ..common.layouts.warm_up import small_tracker
 from .subsets import FEW, solve_by_subsets
 
 

@@ -7,6 +7,7 @@ from math import comb
 from ..common.accuracy import SAMPLED, SOLVED
 from ..common.errors import InputError
 from ..common.kernels.eigen import LARGEST_COMPILED
+from ..common.kernels.warm_up import SEARCHING
 from ..common.layouts.rounding import swap_descent
 from ..common.options import as_text
 from ..common.problem import Problem
@@ -52,7 +53,7 @@ class Penalty(PenaltyOptions):
         steps = ["following", "separating_stars"] if self._iterates(n) else ["projecting"]
         steps += ["optimising"] * (self.optimiser == "compiled")
         steps += ["separating"] * (self.has_cuts and not self._iterates(n))
-        return tuple(f"{__package__}.warm_up:{own}" for own in [*steps, "searching"])
+        return (*(f"{__package__}.warm_up:{own}" for own in steps), SEARCHING)
 
     def gains_from_blas(self, n: int) -> bool:
         largest = LARGEST_COMPILED if self.precision == "mixed" else 600

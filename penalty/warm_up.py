@@ -2,12 +2,9 @@
 
 import numpy as np
 
-from ..common.instance import Instance
 from ..common.kernels.eigen import factor_in_place
-from ..common.layouts.insertion import descend, search_briefly
 from ..common.layouts.rounding import ALL_HEURISTICS, round_matrix
-from ..common.limits import Limits
-from ..common.tracker import Tracker
+from ..common.layouts.warm_up import small_tracker
 from .ascent import Ascent
 from .corrections import Memory
 from .factored.ascent import FactoredAscent
@@ -30,7 +27,7 @@ def optimising() -> None:
 
 
 def separating() -> None:
-    method, tracker = Penalty(precision="double", optimiser="scipy"), _tracker()
+    method, tracker = Penalty(precision="double", optimiser="scipy"), small_tracker(7)
     ascent = Ascent(tracker, method, method.model(tracker.instance))
     ascent.climb()
     ascent.renew()
@@ -43,15 +40,6 @@ def separating_stars() -> None:
     constraints.renew_cliques(stars, 5, 1, 1e-3, idle)
 
 
-def searching() -> None:
-    search_briefly(tracker := _tracker())
-    descend(tracker.instance, tracker.layout)
-
-
 def _factored() -> FactoredAscent:
-    method, tracker = Penalty(), _tracker()
+    method, tracker = Penalty(), small_tracker(7)
     return FactoredAscent(tracker, method, method.star_model(tracker.instance))
-
-
-def _tracker() -> Tracker:
-    return Tracker(Instance(np.arange(1, 8), np.ones((7, 7))), Limits(threads=1))

@@ -3,11 +3,12 @@
 from srflp import Limits, Tracker, load
 from srflp.bench.registry import make_method
 from srflp.bounds.star.lean import climb_lean
+from srflp.common.kernels.warm_up import SEARCHING
 from srflp.common.layouts.annealing import anneal
 
 OWN = ("on_a_factor", "dense", "interior_point", "pentagons", "under_rules", "large")
-STARS = ("searching", "separating", "iterating", "pricing")
-STEPS = [f"srflp.bounds.warm_up:{step}" for step in STARS]
+STARS = ("separating", "iterating", "pricing")
+STEPS = [SEARCHING, *(f"srflp.bounds.warm_up:{step}" for step in STARS)]
 STEPS += [f"{__name__}:{step}" for step in OWN]
 
 

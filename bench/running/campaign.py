@@ -90,13 +90,14 @@ class Campaign:
 
 def _compile_for(jobs: Sequence[Job]) -> None:
     """All at once and on all cores, so that no run's time holds any of it."""
+    if len(jobs) < 2:  # A single run compiles for itself.
+        return
     steps: dict[str, None] = {}
     for job in jobs:
         method = job.method.chosen(job.instance.n, job.limits)
         if method.fits(job.instance.n, job.limits):
             steps |= dict.fromkeys(method.to_compile(job.instance.n))
-    if len(jobs) > 1:
-        try:
-            compile_ahead([*steps], jobs[0].limits)
-        except KeyboardInterrupt:
-            jobs[0].limits.interrupt.set()
+    try:
+        compile_ahead([*steps], jobs[0].limits)
+    except KeyboardInterrupt:
+        jobs[0].limits.interrupt.set()

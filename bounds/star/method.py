@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from ...common.kernels.warm_up import SEARCHING
 from ...common.layouts.heuristic import offer_neighbour_bound
 from ...common.method import Method
 from ...common.options import option
@@ -31,9 +32,11 @@ class StarBound(Method):
     uses_rules = True
     has_points: ClassVar[bool] = True
     libraries: ClassVar[tuple[str, ...]] = ("srflp.bounds.star.climb", "srflp.bounds.star.linear")
-    warm_up_steps = tuple(
-        f"srflp.bounds.warm_up:{name}"
-        for name in ("iterating", "separating", "searching", "pricing")
+    warm_up_steps = (
+        "srflp.bounds.warm_up:iterating",
+        "srflp.bounds.warm_up:separating",
+        SEARCHING,
+        "srflp.bounds.warm_up:pricing",
     )
 
     def solver_name(self) -> str:

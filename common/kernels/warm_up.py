@@ -20,6 +20,7 @@ from ..resources import inherited_environment, usable_cores
 from . import timing
 from .folders import kernel_folders, writable_kernel_folder
 
+SEARCHING = "srflp.common.layouts.warm_up:searching"
 _BYTES_FOR_EACH = 4e8
 
 

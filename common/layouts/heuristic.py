@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import EPSILON
 from ..instance import Instance
+from ..kernels.warm_up import SEARCHING
 from ..method import Method
 from ..options import option
 from ..result import Ending, Recompute
@@ -20,7 +21,7 @@ class Heuristic(Method):
     effort: float = option(1.0, "scales the length of the search", least=1e-6)
 
     uses_rules = searches = True
-    warm_up_steps = ("srflp.bounds.warm_up:searching",)
+    warm_up_steps = (SEARCHING,)
 
     def solver_name(self) -> str:
         return "search"
