@@ -1,6 +1,5 @@
 """Small calls that compile the kernels of the methods in this folder."""
 
-
 from ..common.layouts.warm_up import small_tracker
 from .star.engine import Engine
 
