@@ -171,6 +171,7 @@ def test_plain_tables_are_sure(text, tmp_path):
         "Part,Route,Volume\nP,Saw (2) > Mill (4 min) > Pack (1),5\n",
         "Part,Route,Weight (kg),Made\nP,Saw > Mill > Pack,0.4,5\n",
         STEPS.format("Operation Seq No", 20, 10, 30),
+        STEPS.format("Date", "2025-03-04", "2025-03-03", "2025-03-04"),
         STEPS.format("Start", "02/04/2025", "03/03/2025", "01/05/2025"),
     ],
 )
@@ -201,6 +202,16 @@ def test_refusals_name_the_cell_and_the_cause(text, cause, tmp_path):
     (tmp_path / "t.csv").write_text(text)
     with pytest.raises(srflp.InputError, match=cause):
         srflp.load(tmp_path / "t.csv")
+
+
+@pytest.mark.parametrize("heading", ["Timestamp", "Start", "Step"])
+def test_tied_times_are_a_guess_unless_the_rows_are_in_order(heading, tmp_path):
+    early, late = "2025-03-03 08:00", "2025-03-03 09:00"
+    (path := tmp_path / "t.csv").write_text(STEPS.format(heading, late, early, late))
+    (guess,) = srflp.load(path).guesses
+    assert "the same time, as in C4" in guess
+    path.write_text(STEPS.format(heading, early, late, late))
+    assert not srflp.load(path).guesses
 
 
 def test_a_relationship_chart_as_a_list_of_pairs(tmp_path):

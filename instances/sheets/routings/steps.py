@@ -71,12 +71,14 @@ def in_order(
     with_time = {c: both for c, both in with_time.items() if ":" not in body.text(groups[0][0], c)}
     with_time = {c: b for c, b in with_time.items() if columns.fit(STEP, c + 1) != Fit.OTHER}
     orders: dict[int, Groups] = {}
+    ties: dict[int, int | None] = {}
     for column in columns.ranked(STEP, [c for c in free if c - 1 not in with_time]):
         is_named = columns.is_stated(STEP) or columns.fit(STEP, column) <= Fit.LISTED
         if column in moments:
             is_named |= columns.fit(STEP, column) == Fit.STAND_IN and not orders
             with suppress(*() if is_named else (InputError,)):
-                orders[column] = _by_time(columns, groups, with_time.get(column, [column]), context)
+                stamp = with_time.get(column, [column])
+                orders[column], ties[column] = _by_time(columns, groups, stamp, context)
         elif columns.is_stated(STEP) or _are_numbered(columns, groups, column):
             with suppress(*() if is_named else (InputError,)):
                 orders[column] = _by_number(columns, groups, column)
@@ -95,7 +97,18 @@ def in_order(
             STEP, likely, account, lambda a, b: orders[a] == orders[b], _AS_LISTED
         )
         columns.demoted = {}
-        return (groups, []) if step is None else (orders[step], with_time.get(step, [step]))
+        if step is None:
+            return groups, []
+        # Rows that are out of order elsewhere cannot be trusted to break a tie.
+        tie = ties.get(step)
+        if tie is not None and orders[step] != groups and not columns.is_stated(STEP):
+            account.guess(
+                f"steps of a part with the same time, as in {body.where(tie, step)}, "
+                "were taken in the order of their rows",
+                "give finer times, or number the steps in a column headed Step",
+                columns.flag(STEP, step),
+            )
+        return orders[step], with_time.get(step, [step])
     is_listed = any(columns.fit(STEP, column) <= Fit.STAND_IN for column in likely)
     rivals = [c for c in orders if orders[c] != groups and columns.fit(STEP, c) < Fit.UNLIKELY]
     is_scattered = any(a[-1] > b[0] for a, b in pairwise(groups))
@@ -138,7 +151,10 @@ def _by_number(columns: Columns, groups: Groups, column: int) -> Groups:
     return ordered
 
 
-def _by_time(columns: Columns, groups: Groups, stamp: list[int], context: Context) -> Groups:
+def _by_time(
+    columns: Columns, groups: Groups, stamp: list[int], context: Context
+) -> tuple[Groups, int | None]:
+    """With the first row that has the time of the step before it."""
     body, dates = columns.body, context.request.dates
     texts = {row: " ".join(body.text(row, c) for c in stamp) for own in groups for row in own}
     possible = possible_date_orders([*texts.values()]) if dates == "auto" else [dates == "dmy"]
@@ -157,7 +173,5 @@ def _by_time(columns: Columns, groups: Groups, stamp: list[int], context: Contex
         ways = ["--dates dmy", "--dates mdy"][:: -1 if orders[1] == groups else 1]
         cause = f"in {quoted(texts[row])}, day and month cannot be told apart; say"
         raise body.fault(row, stamp[0], f"{cause} {' or '.join(ways)}")
-    has_ties = any(time_of[a] == time_of[b] for own in orders[0] for a, b in pairwise(own))
-    if has_ties and orders[0] != groups and not columns.is_stated(STEP):
-        columns.demoted[stamp[0]] = Fit.HINTED
-    return orders[0]
+    tied = (b for own in orders[0] for a, b in pairwise(own) if time_of[a] == time_of[b])
+    return orders[0], next(tied, None)
