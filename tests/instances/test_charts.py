@@ -108,7 +108,6 @@ INCIDENCE = [
     ",P1,P2,P3\nM1,0,1,1\nM2,1,0,0\nM3,1,1,0\n",
     "Machine,Lid,Pan,Cup,Jug\nCut,✓,,✓,\nBend,,✓,,✓\nWeld,✓,✓,,\n",
     "Parts \\ Machines,1,2,3\n1,,1,1\n2,1,,\n3,1,1,\n",
-    "Teil/Maschine;Säge;Presse;Ofen\nDeckel;1;3;2\nTopf;2;;1\n",
     "Machine-part matrix\n\n,1,2,3,4\n1,1,,1,\n2,,1,,1\n3,1,,1,\n4,,1,1,\n",
     ",Parts\nMachines,1,2,3,4\n1,,1,1,\n2,1,,,1\n3,1,,,\n4,,1,1,\n",
     ",1,2,3,4,5\n1,1,0,1,0,0\n2,0,0,0,1,1\n3,1,0,1,0,0\n",
@@ -121,6 +120,38 @@ INCIDENCE = [
 def test_incidence_tables_are_refused_by_name(data, write):
     with pytest.raises(srflp.InputError, match=r"cell A\d: this is a machine-part incidence"):
         srflp.load(write(data), lengths=1)
+
+
+STEP_NUMBERS = [
+    "Teil/Maschine;Säge;Presse;Ofen\nDeckel;1;3;2\nTopf;2;;1\n",
+    "Part,Cut,Bend,Weld,Made\nLid,1,2,,300\nPan,,1,2,2\nCup,2,3,1,1\n",
+    "Part,Volume,Machine 1,Machine 2,Machine 3\nLid,40,10,20,30\nPan,25,20,-,10\n",
+    'Part,Cut,Bend,Weld\nLid,"1,3",2,4\nPan,,1,2\n',
+    "Machine,Lid,Pan,Cup\nCut,1,,2\nBend,2,1,\nWeld,,2,1\nPack,3,,3\n",
+    "Part,1,2,3\n1,0,1,2\n2,2,0,1\n3,1,2,0\n",
+    ",1,2,3\nA,1,2,0\nB,0,1,2\nC,2,3,1\n",
+    ",1,2,3\n1,1,2,0\n2,0,1,2\n3,2,3,1\n4,1,0,2\n",
+]
+
+
+@pytest.mark.parametrize("data", STEP_NUMBERS, ids=range(len(STEP_NUMBERS)))
+def test_tables_of_step_numbers_are_refused_by_name(data, write):
+    with pytest.raises(srflp.InputError, match=r"cell A1: .* step numbers.*Part, Volume and Route"):
+        srflp.load(write(data), lengths=1)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        ",A,B,C,D\nA,,1,2,3\nB,1,,3,2\nC,2,3,,1\nD,3,2,1,\n",
+        ",1,2,3,4\n1,,1,2,3\n2,1,,3,2\n3,2,3,,1\n4,3,2,1,\n",
+        ",1,2,3,4\nA,0,1,2,3\nB,1,0,3,2\nC,2,3,0,1\nD,3,2,1,0\n",
+        "A,0,1,2,3\nB,1,0,3,2\nC,2,3,0,1\nD,3,2,1,0\n",
+        "No,Machine,A,B,C,D\nx,A,,1,2,3\ny,B,1,,3,2\nz,C,2,3,,1\nw,D,3,2,1,\n",
+    ],
+)
+def test_small_flows_are_no_step_numbers(data, write):
+    assert srflp.load(write(data), lengths=1).flows[0].tolist() == [0, 1, 2, 3]
 
 
 @pytest.mark.parametrize(

@@ -75,6 +75,11 @@ def _forms(text: str) -> tuple[str, str]:
     return name_key(text), loose(name_key(text[1:] if _R_PREFIX.match(text) else text))
 
 
+def bare_name(name: str) -> str:
+    """Without what people, R and spreadsheets add to it on one side of a chart."""
+    return loose(re.sub(r"^(?i:to|from) |^[VX](?=\d)|(?<=\d)\.0$", "", name))
+
+
 def _labels(grid: Grid, names: int) -> tuple[list[str], list[str], tuple[Doubt, ...]]:
     """Those across and those down, spelled alike where they mean one facility."""
     kinds, cells = grid.kinds, grid.cells

@@ -1,16 +1,15 @@
 """Machine-part incidence tables, which look like charts and hold no flows."""
 
-import re
-
 import numpy as np
 
 from ....common.errors import InputError
-from ...likeness import loose
 from ..cells.contents import MISSING
 from ..cells.grid import Grid
 from ..columns import headings
 from ..columns.headings import means
+from .finding import bare_name
 from .marks import is_mark
+from .step_numbers import step_numbers_fault
 
 _PART, _MACHINE = rf"(?:{headings.PART}|teile|piezas|pieces)", rf"(?:{headings.FACILITY}|m c)"
 _BY = " (?:(?:x|by|vs|versus|and) )?"
@@ -26,6 +25,8 @@ def incidence_fault(grid: Grid) -> InputError | None:
     header = grid.texts(top) if grid.height > top + 2 else []
     rows = [r for r in range(top + 1, grid.height) if np.count_nonzero(grid.codes[r]) > 1]
     rows = [row for row in rows if not means(grid.text(row, 0), headings.TOTAL)]
+    if fault := step_numbers_fault(grid, top, rows):
+        return fault
     named: dict[int, dict[str, int]] = {}
     marked: list[str] = []
     for column, heading in enumerate(header):
@@ -33,15 +34,15 @@ def incidence_fault(grid: Grid) -> InputError | None:
         if named and all(
             cells.point[code] in (0, 1) or is_mark(cells.text(code)) for code in codes
         ):
-            marked += [_bare(heading)] * bool(heading)
+            marked += [bare_name(heading)] * bool(heading)
         elif len(set(codes)) == len(rows) > 1:
-            named[column] = {_bare(grid.text(row, column)): row for row in rows}
-    across = {_bare(text): column for column, text in enumerate(header) if text}
+            named[column] = {bare_name(grid.text(row, column)): row for row in rows}
+    across = {bare_name(text): column for column, text in enumerate(header) if text}
     if not named or any(means(text, headings.FROM) for text in header):
         return None
     left = max(named, key=lambda column: len(named[column].keys() & across.keys()))
     down, corner, shared = named[left], header[left], named[left].keys() & across.keys()
-    others = [c for c in across.values() if c > left and _bare(header[c]) not in marked]
+    others = [c for c in across.values() if c > left and bare_name(header[c]) not in marked]
     if any(means(header[column], headings.ROUTE) for column in others):
         return None
     wordy = sum(not cells.are_figures(grid.codes[rows, column]) for column in others)
@@ -62,7 +63,3 @@ def incidence_fault(grid: Grid) -> InputError | None:
         "from-to chart, write From/To in this cell, and the same names across and down"
     )
     return None if cells.point[grid.codes[top, left]] >= 0 else grid.fault(top, left, cause)
-
-
-def _bare(name: str) -> str:
-    return loose(re.sub(r"^(?i:to|from) |^[VX](?=\d)|(?<=\d)\.0$", "", name))
