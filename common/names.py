@@ -23,8 +23,8 @@ def key(name: object) -> str:
 class Directory:
     """Finds a facility by its name, or by its number from 1."""
 
-    def __init__(self, names: Sequence[str] | None, n: int) -> None:
-        self.n, self._names = n, names or ()
+    def __init__(self, names: Sequence[str] | None, n: int, noun: str = "facility") -> None:
+        self.n, self._names, self.noun = n, names or (), noun
         self._places = {key(name): at for at, name in enumerate(self._names)}
         # Among names like 10, 20 and 30, a 2 is more likely a slip than the second facility.
         self._has_numerals = any(name.isdecimal() for name in self._names)
@@ -36,7 +36,8 @@ class Directory:
         is_number = text.isdecimal() and len(text) < 9 and 1 <= int(text) <= self.n
         if isinstance(given, Integral) and is_number and named not in (None, int(text) - 1):
             raise InputError(
-                f"{given} is one facility's name and another's number; write '{given}' for the name"
+                f"{given} is one {self.noun}'s name and another's number; "
+                f"write '{given}' for the name"
             )
         if named is not None:
             return named
@@ -48,7 +49,7 @@ class Directory:
             hint = f"the names are {', '.join(self._names[:8])}{', …' * (self.n > 8)}"
         else:
             hint = f"they are numbered from 1 to {self.n}"
-        raise InputError(f"no facility is called '{tidy(given)}'; {hint}")
+        raise InputError(f"no {self.noun} is called '{tidy(given)}'; {hint}")
 
     def order(self, given: Sequence[object]) -> list[int]:
         """Each facility once. Whole numbers count from 1, whatever the names are."""
@@ -70,9 +71,9 @@ class Directory:
 
 def checked_names(names: Sequence[object], n: int) -> tuple[str, ...]:
     if isinstance(names, str) or len(names) != n:
-        raise InputError(f"{n} facilities need a list of {n} names")
+        raise InputError(f"expected a list of {n} names")
     if "" in _places(names, "names"):
-        raise InputError("a facility's name is empty")
+        raise InputError("a name is empty")
     return tuple(map(tidy, names))
 
 

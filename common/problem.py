@@ -50,6 +50,11 @@ class Problem(ABC):
     rules: Rules
 
     @property
+    def noun(self) -> str:
+        """What a message calls one of the things that are put in order."""
+        return "facility" if self.objective == "distance" else "object"
+
+    @property
     @abstractmethod
     def constant(self) -> float:
         """What a layout costs apart from its middles. None of those is negative."""
@@ -145,10 +150,11 @@ class Problem(ABC):
         return tuple((layout[layout < self.n - self.marks] + 1).tolist())
 
     def _from_zero(self, order: Order) -> Ints:
-        return np.array(Directory(self.names, self.n - self.marks).order(list(order)), np.int64)
+        directory = Directory(self.names, self.n - self.marks, self.noun)
+        return np.array(directory.order(list(order)), np.int64)
 
     def _add_rules(self, rows: Iterable[Row] | str) -> None:
-        directory = Directory(self.names, self.n)
+        directory = Directory(self.names, self.n, self.noun)
         if isinstance(rows, str):
             rows = [line for line in rows.splitlines() if line.strip()]
         added = [parse_rule(row, directory) for row in rows]
@@ -163,7 +169,7 @@ class Problem(ABC):
 
     def _set_current(self, current: Order | str | None) -> None:
         if isinstance(current, str) and current != AS_LISTED:
-            raise InputError(f"today's order is a list of facilities, or '{AS_LISTED}'")
+            raise InputError(f"today's order is a list of names or numbers, or '{AS_LISTED}'")
         order = range(1, self.n - self.marks + 1) if isinstance(current, str) else current
         try:
             self.current = None if order is None else tuple((self._from_zero(order) + 1).tolist())

@@ -59,7 +59,7 @@ def split_row(text: str) -> list[str]:
 
 def parse_rule(row: Row, facilities: Directory) -> Rule:
     if isinstance(row, Rule):
-        row, facilities = row.row(None), Directory(None, facilities.n)
+        row, facilities = row.row(None), Directory(None, facilities.n, facilities.noun)
     if not isinstance(row, str | Sequence):
         raise InputError(f"a rule is a row like 'before,Saw,Lathe', not {str(row)[:40]}")
     cells = split_row(row) if isinstance(row, str) else list(row)
@@ -87,8 +87,8 @@ def _parsed(cells: list[Any], facilities: Directory) -> Rule:
     elif kind == "apart" and len(rest) == 3:
         value = parse_number(rest.pop())
         if not 0 <= value < math.inf:
-            raise InputError("the room between two facilities is a number from 0 up")
+            raise InputError("the room between the two is a number from 0 up")
     members = tuple(map(facilities.find, rest))
     if len(set(members)) < len(members):
-        raise InputError("it names one facility twice")
+        raise InputError(f"it names one {facilities.noun} twice")
     return Rule(kind, members, value)

@@ -18,7 +18,9 @@ from ..sheets.columns.headings import means
 from ..sheets.saved.workbooks import is_workbook, read_workbook
 from ..text import decode, read_bytes
 
-_NAMES = re.compile(r"(facility|machine|department|station)( name)?|names?|facilities|machines")
+_NAMES = re.compile(
+    r"(facility|machine|department|station|object)( name)?|names?|facilities|machines|objects"
+)
 _HEADINGS = re.compile(r".*(order|layout|today|current|left to right|sequence).*")
 
 
@@ -41,14 +43,14 @@ def read_order(path: Path, instance: Problem, encoding: str | None, account: Acc
     rows = [row for row in rows if any(map(str.strip, row))]
     cells = [[cell for cell in row if cell.strip()] for row in rows]
     if not rows or (len(cells[0]) == 1 and key(cells[0][0]) == "place"):
-        raise InputError("it names no facilities")
+        raise InputError(f"it names no {instance.noun}")
     if len(rows) == 1 or all(len(row) == 1 for row in cells):
         names = [cell for row in cells for cell in row]
         is_heading = names and (
             len(names) > n or _NAMES.fullmatch(key(names[0])) or _HEADINGS.fullmatch(key(names[0]))
         )
         return names[1:] if is_heading and not _is_known(names[0], directory) else names
-    names = _from_table(rows, path, account)
+    names = _from_table(rows, path, instance.noun, account)
     # Our own CSV puts an apostrophe before a name that looks like a formula.
     return [name if _is_known(name, directory) else name.removeprefix("'") for name in names]
 
@@ -59,7 +61,7 @@ def _is_known(text: str, directory: Directory) -> bool:
     return False
 
 
-def _from_table(rows: list[list[str]], path: Path, account: Account) -> list[str]:
+def _from_table(rows: list[list[str]], path: Path, noun: str, account: Account) -> list[str]:
     rows = [*dropwhile(lambda row: not any(map(_NAMES.fullmatch, map(key, row))), rows)] or rows
     width = max(map(len, rows))
     header, *body = (row + [""] * (width - len(row)) for row in rows)
@@ -68,11 +70,11 @@ def _from_table(rows: list[list[str]], path: Path, account: Account) -> list[str
     places += [at for at, title in enumerate(header) if means(title, headings.COORDINATE)]
     if len(names) != 1 or not places:
         raise InputError(
-            "expected one facility a line, or a table with the columns place and facility"
+            f"expected one {noun} a line, or a table with the columns place and {noun}"
         )
     numbers, *others = ([parse_number(row[at]) for row in body] for at in places)
     if len(set(filter(isfinite, numbers))) < len(numbers):
-        raise InputError(f"each facility needs a {key(header[places[0]])} of its own")
+        raise InputError(f"each {noun} needs a {key(header[places[0]])} of its own")
     for at, own in zip(places[1:], others, strict=True):
         if (along := [v for _, v in sorted(zip(numbers, own, strict=True))]) != sorted(along):
             both = f"'{header[places[0]]}' and '{header[at]}'"

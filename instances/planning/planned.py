@@ -39,7 +39,7 @@ def planned(
         else:
             stated.append(Stated("", entry))
     n = len(instance.labels)
-    names, numbers = Directory(instance.names, n), Directory(None, n)
+    names, numbers = (Directory(own, n, instance.noun) for own in (instance.names, None))
     instance = instance.with_rules(
         [_rule(own, numbers if own.is_by_number else names) for own in stated]
     )

@@ -40,7 +40,7 @@ def read_delimited(text: str, account: Account) -> Grid:
         check_cells(text.count(delimiter))
         if max(line.count(delimiter) for line in head) > 4 * MAX_FACILITIES:
             raise TooLargeError(
-                f"it has more columns than the limit of {MAX_FACILITIES} facilities"
+                f"it has more than {4 * MAX_FACILITIES} columns, which is past the limit"
             )
         comments, rows = [], _separated_rows(chain(head, lines), delimiter, '"' in text)
     first = list(islice(rows, _HEAD_LINES))
