@@ -19,6 +19,11 @@ from .trimming import without_remarks
 
 _NOISE = 1e-6  # Of the largest entry, on the diagonal: 1 − r is seldom exactly 0.
 _EXPECTED = "expected a square or triangular table of dissimilarities"
+_SPLIT_NAMES = (
+    "Spaces part this file's cells, so a name like New York falls in two unless all columns are "
+    "aligned as printed, the header too; put such names in quotes, or save the table as CSV, "
+    'in R with write.csv(as.matrix(d), "d.csv")'
+)
 
 
 def read_dissimilarities(
@@ -48,6 +53,11 @@ def read_dissimilarities(
     )
     account.flows_from = f"the table in {where}"
     return values, names
+
+
+def _expected(grid: Grid) -> str:
+    may_be_split = grid.delimiter == " " and (grid.kinds == WORD).any()
+    return f"{_EXPECTED}. {_SPLIT_NAMES}" if may_be_split else _EXPECTED
 
 
 def _table(grid: Grid) -> Grid:
@@ -123,7 +133,7 @@ def _check_labels(grid: Grid, across: list[str], down: list[str], top: int, left
                 raise side.fault(0, at, "the printed table is cut short; save it with to_csv")
             if not label or name_key(label) in seen:
                 cause = f"{quoted(label)} stands twice" if label else "a name is missing"
-                raise side.fault(0, at, f"{cause}; {_EXPECTED}")
+                raise side.fault(0, at, f"{cause}; {_expected(grid)}")
             seen.add(name_key(label))
 
 
@@ -151,17 +161,21 @@ def _places(
         lone = [name for key, name in names.items() if (key in keys[0]) != (key in keys[1])]
         sides = np.sign(rows[:, None] - columns)[is_given]
         is_triangle = sides.min() * sides.max() >= 0 and len(names) <= min(height, width) + 1
-        if lone and (not is_triangle or any(means(name, TOTAL) for name in lone)):
+        # In a dist, the first and the last object stand on one side only, whatever their names.
+        is_dist = height == width and len(lone) == 2
+        totals = [] if is_dist else [name for name in lone if means(name, TOTAL)]
+        if totals or (lone and not is_triangle):
+            way = f"leave out {quoted(totals[0])} with --cells" if totals else _expected(grid)
             raise InputError(
                 f"the names across and down {grid.where()} differ: only one side has "
-                f"{some(map(quoted, lone), 4)}; {_EXPECTED}, as from R's dist or SciPy's pdist"
+                f"{some(map(quoted, lone), 4)}; {way}"
             )
         return list(names.values()), rows, columns
     is_lower, is_upper = not np.triu(is_given, 1).any(), not np.tril(is_given, -1).any()
     if down and height == width + 1 and not np.triu(is_given).any():  # Its last column is empty.
         return down, rows, columns
     if height != width:
-        raise InputError(f"{grid.where()} has {height} rows of {width} numbers; {_EXPECTED}")
+        raise InputError(f"{grid.where()} has {height} rows of {width} numbers; {_expected(grid)}")
     if not (across or down) and (is_lower or is_upper):
         codes = grid.codes.diagonal()
         has_diagonal = not np.nan_to_num(np.fmax(grid.cells.point, grid.cells.comma)[codes]).any()
@@ -174,6 +188,17 @@ def _places(
 def _as_in_r(name: str) -> str:
     """As `make.names` spells a column's name."""
     return re.sub(r"^(?=[\d_])", "X", re.sub(r"[^\w.]", ".", name))
+
+
+def _refuse_sums(values: Floats, labels: list[str]) -> None:
+    """An object may be called Total, but then it does not add up the table or a triangle of it."""
+    for at in (at for at, label in enumerate(labels) if means(label, TOTAL)):
+        own, rest = np.delete(values[at], at), np.delete(np.delete(values, at, 0), at, 1)
+        if any(np.allclose(own, part.sum(axis=0)) for part in (rest, np.tril(rest), np.triu(rest))):
+            raise InputError(
+                f"{quoted(labels[at])} holds sums; leave it out with --cells, "
+                "or if it is an object give it another name"
+            )
 
 
 def _symmetric(values: Floats, labels: list[str], grid: Grid, cells: np.ndarray) -> Floats:
@@ -191,8 +216,7 @@ def _symmetric(values: Floats, labels: list[str], grid: Grid, cells: np.ndarray)
         raise InputError(
             f"{quoted(labels[i])} and {quoted(labels[j])} have no dissimilarity in {grid.where()}"
         )
-    if means(labels[-1], TOTAL) and np.allclose(values[-1, :-1], values[:-1, :-1].sum(axis=0)):
-        raise InputError(f"{quoted(labels[-1])} holds sums; leave it out with --cells")
+    _refuse_sums(values, labels)
     if not np.triu(values).any() or not np.tril(values).any():
         return values + values.T
     for i, j in np.argwhere(~np.isclose(values, values.T, rtol=1e-12, atol=0))[:1]:

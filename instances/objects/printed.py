@@ -2,6 +2,7 @@
 
 import re
 from itertools import pairwise
+from textwrap import dedent
 
 from ...common.middles import MAX_OBJECTS
 from ..sheets.cells.grid import Grid, make_grid
@@ -14,19 +15,32 @@ def printed_matrix(text: str) -> Grid | None:
     """Names may hold spaces and end in numbers, so only the alignment tells the cells apart."""
     if len(text) > _LONGEST or "\t" in text:
         return None
-    lines = ["" if line.startswith("> ") else line.rstrip(" \\") for line in text.splitlines()]
+    lines = _without_margin(text)
     starts = [at for at, line in enumerate(lines) if line.startswith(" ")]
-    if not starts or any(lines[: starts[0]]):
+    valued = [at for at, line in enumerate(lines) if line and _VALUE.fullmatch(line.split()[-1])]
+    if not starts or not valued or valued[0] < starts[0]:
         return None
+    blanks = (at for at in range(max(starts[-1], valued[-1]), len(lines)) if not lines[at])
+    last = next(blanks, len(lines))
+    # A title or a source stays in the grid, so that the account reports it.
+    above, below = ([[line] for line in own] for own in (lines[: starts[0]], lines[last:]))
     table: list[list[str]] = []
-    for start, end in pairwise([*starts, len(lines)]):
+    for start, end in pairwise([*starts, last]):
         block = _block(lines[start], [line for line in lines[start + 1 : end] if line])
         if block is None or (table and [row[0] for row in block] != [row[0] for row in table]):
             return None
         table = (
             [[*old, *new[1:]] for old, new in zip(table, block, strict=True)] if table else block
         )
-    return make_grid([*[[]] * starts[0], *table], delimiter=" ")
+    return make_grid([*above, *table, *below], delimiter=" ")
+
+
+def _without_margin(text: str) -> list[str]:
+    """Without the prompt's lines, an indent, and what knitr and reprex put before their output."""
+    lines = ["" if re.match(r"\s*>( |$)", line) else line for line in text.splitlines()]
+    if all(line.startswith(("##", "#>")) for line in lines if line.strip()):
+        lines = [line[2:] for line in lines]
+    return [line.rstrip(" \\") for line in dedent("\n".join(lines)).splitlines()]
 
 
 def _block(header: str, lines: list[str]) -> list[list[str]] | None:

@@ -1,5 +1,8 @@
 """Tables of dissimilarities and of triples, and the directions of flows."""
 
+import re
+from textwrap import indent
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -76,6 +79,60 @@ def test_dissimilarities_without_names(read, form):
     assert problem.fingerprint == srflp.seriation(D, deviations=True).fingerprint
 
 
+DIST = """\
+            New York Los Angeles Total
+Los Angeles      1.5
+Total            7.0         2.0
+San Jose         4.0         9.0   3.0
+"""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        DIST,
+        DIST.replace("\n", "\n\n"),
+        f"Road distances\n{DIST}\nSource: an atlas\n",
+        *(indent(DIST, margin) for margin in ("    ", "## ", "#> ")),
+    ],
+    ids=range(6),
+)
+def test_a_printed_dist_with_spaces_in_its_names(read, text):
+    problem = read(text, "anti-robinson")
+    assert problem.names == ("New York", "Los Angeles", "Total", "San Jose")
+    assert problem.given.tolist() == D.tolist()
+
+
+@pytest.mark.parametrize("text", [DIST.lstrip(), re.sub(" +", " ", DIST)], ids=range(2))
+def test_a_dist_that_lost_its_alignment_is_refused_with_a_way_on(read, text):
+    with pytest.raises(srflp.InputError, match=r"Spaces part.*write\.csv"):
+        read(text, "anti-robinson")
+
+
+@pytest.mark.parametrize("at", range(4))
+def test_an_object_of_a_dist_may_be_called_total(read, at):
+    names = (*NAMES[:at], "Total", *NAMES[at + 1 :])
+    dist = pd.DataFrame(D, names, names).where(LOWER).iloc[1:, :-1]
+    problem = read(dist.to_string(na_rep=""), "anti-robinson")
+    assert (problem.names, problem.given.tolist()) == (names, D.tolist())
+
+
+@pytest.mark.parametrize(
+    "how", [{"rules": "first,Z"}, {"rules": "before,A,A"}, {"current": "A,B,Z"}], ids=range(3)
+)
+def test_errors_speak_of_objects(read, how):
+    with pytest.raises(srflp.InputError, match=r"(no|one) object (is called|twice)"):
+        read("A,B,C,1\n", "betweenness", **how)
+
+
+def test_today_s_order_of_objects(read, tmp_path):
+    (path := tmp_path / "today.csv").write_text("place,thing\n2,A\n1,B\n3,C\n")
+    with pytest.raises(srflp.InputError, match="columns place and object"):
+        read("A,B,C,1\n", "betweenness", current=path)
+    path.write_text(path.read_text().replace("thing", "object"))
+    assert read("A,B,C,1\n", "betweenness", current=path).current == (2, 1, 3)
+
+
 def test_a_workbook_with_other_sheets(tmp_path):
     with pd.ExcelWriter(path := tmp_path / "cars.xlsx") as book:
         pd.DataFrame({"year": [1974, 1975]}).to_excel(book, sheet_name="About")
@@ -104,10 +161,12 @@ def test_the_public_tables():
         (",A,B,C\nAa,0,1,2\nB,1,0,3\nC,2,3,0\n", "only one side has 'A', 'Aa'"),
         (",A,B,C\nA,0,1,2\nB,1,0,3\nC,2,3,0\nTotal,3,4,5\n", "only one side has 'Total'"),
         (",A,B,Sum\nA,0,1,1\nB,1,0,1\nSum,1,1,\n", "holds sums"),
+        (",A,B,C\nB,1,,\nC,2,3,\nTotal,3,3,0\n", "holds sums"),
+        (",Total,B,C\nB,0,,\nC,3,3,\nD,5,1,4\n", "holds sums"),
         ("0,5,2\n5,0,3\n", "2 rows of 3"),
         (("0," * 300 + "0\n") * 301, "301 objects"),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_faults_in_dissimilarities(read, text, cause):
     with pytest.raises(srflp.InputError, match=cause):
