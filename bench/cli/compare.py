@@ -17,7 +17,7 @@ from ..reports.tables import remarks, results_table
 from ..running.campaign import needs_dask
 from ..running.store import read_results
 from . import flags
-from .output import say, say_json, say_table, warn
+from .output import say, say_json, warn
 from .progress import counting, watched
 from .reading import Reading, with_reading_flags
 from .rows import RowByRow
@@ -55,20 +55,19 @@ def compare(
     """Compare the methods' bounds, on a bundled set unless instances are given."""
     loaded, results = api.gather(instances or None, **how), Results()
     names = api.method_names(methods)
-    total, rows = len(loaded) * len(names) * repeat, None
-    if not (json or out or jobs or scheduler) and repeat == 1:  # Else they come in another order.
-        rows = RowByRow(loaded, names, values=bool(settings))
+    total = len(loaded) * len(names) * repeat
+    rows = RowByRow(loaded, names, repeat, values=bool(settings))
 
     def take(result: Result) -> None:
         results.append(result)
-        tick()
-        if json:
-            say_json(result.to_dict())
-        elif rows:
-            rows.add(result)
+        with counted():
+            if json:
+                say_json(result.to_dict())
+            else:
+                rows.add(result)
 
     try:
-        with counting(total, needs_dask(jobs, scheduler)) as tick:
+        with counting(total, needs_dask(jobs, scheduler)) as counted:
             results = api.compare(
                 loaded,
                 methods,
@@ -93,10 +92,8 @@ def compare(
             )
     finally:  # Whatever ended the campaign, its finished runs are shown.
         if results and not json:
-            table = results_table(results)
-            if not rows:
-                say_table(table)
-            for remark in (*(table.notes if rows else ()), *remarks(results)):
+            rows.finish()
+            for remark in (*results_table(results).notes, *remarks(results)):
                 say(remark)
     raise flags.exit_for(results, interrupt)
 

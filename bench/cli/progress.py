@@ -4,7 +4,7 @@ import itertools
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from ...common.figures import bound_text, percent
 from ...common.kernels.folders import writable_kernel_folder
@@ -34,17 +34,28 @@ def compilation_notice() -> Iterator[None]:
 
 
 @contextmanager
-def counting(total: int, wanted: bool) -> Iterator[Callable[[], None]]:
-    """A count of finished runs on a terminal, for runs that happen elsewhere."""
+def counting(total: int, wanted: bool) -> Iterator[Callable[[], AbstractContextManager[None]]]:
+    """A count of finished runs on a terminal, for runs that happen elsewhere.
+
+    Each run is counted by a context, in which the count makes way for the run's output.
+    """
     if not (wanted and sys.stderr.isatty()):
-        yield lambda: None
+        yield nullcontext
         return
     from rich.console import Console
     from rich.progress import Progress as Bar
 
     with Bar(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(f"{total} runs", total=total)
-        yield lambda: bar.advance(task)
+
+        @contextmanager
+        def counted() -> Iterator[None]:
+            bar.live.stop()
+            yield
+            bar.advance(task)
+            bar.live.start(refresh=True)
+
+        yield counted
 
 
 def watched(job: Job) -> Result:

@@ -31,7 +31,7 @@ from .values import (
 )
 from .wording import cost_title, has_lengths, objective_text
 
-_WORDS = ("instance", "method", "solver", "stop", "layout")
+WORD_COLUMNS = ("instance", "method", "solver", "stop", "layout")
 STARTING_LAYOUT_NOTE = (
     "A cost in brackets is that of the layout which every run starts from: "
     "no layout of the method was as good."
@@ -104,18 +104,23 @@ def published_text(result: Result) -> str:
 def results_table(results: Sequence[Result], *, thesis: bool = False, names: bool = False) -> Table:
     """A row for each instance and method. Repeated runs show their median and spread."""
     results = named_with_cuts(results)
-    rows = [_cells(runs) for runs in grouped(results)]
+    rows = result_rows(results)
     header = ["instance", "n", "method", "solver"]
     header += ["value"] * any(row["value"] != "-" for row in rows)
     header += ["bound", "cost", "gap", "seconds", "stop"]
     optional = ["runs", "spread"] * any(row["spread"] for row in rows) + ["published"]
     optional += ["thesis BV bound", "thesis BV seconds"] * thesis + ["layout"] * names
     header += [title for title in optional if any(row[title] for row in rows)]
-    words = [at for at, title in enumerate(header) if title in _WORDS]
+    words = [at for at, title in enumerate(header) if title in WORD_COLUMNS]
     notes = [STARTING_LAYOUT_NOTE] * any(row["cost"].startswith("(") for row in rows)
     notes += gap_notes(results) + mark_notes(row["value"] for row in rows) + own_cuts_notes(results)
     notes += sign_notes(results) + objective_notes(results) + guess_notes(results)
     return Table(header, [[row[title] for title in header] for row in rows], words, notes=notes)
+
+
+def result_rows(results: Iterable[Result]) -> list[dict[str, str]]:
+    """Every cell that such a table can have, by its column's title."""
+    return [_cells(runs) for runs in grouped(named_with_cuts(results))]
 
 
 def _cells(runs: Runs) -> dict[str, str]:

@@ -38,6 +38,7 @@ def test_the_published_optimum_stands_beside_ours(bench):
     ("arguments", "cause"),
     [
         ("compare nowhere", "no such file"),
+        ("compare --methods ,", "no method was given"),
         ("compare --methods sdp9", "unknown method 'sdp9'"),
         ("compare --set penalty.alfa=1", "did you mean 'alpha'"),
         ("compare --set penalty.alpha=big", "must be a number"),
