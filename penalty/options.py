@@ -22,7 +22,9 @@ class PenaltyOptions(SdpMethod):
     proximal: bool = option(True, "penalise the distance to the last X, not to zero")
     momentum: float = option(0.6, "how far the centre runs ahead of X", most=0.99)
     aiming: bool = option(True, "near a proof, aim at the best layout")
-    margin: float = option(4.0, "over the gap, while the iterative projection aims; 0 never aims")
+    margin: float = option(
+        4.0, "the iterative projection's margin, in gaps, with a layout as centre; 0 keeps X"
+    )
     unit_diagonal: bool = option(True, "the iterative projection seeks cuts on X scaled to it")
     scaling: bool = option(True, "scale the cost and the multipliers")
     precision: Literal["mixed", "double"] = option("mixed", "mixed projects in single at first")

@@ -49,3 +49,12 @@ def test_it_converges_to_the_interior_point_value(name, relaxation):
 def test_it_proves_published_optima(name):
     result = srflp.solve(public(name), "penalty")
     assert (result.status, result.lower_bound) == ("optimal", result.published["best"])
+
+
+def test_the_margin_and_the_unit_diagonal_change_the_path_but_not_the_proof():
+    instance = seeded(1, 20, "grid")  # It stays near a proof for enough rounds to aim.
+    changes = {}, {"margin": 0}, {"unit_diagonal": False}
+    runs = [srflp.solve(instance, "penalty", options=own, threads=1) for own in changes]
+    optimum = srflp.solve(instance, "dp", threads=1).upper_bound
+    assert {(run.status, run.lower_bound) for run in runs} == {("optimal", optimum)}
+    assert len({run.raw_bound for run in runs}) == len(runs)
