@@ -33,6 +33,7 @@ METHODS = {
     "dp": Entry("srflp.exact.subsets:SubsetProgramme", {}, "Dynamic programme over subsets", _OURS, "n ≤ 28"),
     "heuristic": Entry("srflp.common.layouts.heuristic:Heuristic", {}, "Layout search with a cheap bound", _OURS, "n ≤ 2000"),
     "spectral": Entry("srflp.bounds.spectral:SpectralBound", {}, "The flow across each point, in O(n²) memory", _OURS, "n ≤ 5000"),
+    "spreading": Entry("srflp.bounds.spreading.method:Spreading", {}, "Stars and cliques along paths, for sparse flows", "§2.2", "n ≤ 5000"),
     "love-wong": Entry("srflp.baselines.love_wong:LoveWong", {}, "MIP with positions", "§2.1", "n ≤ 8"),
     "amaral": Entry("srflp.baselines.amaral:Amaral", {}, "MIP on the linear ordering polytope", "§2.1", "n ≤ 10"),
     "distance": Entry("srflp.baselines.distance:Distance", {}, "LP on the distance polytope", "§2.2", "n ≤ 30"),

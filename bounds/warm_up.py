@@ -1,6 +1,7 @@
 """Small calls that compile the kernels of the methods in this folder."""
 
 from ..common.layouts.warm_up import small_tracker
+from .spreading.method import Spreading
 from .star.engine import Engine
 
 
@@ -16,6 +17,13 @@ def pricing() -> None:
     engine = _engine()
     engine.estimate()
     engine.coast(0.5)
+
+
+def spreading() -> None:
+    engine = Spreading().engine(small_tracker(6))
+    for _ in range(8):
+        engine.round()
+    list(engine.evidence.sendings() if engine.evidence else ())
 
 
 def _engine() -> Engine:

@@ -43,7 +43,7 @@ def write_certificate(instance: Problem, result: Result, path: Path) -> float:
     content = proof.evidence.to_json(proof.spare)
     certificate = {
         "kind": "srflp-certificate",
-        "format": _format(instance, content["kind"]),
+        "format": _format(instance, content),
         "fingerprint": instance.fingerprint,
         **objective_of(instance),
         **({"rules": instance.stated_rules.canonical()} if instance.stated_rules else {}),
@@ -65,13 +65,14 @@ def stated_claim(path: Path) -> tuple[str, float, float] | None:
     return None
 
 
-def _format(instance: Problem, kind: str) -> int:
+def _format(instance: Problem, proof: dict[str, Any]) -> int:
     """The lowest that can hold the proof."""
     if objective_of(instance):
         return verifier.MIDDLES_FORMAT
-    if kind in ("stars", "tree") and instance.n >= FEWEST_PACKED:
+    if proof["kind"] in ("stars", "tree") and instance.n >= FEWEST_PACKED:
         return verifier.PACKED_FORMAT
-    return max(verifier.RULES_FORMAT * bool(instance.rules), verifier.FORMATS[kind])
+    kinds = [proof["kind"], *(part["proof"]["kind"] for part in proof.get("parts", []))]
+    return max(verifier.RULES_FORMAT * bool(instance.rules), *map(verifier.FORMATS.__getitem__, kinds))
 
 
 def _encoded(certificate: dict[str, Any]) -> Iterator[bytes]:

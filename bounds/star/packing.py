@@ -41,7 +41,7 @@ def packed_star(
     entries = whole[np.tril_indices(len(whole), m=whole.shape[1])].astype(np.int64)
     numbers = (entries << 1 ^ entries >> 63, np.concatenate(multipliers), np.concatenate(steps))
     sizes = [whole.shape[1], PACKED_BITS - bits, 2 * bits - cut_bits, *counts]
-    return {"sizes": sizes, "packed": list(map(_text, numbers))}
+    return {"sizes": sizes, "packed": list(map(packed_numbers, numbers))}
 
 
 def _rounded_factor(factor: Floats, spare: float, bits: int) -> tuple[Floats, int]:
@@ -59,7 +59,7 @@ def _rounded_factor(factor: Floats, spare: float, bits: int) -> tuple[Floats, in
         bits = min(bits + math.ceil(math.log2(loss / spare)), most)
 
 
-def _text(numbers: Any) -> str:
+def packed_numbers(numbers: Any) -> str:
     whole = numbers.astype("<u8")
     width = max(-(-int(whole.max(initial=0)).bit_length() // 8), 1)
     packer, pieces = zlib.compressobj(1, strategy=zlib.Z_RLE), []

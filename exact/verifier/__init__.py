@@ -18,6 +18,7 @@ from .middles import TABLES, GivenOneWay, GivenTable, MiddleProblem, OneWay
 from .plain import neighbour_bound, subset_optimum
 from .problem import Given, Numbers, Problem
 from .spectral import spectral_bound
+from .spreading import spreading_bound
 from .stars import star_bound
 from .text import read_json
 from .tree import Spread, tree_bound
@@ -48,6 +49,7 @@ FORMATS = {
     "tree": 2,
     "spectral": 4,
     "parts": 4,
+    "spreading": 5,
 }
 RULES_FORMAT, PACKED_FORMAT, MIDDLES_FORMAT = 3, 4, 5
 LARGEST_FOR_SUBSETS = limits.LARGEST_FOR["subsets"]
@@ -121,7 +123,7 @@ def _proved(
 
 def _rounded_bound(
     problem: Problem | MiddleProblem,
-    proof: proofs.Stars | proofs.Matrix | proofs.Tree | proofs.Spectral | proofs.Neighbours,
+    proof: proofs.Multipliers | proofs.Neighbours,
     needed: int,
     spread: Spread,
 ) -> Fraction:
@@ -139,6 +141,10 @@ def _rounded_bound(
             if not isinstance(numbers, Numbers):
                 raise RejectedError(_NEEDS_FLOWS.format("spectral"))
             return spectral_bound(numbers, proof) - numbers.constant()
+        case proofs.Spreading():
+            if not isinstance(numbers, Numbers):
+                raise RejectedError(_NEEDS_FLOWS.format("spreading"))
+            return spreading_bound(numbers, proof) - numbers.constant()
         case proofs.Neighbours():
             if not isinstance(numbers, Numbers):
                 return Fraction(0)  # The constant holds each triple's cheapest middle.

@@ -9,7 +9,8 @@ from typing import Any
 from . import limits, proofs
 from .errors import MalformedError, RejectedError, brief
 from .packed import packed_star
-from .values import entries, expect, facilities, groups, items, kind_of, real, table, wholes
+from .senders import spreading
+from .values import entries, expect, facilities, groups, items, kind_of, ratio, real, table, wholes
 
 LATEST_FORMAT = 5
 
@@ -42,6 +43,7 @@ def _proof(value: Any, n: int, kinds: str = "", depth: int = 0) -> Any:
         "matrix": _matrix,
         "tree": _tree,
         "spectral": _spectral,
+        "spreading": spreading,
         "parts": partial(_parts, depth=depth + 1),
         "subsets": _recomputed,
         "neighbours": _recomputed,
@@ -62,7 +64,7 @@ def _stars(value: Any, n: int) -> proofs.Stars:
     if len(stars := items(value["stars"], "the stars")) not in (n, n + 1):
         raise RejectedError("the proof needs one star for each facility")
     return proofs.Stars(
-        _scale(value["scale"]),
+        ratio(value["scale"], "scale"),
         [partial(_star, star, r, len(stars)) for r, star in enumerate(stars)],
         wholes(value["rules"], "the rules' multipliers") if "rules" in value else None,
     )
@@ -91,18 +93,11 @@ def _matrix(value: Any, n: int) -> proofs.Matrix:
     if not all(0 < abs(member) <= pairs for cut in cuts for member in cut[1:]):
         raise RejectedError(f"a cut is invalid; its members must be pairs from 1 to {pairs}")
     return proofs.Matrix(
-        _scale(value["scale"]),
+        ratio(value["scale"], "scale"),
         wholes(value["cycles"], "the cycles", comb(n, 3)),
         cuts,
         _factor(value["factor"], "the factor", pairs),
     )
-
-
-def _scale(value: Any) -> Fraction:
-    numerator, denominator = wholes(value, "the scale", 2)
-    if numerator <= 0 or denominator <= 0:
-        raise RejectedError("the proof needs a positive scale")
-    return Fraction(numerator, denominator)
 
 
 def _factor(value: Any, what: str, rows: int) -> list[list[int]]:

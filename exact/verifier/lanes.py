@@ -30,6 +30,13 @@ class Lanes:
         raised = int.from_bytes(b"".join([(entry + half).to_bytes(width) for entry in entries]))
         return raised - (self._halves & self.mask(len(entries)))
 
+    def pack_constant(self, value: int, places: Iterable[int]) -> int:
+        """A value from 0 up at these places, and 0 elsewhere."""
+        ones = bytearray(self._width * self._count)
+        for at in places:
+            ones[self._width * (at + 1) - 1] = 1
+        return value * int.from_bytes(ones)
+
     def unpack(self, vector: int, count: int) -> list[int]:
         """The last `count` entries."""
         half, width, read = self._half, self._width, int.from_bytes

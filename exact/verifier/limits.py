@@ -5,6 +5,7 @@ SHIFT = 256
 SPARE_COLUMNS = 64  # Of a factor, beyond its number of rows.
 CUT_MEMBERS = 63
 PARABOLAS = 128
+SET_DIGITS = 40  # Of a multiplier in a spreading proof.
 PARTS_DEPTH, TREE_DEPTH = 4, 1000
 LARGEST_FOR = {"subsets": 20, "matrix": 128, "stars": 2000, "tree": 2000}  # The n of a proof.
 
@@ -26,3 +27,8 @@ def piece_marks(n: int) -> int:
 def packed_members(n: int) -> int:
     """Of all cuts of one packed star."""
     return min(10**5, n**3) + 50 * n**2
+
+
+def packed_arcs(n: int) -> int:
+    """Of one sender."""
+    return min(n * n, 4 * 10**6)

@@ -31,11 +31,11 @@ def packed_star(value: Any, what: str, r: int, n: int) -> Star:
             raise MalformedError(f"the {name} of {what} is past the limit of {most:,}")
     texts = items(value["packed"], f"the packed lists of {what}", 3)
     starts = [0, *accumulate(min(i, rank) for i in range(1, n))]  # The factor is lower triangular.
-    factor = [own >> 1 ^ -(own & 1) for own in _numbers(texts[0], what, starts[-1])]
+    factor = [own >> 1 ^ -(own & 1) for own in unpacked(texts[0], what, starts[-1])]
     rows = [factor[start:end] for start, end in pairwise(starts)]
     rows.insert(r, [])
-    multipliers = [own << cut_shift for own in _numbers(texts[1], what, sum(counts))]
-    cliques = _cliques(_numbers(texts[2], what, members), counts, r, n)
+    multipliers = [own << cut_shift for own in unpacked(texts[1], what, sum(counts))]
+    cliques = _cliques(unpacked(texts[2], what, members), counts, r, n)
     return Star(rows, list(zip(multipliers, cliques, strict=True)), shift)
 
 
@@ -54,7 +54,7 @@ def _cliques(steps: list[int], counts: list[int], r: int, n: int) -> list[Sequen
     return cliques
 
 
-def _numbers(text: Any, what: str, count: int) -> list[int]:
+def unpacked(text: Any, what: str, count: int) -> list[int]:
     """Numbers from 0 up: a width in bytes, then all lowest bytes, all second ones, and so on."""
     expect(type(text) is str, f"a packed list of {what}", "text", text)
     stream = zlib.decompressobj()

@@ -37,6 +37,19 @@ class Spectral(NamedTuple):
     pieces: list[Parabola]
 
 
+class Sender(NamedTuple):
+    stars: list[tuple[int, list[int]]]  # A multiplier, and the receivers.
+    arcs: list[int]  # n times the tail, plus the head.
+    amounts: list[int]
+
+
+class Spreading(NamedTuple):
+    scale: Fraction  # The flow that one unit of an amount stands for.
+    weight: Fraction  # Likewise for a multiplier, between two facilities of length 1.
+    cliques: list[tuple[int, list[int]]]
+    senders: list[Callable[[], Sender]]  # One for each facility, read in its turn.
+
+
 class Subsets(NamedTuple):
     """The verifier works out the optimum."""
 
@@ -78,7 +91,8 @@ class Parts(NamedTuple):
     parts: list[Part]
 
 
-Proof = Stars | Matrix | Spectral | Subsets | Neighbours | Tree | Parts
+Multipliers = Stars | Matrix | Spectral | Spreading | Tree
+Proof = Multipliers | Subsets | Neighbours | Parts
 
 
 class Certificate(NamedTuple):

@@ -61,6 +61,13 @@ def real(value: Any, what: str) -> Fraction:
     return Fraction(value)
 
 
+def ratio(value: Any, what: str) -> Fraction:
+    numerator, denominator = wholes(value, f"the {what}", 2)
+    if numerator <= 0 or denominator <= 0:
+        raise RejectedError(f"the proof needs a positive {what}")
+    return Fraction(numerator, denominator)
+
+
 def facilities(value: Any, what: str, n: int) -> list[int]:
     """Different ones, from here on numbered from 0."""
     members = [f - 1 for f in wholes(value, what)]

@@ -1,0 +1,76 @@
+"""The method `spreading`. Its kernels are imported late: `exact` may need none."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from ...common.accuracy import ACCURACY, SAMPLED, SOLVED
+from ...common.instance import with_flows
+from ...common.kernels.warm_up import SEARCHING
+from ...common.layouts.heuristic import offer_neighbour_bound
+from ...common.method import Method
+from ...common.options import option
+from ...common.result import Ending
+from ...common.tracker import Tracker
+
+if TYPE_CHECKING:
+    from .engine import Engine
+
+_FEWEST_ROUNDS = 100  # Before the bound can be said to have stalled.
+_SLACK = 1.3  # The last repair may take this much longer than the one before.
+
+
+@dataclass(frozen=True)
+class Spreading(Method):
+    cliques: int = option(12, "the cliques to grow in a round; with 0, stars alone", least=0)
+    step: float = option(0.5, "how far an edge grows, over its overload", 1e-3, 1e3)
+
+    needs_flows = True
+    libraries: ClassVar[tuple[str, ...]] = ("scipy.sparse.csgraph", "srflp.bounds.spreading.engine")
+    warm_up_steps = ("srflp.bounds.warm_up:spreading", SEARCHING)
+
+    def solver_name(self) -> str:
+        return "spreading"
+
+    def memory(self, n: int) -> float:
+        """The instance, a layout's pricing, the trees, and room for a few rows."""
+        return 3.5e8 + 52.0 * n**2
+
+    def stops_promptly(self, n: int) -> bool:
+        return n <= 1500
+
+    def certifies(self, n: int) -> bool:
+        return True
+
+    def run(self, tracker: Tracker) -> Ending:
+        offer_neighbour_bound(tracker)
+        return raise_bound(self.engine(tracker), tracker)
+
+    def engine(self, tracker: Tracker) -> "Engine":
+        from .engine import Engine
+
+        flows = np.count_nonzero(with_flows(tracker.instance).flows) / 2
+        spare = tracker.limits.memory_bytes() - self.memory(tracker.instance.n) - 500 * flows
+        return Engine(tracker, self.step, self.cliques, max(spare, 0) + 5e7)
+
+
+def raise_bound(
+    engine: "Engine", tracker: Tracker, seconds: float = math.inf, least_gain: float = ACCURACY / 5
+) -> Ending:
+    """Until the latter half of its rounds has gained less than that share."""
+    ended, bounds = tracker.seconds + min(seconds, tracker.seconds_left), []
+    while not tracker.done:
+        began = tracker.seconds
+        engine.round()
+        bounds.append(engine.bound)
+        if tracker.estimate is not None and tracker.judged() is SOLVED:
+            return SOLVED
+        if 2 * tracker.seconds - began + _SLACK * engine.repair_seconds > ended:
+            engine.conclude()
+            return Ending("time_limit", "the time limit leaves no room for another round")
+        gain = bounds[-1] - bounds[len(bounds) // 2]
+        if len(bounds) > _FEWEST_ROUNDS and gain <= least_gain * bounds[-1]:
+            break
+    return SAMPLED if tracker.estimate is None else tracker.judged()
