@@ -9,7 +9,7 @@ from ...common.arrays import Floats, Ints
 from ...common.kernels.compiled import fast_kernel, kernel
 from .network import FAR, Network
 from .paths import Trees, route
-from .rows import Pool, empty_matrix, origins_of, write_row
+from .rows import Pool, empty_matrix, origins_of, room_for, write_row
 
 LARGEST_ENUMERATED = 22
 _NUMBER_BITS = 13  # Enough for a facility's number, which shares a word with its score.
@@ -19,7 +19,7 @@ _PASSES = 2
 def clique_row(network: Network, lengths: Ints, trees: Trees, members: Ints) -> Pool:
     load = _load(network, trees, members)
     edges, sizes = np.flatnonzero(load).astype(np.uint32), network.sizes[members]
-    matrix, totals = empty_matrix(np.array([len(edges)])), np.cumsum(sizes)
+    matrix, totals = empty_matrix(room_for(network, np.array([len(edges)]))), np.cumsum(sizes)
     # (l(S)³ − Σ l³)/3 as a sum of positive terms, where nothing cancels.
     matrix.sides[0] = sizes[1:] @ (totals[:-1] * totals[1:])
     write_row(network, edges, load[edges], matrix, 0)
@@ -48,7 +48,7 @@ def most_stretched(network: Network, trees: Trees) -> tuple[Ints, float]:
 
 
 @fast_kernel
-def grown(network: Network, trees: Trees, tick: float, seed: int, most: int) -> tuple[Ints, float]:
+def grown(network: Network, trees: Trees, seed: int, most: int) -> tuple[Ints, float]:
     """Add the facility nearest to the set, and stop where it is best from half of `most` on."""
     sizes, members = network.sizes, np.empty(most, np.uint16)
     reach = np.zeros(len(sizes), np.float32)  # Σ l_t·D[t, ·] over the members t.
@@ -62,7 +62,7 @@ def grown(network: Network, trees: Trees, tick: float, seed: int, most: int) -> 
         if spread > 0 and (2 * at < most or side > best * spread):
             count, best = at + 1, side / spread
         reach[new] = 1e30
-        _add(reach, trees.distance[new], size * tick)
+        _add(reach, trees.distance[new], size * network.tick)
         nearest = np.int32(2**31 - 1)
         for other in range(len(sizes)):
             nearest = min(nearest, np.int32(bits[other] & -(1 << _NUMBER_BITS) | other))
@@ -73,20 +73,20 @@ def grown(network: Network, trees: Trees, tick: float, seed: int, most: int) -> 
 
 
 @fast_kernel
-def improved(network: Network, trees: Trees, tick: float, members: Ints) -> tuple[Ints, float]:
+def improved(network: Network, trees: Trees, members: Ints) -> tuple[Ints, float]:
     """Add or drop each facility in turn, if that raises the violation."""
     sizes = network.sizes
     reach, is_member = np.zeros(len(sizes), np.float32), np.zeros(len(sizes), np.bool_)
     total = 0.0
     for member in members:
         is_member[member], total = True, total + sizes[member]
-        _add(reach, trees.distance[member], sizes[member] * tick)
+        _add(reach, trees.distance[member], sizes[member] * network.tick)
     for _ in range(_PASSES):
         for other, size in enumerate(sizes):
             rest, sign = total - size * is_member[other], 1 - 2 * is_member[other]
             if (rest * (rest + size) > 2 * reach[other]) != is_member[other]:
                 is_member[other], total = sign > 0, total + sign * size
-                _add(reach, trees.distance[other], sign * size * tick)
+                _add(reach, trees.distance[other], sign * size * network.tick)
     kept, count = np.empty(len(sizes), np.uint16), 0
     total = spread = side = 0.0
     for other, size in enumerate(sizes):

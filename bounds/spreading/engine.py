@@ -11,20 +11,19 @@ import numpy as np
 from ...common.arrays import Floats, Ints
 from ...common.instance import with_flows
 from ...common.tracker import Tracker
+from .cliques import LARGEST_ENUMERATED
 from .evidence import SpreadingEvidence, allowance
 from .network import network_of
 from .proximal import proved, proximal_step
 from .rows import Pool, empty_matrix, gathered, origins_of
 from .separation import Separation
 
-import os
-def E(k, v): return float(os.environ.get(k, v))
-
-_SWEEPS, _ADVANCE = int(E("SW", 40)), E("ADV", 0.5)
-_MEMORY, _LONGEST_MEMORY = E("MEM", 4), E("LM", 300)  # The mean reaches back this share of the rounds, or so many.
-_IDLE_SHARE = E("IDLE", 0.01)  # An idle row goes if it adds less to the mean's bound than this share of most.
-_REPAIR_STEPS, _REPAIR_SWEEPS = np.geomspace(E("R0", 3), E("R1", 300), int(E("RN", 20))), int(E("RS", 10))
-BYTES_FOR_ENTRY = 40  # It is in the pool, its successor, the new rows and the one under repair.
+_SWEEPS, _ADVANCE = 60, 0.75  # The centre goes that share of the way to a step's lengths.
+_FIRST_STEP, _GROWING_ROUNDS = 0.4, 300  # Short steps find the lengths, and long ones the bound.
+_MEMORY, _LONGEST_MEMORY = 6, 300  # The mean reaches back a sixth of the rounds, or so many.
+_IDLE_SHARE = 0.01  # An idle row goes once it adds less than this to the mean of most.
+_REPAIR_STEPS, _REPAIR_SWEEPS = np.geomspace(5, 1000, 30), 10
+_BYTES_FOR_ENTRY = 40  # It is in the pool, its successor, the new rows and the one under repair.
 _MOST_ENTRIES = 2e7  # Past this, sweeps take too long.
 
 
@@ -40,7 +39,7 @@ class Engine:
         self._tracker, self._step, self._cliques = tracker, step, cliques
         self.network = network = network_of(with_flows(tracker.instance))
         self._unit = network.size_unit * network.flow_unit
-        self._entries = min(spare_bytes / BYTES_FOR_ENTRY, _MOST_ENTRIES)
+        self._entries = min(spare_bytes / _BYTES_FOR_ENTRY, _MOST_ENTRIES)
         self._separation = Separation(network, tracker, self._entries / 4)
         self._rng, nothing = np.random.default_rng(tracker.limits.seed), np.zeros(0, np.int64)
         self._pool = Pool(empty_matrix(nothing), origins_of(nothing, [], nothing))
@@ -56,10 +55,13 @@ class Engine:
         return self._unit * self._separation.objective
 
     def round(self) -> None:
-        if (found := self._separation.stars(self._centre)) is None:
+        origins = self._pool.origins
+        held = origins.senders[(origins.receivers == 0) & (self._multipliers > 0)]
+        if (found := self._separation.rows(self._centre, self._cliques, held)) is None:
             return
-        found += self._violated_cliques()
-        self._renew(found)
+        if not self.rounds:  # The least lengths are far too short.
+            self._centre = self._centre * self._separation.stretch**0.8
+        self._renew(found + self._try_all_sets())
         self.rounds += 1
         self._tracker.count("rounds")
         team = self._tracker.team
@@ -77,24 +79,20 @@ class Engine:
             self._mend(2)
             self._offer()
 
-    def _violated_cliques(self) -> list[Pool]:
-        origins, separation = self._pool.origins, self._separation
-        is_clique = origins.receivers == 0
-        if not self._cliques:
-            found = []
-        else:
-            held = origins.senders[is_clique & (self._multipliers > 0)]
-            found = separation.cliques(self._cliques, list(held))
-            is_near = self.objective < self.bound * (1 + 1e-4) or self.rounds % 50 == 49
-            if not is_near or (worst := separation.worst_clique()) is None:
-                return found
-            found += worst
+    def _try_all_sets(self) -> list[Pool]:
+        """If that can be done and is due. Only then is the objective an estimate."""
+        found = None
+        if self._cliques:
+            is_due = self.objective < self.bound * (1 + 1e-4) or self.rounds % 50 == 49
+            if not is_due or len(self.network.sizes) > LARGEST_ENUMERATED:
+                return []
+            found = self._separation.worst_clique()
         self._tracker.offer_estimate(self.objective)
-        return found
+        return [] if found is None else [found]
 
     def _renew(self, found: list[Pool]) -> None:
         kept = self._kept()
-        self._pool = gathered([(self._pool, kept), *((pool, pool.rows) for pool in found)])
+        self._pool = gathered(self.network, [(self._pool, kept), *((pool, pool.rows) for pool in found)])
         new = (0, len(self._pool.rows) - len(kept))
         self._multipliers, self._mean = (
             np.pad(own[kept], new) for own in (self._multipliers, self._mean)
@@ -112,7 +110,8 @@ class Engine:
 
     def _advance(self) -> None:
         state = self._pool.matrix, self._centre, self._multipliers
-        lengths = proximal_step(self.network, *state, self._step, _SWEEPS, self._rng)
+        step = self._step * min(_FIRST_STEP + self.rounds / _GROWING_ROUNDS, 1)
+        lengths = proximal_step(self.network, *state, step, _SWEEPS, self._rng)
         self._centre = self._centre + _ADVANCE * (lengths - self._centre)
         share = max(_MEMORY / (_MEMORY - 1 + self.rounds), 1 / _LONGEST_MEMORY)
         self._mean += share * (self._multipliers - self._mean)

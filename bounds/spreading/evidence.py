@@ -66,7 +66,7 @@ class SpreadingEvidence(NamedTuple):
 
     def to_json(self, spare: float = 0.0) -> dict[str, Any]:
         network, n = self.network, len(self.network.sizes)
-        length = math.fsum(network.sizes)
+        length = network.length
         spare = spare / (network.size_unit * network.flow_unit) + self.allowance
         # Rounding an amount leaves each of its ends short or its edge overloaded, by half a unit.
         amount_unit = _power_below(spare / (2 * length * n * len(network.flows)))

@@ -24,8 +24,8 @@ _SLACK = 1.3  # The last repair may take this much longer than the one before.
 
 @dataclass(frozen=True)
 class Spreading(Method):
-    cliques: int = option(12, "the cliques to grow in a round; with 0, stars alone", least=0)
-    step: float = option(0.5, "how far an edge grows, over its overload", 1e-3, 1e3)
+    cliques: int = option(24, "the cliques to grow in a round; with 0, stars alone", least=0)
+    step: float = option(0.3, "how far an edge grows, over its overload", 1e-3, 1e3)
 
     needs_flows = True
     libraries: ClassVar[tuple[str, ...]] = ("scipy.sparse.csgraph", "srflp.bounds.spreading.engine")

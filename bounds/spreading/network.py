@@ -23,11 +23,8 @@ class Network(NamedTuple):
     parity: float  # What a star of odd size gains, if all sizes are equal, as its sides are not.
     size_unit: float
     flow_unit: float
-
-    @property
-    def tick(self) -> float:
-        """The size that one whole length stands for."""
-        return 2 * math.fsum(self.sizes) / FAR
+    length: float  # Of the row.
+    tick: float  # The size that one whole length stands for.
 
     def whole(self, lengths: Floats) -> Ints:
         return np.clip(np.rint(lengths / self.tick), 1, FAR).astype(np.int32)
@@ -61,4 +58,6 @@ def network_of(instance: Instance) -> Network:
         float(sizes[0] ** 2 / 4 * is_even),
         size_unit,
         flow_unit,
+        math.fsum(sizes),
+        2 * math.fsum(sizes) / FAR,
     )

@@ -29,7 +29,7 @@ def proximal_step(
     overload = loads(matrix, multipliers, len(centre)) - network.flows
     free = centre - network.least + steps * overload
     hildreth(matrix, rng.permutation(len(multipliers)), steps, free, multipliers, sweeps)
-    return np.asarray(network.least + np.clip(free, 0, 2 * network.sizes.sum()))
+    return np.asarray(network.least + np.clip(free, 0, 2 * network.length))
 
 
 def proved(network: Network, matrix: Matrix, multipliers: Floats) -> tuple[float, Floats]:
@@ -38,7 +38,7 @@ def proved(network: Network, matrix: Matrix, multipliers: Floats) -> tuple[float
     No flow is longer than the row, so that is the price of an overload. The multipliers are first
     scaled down as far as that saves more than it loses.
     """
-    flows, length = network.flows, math.fsum(network.sizes)
+    flows, length = network.flows, network.length
     load = loads(matrix, multipliers, len(flows))
     ratios = load / flows
     worst = np.argsort(-ratios)

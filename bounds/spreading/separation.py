@@ -1,7 +1,7 @@
 """One round's search for violated rows, which the threads share."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
@@ -9,14 +9,15 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints
 from ...common.tracker import Tracker
-from .cliques import LARGEST_ENUMERATED, are_joined, clique_row, grown, improved, most_stretched
+from .cliques import are_joined, clique_row, grown, improved, most_stretched
 from .network import Network
 from .paths import BATCH, empty_trees, grow_trees
-from .rows import Pool
-from .stars import violated_stars
+from .rows import Pool, room_for
+from .stars import choose_stars, star_rows
 
 Found = TypeVar("Found")
 
+_SMALL_STARS = 0.25  # The share of the centres that try only a random number of receivers.
 _JITTER = 1e-7  # Breaks ties between paths, another way in each round.
 _LEAST_STRETCH = 1 + 1e-7
 
@@ -28,57 +29,59 @@ class Separation:
         self._n = n = len(network.sizes)
         self._trees, self._rng = empty_trees(n, n), np.random.default_rng(tracker.limits.seed)
         self._lengths = network.whole(network.least)
-        self._stretches = [math.inf]  # Those that the search has met under these lengths.
+        self._stretches = [math.inf]
+
+    @property
+    def stretch(self) -> float:
+        """The factor on the last lengths with which all rows that it has met would hold."""
+        return max(self._stretches)
 
     @property
     def objective(self) -> float:
-        """At lengths that are stretched until all rows that it has met hold."""
         network = self._network
-        lengths = np.maximum(max(self._stretches) * network.tick * self._lengths, network.least)
+        lengths = np.maximum(self.stretch * network.tick * self._lengths, network.least)
         return float(network.flows @ lengths)
 
-    def stars(self, lengths: Floats) -> list[Pool] | None:
-        """Take new lengths. None if the run is halted first."""
-        n, rng, network = self._n, self._rng, self._network
+    def rows(self, lengths: Floats, cliques: int, held: Ints) -> list[Pool] | None:
+        """Stars, cliques from random seeds, and a third as many from sets that are `held`.
+
+        None if the run is halted first.
+        """
+        n, rng, network, trees = self._n, self._rng, self._network, self._trees
         self._lengths = network.whole(lengths * (1 + _JITTER * rng.random(len(lengths))))
-        largest = np.where(rng.random(n) < 0.5, self._sizes(n), n)
-        largest[rng.random(n) * largest.sum() > self._entries] = 0
+        largest = np.where(rng.random(n) < _SMALL_STARS, self._sizes(n), n)
+        counts, sides = np.zeros(n, np.int64), np.zeros(n)
 
-        def from_batch(first: int) -> tuple[Pool, float]:
-            batch = self._trees.batch(first)
-            grow_trees(network, self._lengths, first, batch)
-            own = largest[first : first + BATCH]
-            return violated_stars(network, self._lengths, first, batch, own)
+        def search_from(first: int) -> float:
+            grow_trees(network, self._lengths, first, trees.batch(first))
+            return choose_stars(network, trees, first, largest, counts, sides)
 
-        found = self._shared([partial(from_batch, first) for first in range(0, n, BATCH)])
+        stretches = self._shared([partial(search_from, first) for first in range(0, n, BATCH)])
         if self._tracker.halted:
             return None
-        self._stretches = [stretch for _, stretch in found]
-        return [pool for pool, _ in found]
-
-    def cliques(self, count: int, held: Sequence[Ints]) -> list[Pool]:
-        """So many from random seeds, and a third as many from sets that are `held`."""
-        rng, given = self._rng, (self._network, self._trees, self._network.tick)
-        starts = zip(rng.integers(self._n, size=count), self._sizes(count), strict=True)
-        searches = [(most, partial(grown, *given, seed, most)) for seed, most in starts]
-        for at in rng.permutation(len(held))[: count // 3]:
-            searches.append((len(held[at]), partial(improved, *given, held[at])))
+        self._stretches = stretches
+        counts[rng.random(n) * room_for(network, counts).sum() > self._entries] = 0
+        starts = zip(rng.integers(n, size=cliques), self._sizes(cliques), strict=True)
+        searches = [(most, partial(grown, network, trees, seed, most)) for seed, most in starts]
+        for at in rng.permutation(len(held))[: cliques // 3]:
+            searches.append((len(held[at]), partial(improved, network, trees, held[at])))
         searches.sort(key=lambda pair: -pair[0])
-        found = self._shared([partial(self._row, search) for _, search in searches])
-        return [pool for pools in found for pool in pools]
+        tasks: list[Callable[[], Pool | None]] = [
+            partial(star_rows, network, self._lengths, trees, counts, sides),
+            *(partial(self._clique, search) for _, search in searches),
+        ]
+        return [pool for pool in self._shared(tasks) if pool is not None]
 
-    def worst_clique(self) -> list[Pool] | None:
-        """None if there are too many sets to try."""
-        if self._n > LARGEST_ENUMERATED:
-            return None
-        return self._row(partial(most_stretched, self._network, self._trees))
+    def worst_clique(self) -> Pool | None:
+        """Of all sets, under the last lengths."""
+        return self._clique(partial(most_stretched, self._network, self._trees))
 
-    def _row(self, search: Callable[[], tuple[Ints, float]]) -> list[Pool]:
+    def _clique(self, search: Callable[[], tuple[Ints, float]]) -> Pool | None:
         members, stretch = search()
         self._stretches.append(stretch)
         if stretch < _LEAST_STRETCH or len(members) < 3 or not are_joined(self._trees, members):
-            return []
-        return [clique_row(self._network, self._lengths, self._trees, members)]
+            return None
+        return clique_row(self._network, self._lengths, self._trees, members)
 
     def _sizes(self, count: int) -> Ints:
         """Spread evenly in the logarithm, with some more of the whole."""
