@@ -72,7 +72,9 @@ def _format(instance: Problem, proof: dict[str, Any]) -> int:
     if proof["kind"] in ("stars", "tree") and instance.n >= FEWEST_PACKED:
         return verifier.PACKED_FORMAT
     kinds = [proof["kind"], *(part["proof"]["kind"] for part in proof.get("parts", []))]
-    return max(verifier.RULES_FORMAT * bool(instance.rules), *map(verifier.FORMATS.__getitem__, kinds))
+    return max(
+        verifier.RULES_FORMAT * bool(instance.rules), *map(verifier.FORMATS.__getitem__, kinds)
+    )
 
 
 def _encoded(certificate: dict[str, Any]) -> Iterator[bytes]:

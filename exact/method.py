@@ -1,32 +1,22 @@
 """The default of `bench solve`: the search, branch and bound, and the subsets, as needed."""
 
-import math
 from dataclasses import dataclass, replace
 
-from ..bounds.spectral import SpectralBound, offer_spectral_bound
-from ..bounds.star.lean import opening_seconds
 from ..bounds.star.method import LARGEST_FOR_PROOFS, StarBound
 from ..common.instance import Instance, with_flows
-from ..common.layouts.heuristic import (
-    LARGEST_FOR_KICKS,
-    full_search_steps,
-    offer_neighbour_bound,
-    search,
-)
+from ..common.layouts.heuristic import LARGEST_FOR_KICKS
 from ..common.limits import Limits
 from ..common.method import Method
 from ..common.options import option
 from ..common.result import Ending
 from ..common.tracker import Tracker
+from .large import prepare_for_tree, without_a_tree
 from .parts import connected_groups, solve_in_parts
 from .subsets import FEW, FewSubsets, SubsetProgramme
 from .tree.method import Tree
 from .tree.support import Support
 from .verifier import LARGEST_FOR_SUBSETS
 
-# A poor layout holds a proof back, so a large instance's search comes first: these steps over n³,
-# within this share of the time.
-_SEARCH_STEPS, _SEARCH_SHARE = 400, 0.15
 _TREE_SECONDS = 3.0  # At n = 100. In less time, the lean stars' opening reaches the better bound.
 _ROUNDS_BEFORE_SUBSETS = 60
 _NODES_BEFORE_SUBSETS = 100
@@ -60,47 +50,21 @@ class Exact(Tree):
                 and tracker.seconds_left > _TREE_SECONDS * (instance.n / 100) ** 4
             )
             wants_tree = may_prove or instance.rules or not is_alone
-            ending = self._without_a_tree(tracker, goes_on=bool(tree_fits and wants_tree))
+            if tree_fits and wants_tree:
+                ending = None
+                prepare_for_tree(tracker)
+            else:
+                stars = StarBound(self.largest_clique, self.blocks, self.step, self.momentum)
+                ending = without_a_tree(tracker, stars)
             if tracker.done or (
                 ending is not None and (ending.status == "time_limit" or not tree_fits)
             ):
                 return self._finished_by_subsets(tracker) or ending
+        before = tracker.raw_bound
         self._branch(tracker)
+        if tracker.raw_bound > before:
+            tracker.solver = self.solver_name()
         return self._finished_by_subsets(tracker)
-
-    def _without_a_tree(self, tracker: Tracker, goes_on: bool) -> Ending | None:
-        """A good layout, and unless a tree `goes_on`, the best bound that time and memory allow."""
-        n, limits = tracker.instance.n, tracker.limits
-        stars = StarBound(self.largest_clique, self.blocks, self.step, self.momentum)
-        has_time = tracker.seconds_left > opening_seconds(n, tracker.team.size)
-        has_stars = stars.fits(n, limits) and has_time
-        offer_neighbour_bound(tracker)
-        if isinstance(tracker.instance, Instance):
-            tracker.solver = SpectralBound().solver_name()
-            offer_spectral_bound(tracker)
-        spectral = tracker.raw_bound
-        if tracker.done:
-            return None
-        if goes_on or has_stars:
-            search(tracker, min(_SEARCH_STEPS * n**3, 1e10), _SEARCH_SHARE * tracker.seconds_left)
-            ending = None if goes_on or tracker.done else stars.run(tracker)
-            if ending is not None and ending.status == "time_limit" and not tracker.done:
-                search(tracker, math.inf, tracker.seconds_left)  # Too little for another round.
-            if goes_on or tracker.raw_bound > spectral:
-                tracker.solver = self.solver_name()
-            return ending
-        if limits.time_limit and n > LARGEST_FOR_KICKS:
-            search(tracker, math.inf, tracker.seconds_left)
-        else:
-            search(tracker, full_search_steps(n))
-        cause = (
-            f"the stars need about {stars.memory(n) / 1e9:.3g} GB"
-            if has_time
-            else "the stars need more time"
-        )
-        return Ending(
-            "stalled" if has_time else "time_limit", f"{cause}, so the bound is the spectral one"
-        )
 
     def _branch(self, tracker: Tracker) -> None:
         n = tracker.instance.n

@@ -66,7 +66,7 @@ def grown(network: Network, trees: Trees, seed: int, most: int) -> tuple[Ints, f
         nearest = np.int32(2**31 - 1)
         for other in range(len(sizes)):
             nearest = min(nearest, np.int32(bits[other] & -(1 << _NUMBER_BITS) | other))
-        new = nearest & (1 << _NUMBER_BITS) - 1
+        new = int(nearest) & (1 << _NUMBER_BITS) - 1
         if trees.distance[seed, new] == FAR or reach[new] > 1e29:
             break
     return members[:count].copy(), best

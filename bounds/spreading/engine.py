@@ -36,7 +36,7 @@ class Repair:
 
 class Engine:
     def __init__(self, tracker: Tracker, step: float, cliques: int, spare_bytes: float) -> None:
-        self._tracker, self._step, self._cliques = tracker, step, cliques
+        self._tracker, self.step, self._cliques = tracker, step, cliques
         self.network = network = network_of(with_flows(tracker.instance))
         self._unit = network.size_unit * network.flow_unit
         self._entries = min(spare_bytes / _BYTES_FOR_ENTRY, _MOST_ENTRIES)
@@ -92,7 +92,9 @@ class Engine:
 
     def _renew(self, found: list[Pool]) -> None:
         kept = self._kept()
-        self._pool = gathered(self.network, [(self._pool, kept), *((pool, pool.rows) for pool in found)])
+        self._pool = gathered(
+            self.network, [(self._pool, kept), *((pool, pool.rows) for pool in found)]
+        )
         new = (0, len(self._pool.rows) - len(kept))
         self._multipliers, self._mean = (
             np.pad(own[kept], new) for own in (self._multipliers, self._mean)
@@ -110,7 +112,7 @@ class Engine:
 
     def _advance(self) -> None:
         state = self._pool.matrix, self._centre, self._multipliers
-        step = self._step * min(_FIRST_STEP + self.rounds / _GROWING_ROUNDS, 1)
+        step = self.step * min(_FIRST_STEP + self.rounds / _GROWING_ROUNDS, 1)
         lengths = proximal_step(self.network, *state, step, _SWEEPS, self._rng)
         self._centre = self._centre + _ADVANCE * (lengths - self._centre)
         share = max(_MEMORY / (_MEMORY - 1 + self.rounds), 1 / _LONGEST_MEMORY)
@@ -127,7 +129,9 @@ class Engine:
         for step in repair.steps[:count]:
             if not self._tracker.halted:
                 state = repair.pool.matrix, repair.centre, repair.multipliers
-                repair.centre = proximal_step(self.network, *state, step, _REPAIR_SWEEPS, repair.rng)
+                repair.centre = proximal_step(
+                    self.network, *state, step, _REPAIR_SWEEPS, repair.rng
+                )
         del repair.steps[:count]
         bound, multipliers = proved(self.network, repair.pool.matrix, repair.multipliers)
         spare = allowance(len(self.network.sizes)) * abs(bound)

@@ -16,7 +16,7 @@ from ...common.arrays import Floats, Ints
 from ..star import FEWEST_PACKED
 from ..star.packing import packed_numbers
 from .network import Network
-from .paths import BATCH, empty_trees, add_paths, grow_trees
+from .paths import BATCH, add_paths, empty_trees, grow_trees
 from .proximal import MULTIPLIER_BITS
 from .rows import Origins
 
@@ -72,7 +72,9 @@ class SpreadingEvidence(NamedTuple):
         amount_unit = _power_below(spare / (2 * length * n * len(network.flows)))
         amount_unit = max(amount_unit, _power_below(2.0**-58 * network.flows.sum()))
         unit = _power_below(spare / (4 * length**3 * (len(self.multipliers) + 1)))
-        unit = max(unit, _power_below(self.multipliers.max(initial=0) * 2.0 ** (1 - MULTIPLIER_BITS)))
+        unit = max(
+            unit, _power_below(self.multipliers.max(initial=0) * 2.0 ** (1 - MULTIPLIER_BITS))
+        )
 
         def row(members: Ints, multiplier: float) -> list[int]:
             return [int(multiplier / unit), *np.sort(network.facilities[members] + 1).tolist()]

@@ -7,18 +7,20 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from ...common.accuracy import ACCURACY, SAMPLED, SOLVED
-from ...common.instance import with_flows
+from ...common.instance import Instance, with_flows
 from ...common.kernels.warm_up import SEARCHING
-from ...common.layouts.heuristic import offer_neighbour_bound
 from ...common.method import Method
 from ...common.options import option
+from ...common.problem import Problem
 from ...common.result import Ending
 from ...common.tracker import Tracker
 
 if TYPE_CHECKING:
     from .engine import Engine
 
+_SPARSE = 0.1  # The share of the pairs with a flow, up to which `exact` tries this bound.
 _FEWEST_ROUNDS = 100  # Before the bound can be said to have stalled.
+_LONGER_STEPS, _STEP_FACTOR = 6, 5
 _SLACK = 1.3  # The last repair may take this much longer than the one before.
 
 
@@ -45,8 +47,15 @@ class Spreading(Method):
         return True
 
     def run(self, tracker: Tracker) -> Ending:
-        offer_neighbour_bound(tracker)
-        return raise_bound(self.engine(tracker), tracker)
+        engine = self.engine(tracker)
+        ending = raise_bound(engine, tracker)
+        # A flat direction of the programme holds the bound still, while the lengths creep along it.
+        for _ in range(_LONGER_STEPS):
+            if tracker.done or ending.status != "stalled":
+                break
+            engine.step *= _STEP_FACTOR
+            ending = raise_bound(engine, tracker)
+        return ending
 
     def engine(self, tracker: Tracker) -> "Engine":
         from .engine import Engine
@@ -56,10 +65,20 @@ class Spreading(Method):
         return Engine(tracker, self.step, self.cliques, max(spare, 0) + 5e7)
 
 
+def is_sparse(problem: Problem) -> bool:
+    if not isinstance(problem, Instance):
+        return False
+    return bool(np.count_nonzero(problem.flows) < _SPARSE * problem.n**2)
+
+
 def raise_bound(
-    engine: "Engine", tracker: Tracker, seconds: float = math.inf, least_gain: float = ACCURACY / 5
+    engine: "Engine",
+    tracker: Tracker,
+    seconds: float = math.inf,
+    least_gain: float = ACCURACY / 5,
+    rival: float = 0.0,
 ) -> Ending:
-    """Until the latter half of its rounds has gained less than that share."""
+    """Until the latter half of its rounds gains under that share, or `rival` is out of reach."""
     ended, bounds = tracker.seconds + min(seconds, tracker.seconds_left), []
     while not tracker.done:
         began = tracker.seconds
@@ -67,6 +86,8 @@ def raise_bound(
         bounds.append(engine.bound)
         if tracker.estimate is not None and tracker.judged() is SOLVED:
             return SOLVED
+        if engine.objective < rival and len(bounds) > 2:
+            return Ending("stalled", "the spreading bound would not pass it")
         if 2 * tracker.seconds - began + _SLACK * engine.repair_seconds > ended:
             engine.conclude()
             return Ending("time_limit", "the time limit leaves no room for another round")

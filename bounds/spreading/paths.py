@@ -113,9 +113,9 @@ def _sort(keys: Ints, items: Ints, ordered: Ints, count: int, counts: Ints) -> N
             counts[digit, value] += counts[digit, value - 1]
     for digit in range(3):
         for at in range(count):
-            value = np.uint32(keys[items[at]]) >> np.uint32(_DIGIT * digit) & mask
-            ordered[counts[digit, value]] = items[at]
-            counts[digit, value] += 1
+            own = np.uint32(keys[items[at]]) >> np.uint32(_DIGIT * digit) & mask
+            ordered[counts[digit, own]] = items[at]
+            counts[digit, own] += 1
         items, ordered = ordered, items
 
 

@@ -43,7 +43,7 @@ def proved(network: Network, matrix: Matrix, multipliers: Floats) -> tuple[float
     ratios = load / flows
     worst = np.argsort(-ratios)
     paid = np.searchsorted(length * np.cumsum(load[worst]), multipliers @ matrix.sides)
-    scaled = multipliers / max(ratios[worst[min(paid, len(flows) - 1)]], 1.0)
+    scaled = multipliers / max(ratios[worst[min(int(paid), len(flows) - 1)]], 1.0)
     scaled[scaled < scaled.max(initial=0) * 2.0 ** (54 - MULTIPLIER_BITS)] = 0
     load = loads(matrix, scaled, len(flows))
     gain = math.fsum(scaled * matrix.sides) - length * math.fsum(np.maximum(load - flows, 0))

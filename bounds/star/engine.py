@@ -285,6 +285,17 @@ class Engine:
         self._earlier = [array.copy() for array in self._moving()]
         self.rescale((sigma or self.sigma) / self.sigma)
 
+    def adopt(self, pool: Pool) -> None:
+        """Go on from these cuts and the blocks as they are, with the centre at the best layout."""
+        none, self.pool = self.pool, pool
+        self.pull_centre(self._tracker.layout, 1.0)
+        self.restart()
+        # The simplices' multipliers must fit the others before a sweep may change those.
+        self.pool = none
+        self._iterate(np.zeros(1), False)
+        self.pool = pool
+        self._earlier[1] = self.stars.correction.copy()
+
     def distances(self) -> Floats:
         """The length that the centre puts between each two facilities."""
         self._to_stars(self.stars.centre, self._point)

@@ -1,7 +1,6 @@
 """The grammar of docs/certificates.md, with one function for each of its rules."""
 
 from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
 from functools import partial
 from math import comb
 from typing import Any

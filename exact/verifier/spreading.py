@@ -28,8 +28,8 @@ def spreading_bound(numbers: Numbers, proof: Spreading) -> Fraction:
     for multiplier, members in proof.cliques:
         twelve_sides += multiplier * _twelve_clique_sides([size[t] for t in members])
         vector = lanes.pack_constant(multiplier, members)
-        for sender in members:
-            owed[sender] += vector
+        for s in members:
+            owed[s] += vector
 
     load: dict[int, int] = defaultdict(int)
     missing = 0

@@ -21,6 +21,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 import srflp
+from srflp.bounds.spreading import evidence as spreading_evidence
 from srflp.bounds.star import evidence
 from srflp.exact import verifier
 from srflp.exact.verification import as_given
@@ -65,6 +66,7 @@ _THIRDS = srflp.Instance(
     [1, 1, 0.7, 1 / 3, 2 / 3], seeded(2, 5, "dense").flows / 3 + np.tri(5), clearance=0.1
 ).with_rules(["apart,1,2,0.9"])
 _SPLIT = srflp.Instance([3, 1, 4, 1, 5, 2], block_diag(seeded(3, 4, "dense").flows, 1 - np.eye(2)))
+_SPARSE = srflp.Instance([2, 1, 1.5, 1, 3, 1], _DENSE.flows * (_DENSE.flows % 3 > 0), clearance=0.5)
 _EVENTS, _DEVIATIONS, _BETWEEN, _ONE_WAY = (seeded_problem(kind, 1, 6) for kind in OBJECTIVES)
 _PLACED = ["place,1,3", "apart,2,3", "last,4"]
 SAMPLES = {
@@ -80,6 +82,8 @@ SAMPLES = {
     "spectral": Recipe(
         "spectral", srflp.Instance([1] * 7, 5 + seeded(0, 7, "tied").flows), "spectral"
     ),
+    "spreading": Recipe("spreading arcs", _SPARSE, "spreading"),
+    "packed spreading": Recipe("spreading packed", _SPARSE, "spreading", packed=True),
     "parts": Recipe("parts stars", _SPLIT, "exact", {"subsets": False}),
     "subsets": Recipe("subsets", _RULED, "dp"),
     "grouped subsets": Recipe("subsets", _GROUPED, "dp"),
@@ -126,7 +130,8 @@ class Sample(NamedTuple):
 def sample(name):
     recipe = SAMPLES[name]
     fewest = 3 if recipe.packed else evidence.FEWEST_PACKED
-    with tempfile.TemporaryDirectory() as folder, patch.object(evidence, "FEWEST_PACKED", fewest):
+    writer = spreading_evidence if recipe.method == "spreading" else evidence
+    with tempfile.TemporaryDirectory() as folder, patch.object(writer, "FEWEST_PACKED", fewest):
         path = Path(folder) / "proof"
         srflp.solve(
             recipe.instance, recipe.method, options=recipe.options, threads=1, certificate=path

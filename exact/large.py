@@ -1,0 +1,121 @@
+"""Where a tree is out of reach: a good layout, and the best bound that time and memory allow."""
+
+import math
+from functools import partial
+from typing import TYPE_CHECKING
+
+from ..bounds.spectral import SpectralBound, offer_spectral_bound
+from ..bounds.spreading.method import Spreading, is_sparse, raise_bound
+from ..bounds.star.lean import climb_lean, opening_seconds
+from ..bounds.star.method import LARGEST_FOR_PROOFS, StarBound
+from ..common.instance import Instance
+from ..common.kernels.warm_up import compile_ahead
+from ..common.layouts.heuristic import (
+    LARGEST_FOR_KICKS,
+    full_search_steps,
+    offer_neighbour_bound,
+    search,
+)
+from ..common.result import Ending
+from ..common.tracker import Tracker
+
+if TYPE_CHECKING:
+    from ..bounds.spreading.evidence import SpreadingEvidence
+
+# A poor layout holds a proof back, so the search comes first: these steps over n³, within this
+# share of the time.
+_SEARCH_STEPS, _SEARCH_SHARE = 400, 0.15
+# On sparse flows, the stars pass the bound that they start from within so many of their openings.
+_STARTED_OPENINGS = 2.5
+# The spreading bound's share of the time, and the gain for which it doubles its rounds.
+_BEFORE_STARS, _ON_ITS_OWN, _WITHOUT_A_LIMIT = (0.15, 0.01), (0.68, 1e-4), (1.0, 1e-3)
+_FIRST_SEARCH_SHARE = 0.05  # Before that bound on its own, so that any stop has a fair layout.
+
+
+def prepare_for_tree(tracker: Tracker) -> None:
+    _offer_cheap_bounds(tracker)
+    _search_first(tracker, _SEARCH_SHARE)
+    if _suits_spreading(tracker):
+        _spread(tracker, *_BEFORE_STARS)
+
+
+def without_a_tree(tracker: Tracker, stars: StarBound) -> Ending | None:
+    n, limits = tracker.instance.n, tracker.limits
+    spreads = _suits_spreading(tracker)
+    needed = opening_seconds(n, tracker.team.size) * (_STARTED_OPENINGS if spreads else 1)
+    has_time = tracker.seconds_left * (1 - 2 * _SEARCH_SHARE * spreads) > needed
+    _offer_cheap_bounds(tracker)
+    if has_time and stars.fits(n, limits):
+        return _with_stars(tracker, stars, spreads)
+    evidence = None
+    if spreads:
+        _search_first(tracker, _FIRST_SEARCH_SHARE, full_search_steps(n) / 4)
+        evidence = _spread(tracker, *(_ON_ITS_OWN if limits.time_limit else _WITHOUT_A_LIMIT))
+    if tracker.done:
+        return None
+    if limits.time_limit and n > LARGEST_FOR_KICKS:
+        search(tracker, math.inf, tracker.seconds_left)
+    else:
+        search(tracker, full_search_steps(n))
+    need = f"about {stars.memory(n) / 1e9:.3g} GB" if has_time else "more time"
+    lesser = "spreading" if evidence else "spectral"
+    message = f"the stars need {need}, so the bound is the {lesser} one"
+    return Ending("stalled" if has_time else "time_limit", message)
+
+
+def _with_stars(tracker: Tracker, stars: StarBound, spreads: bool) -> Ending | None:
+    _search_first(tracker, _SEARCH_SHARE)
+    evidence = _spread(tracker, *_BEFORE_STARS) if spreads else None
+    if tracker.done:
+        return None
+    ending: Ending | None
+    before = tracker.raw_bound
+    if evidence is None or tracker.instance.rules:
+        ending = stars.run(tracker)
+    else:
+        from ..bounds.spreading.to_stars import start_stars
+
+        schedule = stars.schedule(tracker.instance.n)
+        ending = climb_lean(tracker, stars.step, schedule, partial(start_stars, evidence))
+    if ending is not None and ending.status == "time_limit" and not tracker.done:
+        search(tracker, math.inf, tracker.seconds_left)  # Too little for another round.
+    if tracker.raw_bound > before:
+        tracker.solver = stars.solver_name()
+    return ending
+
+
+def _offer_cheap_bounds(tracker: Tracker) -> None:
+    before = tracker.raw_bound  # A checkpoint's may be better.
+    offer_neighbour_bound(tracker)
+    if isinstance(tracker.instance, Instance):
+        offer_spectral_bound(tracker)
+        if tracker.raw_bound > before:
+            tracker.solver = SpectralBound().solver_name()
+
+
+def _search_first(tracker: Tracker, share: float, most_steps: float = 1e10) -> None:
+    if not tracker.done:
+        steps = min(_SEARCH_STEPS * tracker.instance.n**3, most_steps)
+        search(tracker, steps, share * tracker.seconds_left)
+
+
+def _suits_spreading(tracker: Tracker) -> bool:
+    """Up to the stars' largest size for proofs they pass it in seconds, if they fit."""
+    n, limits = tracker.instance.n, tracker.limits
+    needs_it = n > LARGEST_FOR_PROOFS or not StarBound().fits(n, limits)
+    return needs_it and is_sparse(tracker.instance) and Spreading().fits(n, limits)
+
+
+def _spread(tracker: Tracker, share: float, least_gain: float) -> "SpreadingEvidence | None":
+    """Its evidence, if no other bound is better."""
+    if tracker.done:
+        return None
+    method, before = Spreading(), tracker.raw_bound
+    compile_ahead(method.warm_up_steps, tracker.limits)
+    engine = method.engine(tracker)
+    raise_bound(engine, tracker, share * tracker.seconds_left, least_gain, before)
+    tracker.estimate = None  # It is no estimate of what follows.
+    if engine.bound <= before:
+        return None
+    tracker.solver = method.solver_name()
+    return engine.evidence
