@@ -7,6 +7,7 @@ it. Each f is from the relaxation of max-cut, solved on a thin factor and proved
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -92,7 +93,7 @@ def _add_parabolas(tracker: Tracker, most: int) -> bool:
             return False
         matrix = laplacian + slope * np.outer(widths, widths)
         noise = tracker.rng.standard_normal(factor.shape, np.float32)
-        factor = _minimised(matrix, factor + np.float32(0.03) * noise, tracker)
+        factor = _minimised(*_dense_product(matrix), factor + np.float32(0.03) * noise, tracker)
         found.append(_proved(matrix, slope, factor.astype(np.float64), widths))
         found.sort(key=lambda own: -own.slope)
         tracker.count("parabolas")
@@ -103,15 +104,44 @@ def _add_parabolas(tracker: Tracker, most: int) -> bool:
     return False
 
 
-def _minimised(matrix: Floats, factor: Floats, tracker: Tracker) -> Floats:
-    """⟨matrix, F·Fᵀ⟩ over rows of unit length, by Barzilai and Borwein's steps."""
+def likely_spectral_bound(tracker: Tracker) -> float:
+    """From the first parabola without its proof, which takes little time on sparse flows."""
+    from scipy.sparse import csr_array
+
+    instance = with_flows(tracker.instance)
+    total, length = instance.flows.sum(), instance.widths.sum()
+    flows = csr_array(instance.flows) / total
+    shares = 2 * instance.widths / length
+    single, own = flows.astype(np.float32), shares.astype(np.float32)
+    weights = np.sqrt((flows * flows).sum(axis=1) + shares**2 * (shares @ shares))
+    start = np.random.default_rng(0).standard_normal((instance.n, _RANK), np.float32)
+    factor = _minimised(
+        lambda factor: np.outer(own, own @ factor) - single @ factor,
+        weights[:, None].astype(np.float32),
+        start,
+        tracker,
+    ).astype(np.float64)
+    across = total / 4 * (1 - np.vdot(factor, flows @ factor))
+    return float(2 / 3 * length * across)
+
+
+def _dense_product(matrix: Floats) -> tuple[Callable[[Floats], Floats], Floats]:
     single = (matrix / matrix.diagonal().mean()).astype(np.float32)
     np.fill_diagonal(single, 0)
-    weights = np.linalg.norm(single, axis=1)[:, None] + np.float32(1e-6)
+    return single.__matmul__, np.linalg.norm(single, axis=1)[:, None] + np.float32(1e-6)
+
+
+def _minimised(
+    product: Callable[[Floats], Floats], weights: Floats, factor: Floats, tracker: Tracker
+) -> Floats:
+    """⟨matrix, F·Fᵀ⟩ over rows of unit length, by Barzilai and Borwein's steps.
+
+    The matrix is given by its product with F, and by about the norms of its rows.
+    """
     step, before, earlier = 0.02, factor, None
     for turn in range(_ITERATIONS):
         factor = factor / np.linalg.norm(factor, axis=1)[:, None]
-        gradient = single @ factor
+        gradient = product(factor)
         gradient -= np.einsum("ij,ij->i", gradient, factor)[:, None] * factor
         if earlier is not None:
             moved, turned = factor - before, gradient - earlier

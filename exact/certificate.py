@@ -83,7 +83,13 @@ def _encoded(certificate: dict[str, Any]) -> Iterator[bytes]:
     def compact(content: Any) -> bytes:
         return json.dumps(content, separators=(",", ":")).encode()
 
-    if certificate["proof"]["kind"] != "tree":
+    if (proof := certificate["proof"])["kind"] == "spreading":  # Without two copies of its text.
+        yield compact(certificate | {"proof": proof | {"senders": []}}).removesuffix(b"]}}")
+        for number, sender in enumerate(proof["senders"]):
+            yield b"," * (number > 0) + compact(sender)
+        yield b"]}}"
+        return
+    if proof["kind"] != "tree":
         yield compact(certificate)
         return
     yield compact(certificate | {"proof": {"kind": "tree", "nodes": []}}).removesuffix(TREE_END)

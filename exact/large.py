@@ -4,11 +4,12 @@ import math
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ..bounds.spectral import SpectralBound, offer_spectral_bound
+from ..bounds.spectral import SpectralBound, likely_spectral_bound, offer_spectral_bound
 from ..bounds.spreading.method import Spreading, is_sparse, raise_bound
+from ..bounds.spreading.network import network_of
 from ..bounds.star.lean import climb_lean, opening_seconds
 from ..bounds.star.method import LARGEST_FOR_PROOFS, StarBound
-from ..common.instance import Instance
+from ..common.instance import Instance, with_flows
 from ..common.kernels.warm_up import compile_ahead
 from ..common.layouts.heuristic import (
     LARGEST_FOR_KICKS,
@@ -26,16 +27,18 @@ if TYPE_CHECKING:
 # share of the time.
 _SEARCH_STEPS, _SEARCH_SHARE = 400, 0.15
 # On sparse flows, the stars pass the bound that they start from within so many of their openings.
-_STARTED_OPENINGS = 2.5
+_STARTED_OPENINGS = 3.5
 # The spreading bound's share of the time, and the gain for which it doubles its rounds.
 _BEFORE_STARS, _ON_ITS_OWN, _WITHOUT_A_LIMIT = (0.15, 0.01), (0.68, 1e-4), (1.0, 1e-3)
+_TRUST = 0.6  # Where the spectral bound is good, it lies within this factor of its likely value.
 _FIRST_SEARCH_SHARE = 0.05  # Before that bound on its own, so that any stop has a fair layout.
 
 
 def prepare_for_tree(tracker: Tracker) -> None:
-    _offer_cheap_bounds(tracker)
+    spreads = _suits_spreading(tracker)
+    _offer_first_bounds(tracker, spreads)
     _search_first(tracker, _SEARCH_SHARE)
-    if _suits_spreading(tracker):
+    if spreads:
         _spread(tracker, *_BEFORE_STARS)
 
 
@@ -43,8 +46,8 @@ def without_a_tree(tracker: Tracker, stars: StarBound) -> Ending | None:
     n, limits = tracker.instance.n, tracker.limits
     spreads = _suits_spreading(tracker)
     needed = opening_seconds(n, tracker.team.size) * (_STARTED_OPENINGS if spreads else 1)
-    has_time = tracker.seconds_left * (1 - 2 * _SEARCH_SHARE * spreads) > needed
-    _offer_cheap_bounds(tracker)
+    has_time = tracker.seconds_left > needed
+    _offer_first_bounds(tracker, spreads)
     if has_time and stars.fits(n, limits):
         return _with_stars(tracker, stars, spreads)
     evidence = None
@@ -84,13 +87,21 @@ def _with_stars(tracker: Tracker, stars: StarBound, spreads: bool) -> Ending | N
     return ending
 
 
-def _offer_cheap_bounds(tracker: Tracker) -> None:
-    before = tracker.raw_bound  # A checkpoint's may be better.
+def _offer_first_bounds(tracker: Tracker, spreads: bool) -> None:
     offer_neighbour_bound(tracker)
-    if isinstance(tracker.instance, Instance):
-        offer_spectral_bound(tracker)
-        if tracker.raw_bound > before:
-            tracker.solver = SpectralBound().solver_name()
+    if spreads:  # Cuthill and McKee's order is a far better start than a brief search's.
+        tracker.offer_layout(network_of(with_flows(tracker.instance)).facilities)
+    elif isinstance(tracker.instance, Instance):
+        _offer_spectral(tracker)
+
+
+def _offer_spectral(tracker: Tracker) -> bool:
+    """Say whether it is the best bound."""
+    before = tracker.raw_bound
+    offer_spectral_bound(tracker)
+    if is_best := tracker.raw_bound > before:
+        tracker.solver = SpectralBound().solver_name()
+    return is_best
 
 
 def _search_first(tracker: Tracker, share: float, most_steps: float = 1e10) -> None:
@@ -107,15 +118,17 @@ def _suits_spreading(tracker: Tracker) -> bool:
 
 
 def _spread(tracker: Tracker, share: float, least_gain: float) -> "SpreadingEvidence | None":
-    """Its evidence, if no other bound is better."""
+    """Its evidence, if no other bound is better. On an expander, the spectral one is."""
     if tracker.done:
         return None
-    method, before = Spreading(), tracker.raw_bound
+    method, before, likely = Spreading(), tracker.raw_bound, likely_spectral_bound(tracker)
     compile_ahead(method.warm_up_steps, tracker.limits)
     engine = method.engine(tracker)
-    raise_bound(engine, tracker, share * tracker.seconds_left, least_gain, before)
-    tracker.estimate = None  # It is no estimate of what follows.
-    if engine.bound <= before:
+    raise_bound(engine, tracker, share * tracker.seconds_left, least_gain, _TRUST * likely)
+    tracker.estimate, evidence = None, engine.evidence if engine.bound > before else None
+    del engine  # The spectral bound needs its memory.
+    if evidence:
+        tracker.solver = method.solver_name()
+    if _TRUST * tracker.raw_bound < likely and _offer_spectral(tracker):
         return None
-    tracker.solver = method.solver_name()
-    return engine.evidence
+    return evidence

@@ -10,22 +10,22 @@ from typing import Any
 from harness import bench, header, parser, row
 
 import srflp
+from srflp.bounds.spreading.method import is_sparse
 from srflp.common.figures import percent, rounded_bound
 
 _GENERATED = (50, 100, 2000)
-_SPARSE = 0.1
 
 
-def limits(n: int) -> tuple[int, int]:
+def limits(n: int, sparse: bool) -> tuple[int, int]:
     """Seconds and GB."""
-    return (20, 8) if n <= 300 else (300, 8) if n <= 500 else (60, 2)
+    return 20 if n <= 300 else 300 if n <= 500 else 60, 2 if (sparse and n > 200) or n > 500 else 8
 
 
 def solved(path: Path, out: Path) -> dict[str, Any]:
     record = out / f"{path.name}.run"
     if not record.exists():
         instance = srflp.load(path)
-        seconds, gb = limits(instance.n)
+        seconds, gb = limits(instance.n, is_sparse(instance))
         flags = (
             "--time-limit",
             seconds,
@@ -35,9 +35,7 @@ def solved(path: Path, out: Path) -> dict[str, Any]:
             record.with_suffix(".proof"),
         )
         found = bench("solve", path, "--threads", 2, *flags)
-        record.write_text(
-            json.dumps(found | {"is_sparse": bool((instance.flows > 0).mean() < _SPARSE)})
-        )
+        record.write_text(json.dumps(found | {"is_sparse": is_sparse(instance)}))
     return dict(json.loads(record.read_text()))
 
 
@@ -54,10 +52,10 @@ def plot(runs: list[dict[str, Any]], path: Path) -> None:
 
     with drawing(9, 3.4) as figure:
         gaps, memory = figure.subplots(1, 2)
-        for is_sparse, style in ((False, "o"), (True, "^")):
-            own = [run for run in runs if run["is_sparse"] == is_sparse]
-            sizes, pen = [run["n"] for run in own], {"color": COLOURS[is_sparse], "clip_on": False}
-            label = "flows between under a tenth of the pairs" if is_sparse else "denser flows"
+        for sparse, style in ((False, "o"), (True, "^")):
+            own = [run for run in runs if run["is_sparse"] == sparse]
+            sizes, pen = [run["n"] for run in own], {"color": COLOURS[sparse], "clip_on": False}
+            label = "flows between under a tenth of the pairs" if sparse else "denser flows"
             gaps.plot(sizes, [100 * run["gap"] for run in own], style, label=label, **pen)
             memory.plot(sizes, [run["gb"] for run in own], style, **pen)
         gaps.set_yscale("symlog", linthresh=0.01, linscale=0.5)
@@ -75,11 +73,13 @@ def main() -> None:
     options = parser(__doc__)
     options.add_argument("--out", type=Path, required=True, help="for results and certificates")
     options.add_argument("--plot", type=Path)
+    options.add_argument("--only", nargs="+", help="the files of these names")
     given = options.parse_args()
     given.out.mkdir(exist_ok=True)
     for n in _GENERATED:
         srflp.save(srflp.generate(n), given.out / f"random{n}")
     paths = [*sorted(given.folder.iterdir()), *(given.out / f"random{n}" for n in _GENERATED)]
+    paths = [path for path in paths if not given.only or path.stem in given.only]
     runs = {path: solved(path, given.out) for path in paths}
     header(
         "Instance",

@@ -23,7 +23,7 @@ from .rows import Origins
 
 def allowance(n: int) -> float:
     """The share of a bound that is set aside for its certificate to round in."""
-    return 1e-7 if n >= FEWEST_PACKED else 1e-11
+    return 1e-6 if n >= FEWEST_PACKED else 1e-11
 
 
 class Sending(NamedTuple):
