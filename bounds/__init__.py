@@ -1,1 +1,1 @@
-"""Bounds that are not in the thesis: the stars, and the spectral bound."""
+"""Bounds that are not in the thesis: the stars, the spreading bound and the spectral bound."""

@@ -29,9 +29,9 @@ _SEARCH_STEPS, _SEARCH_SHARE = 400, 0.15
 # On sparse flows, the stars pass the bound that they start from within so many of their openings.
 _STARTED_OPENINGS = 3.5
 # The spreading bound's share of the time, and the gain for which it doubles its rounds.
-_BEFORE_STARS, _ON_ITS_OWN, _WITHOUT_A_LIMIT = (0.15, 0.01), (0.68, 1e-4), (1.0, 1e-3)
-_TRUST = 0.6  # Where the spectral bound is good, it lies within this factor of its likely value.
-_FIRST_SEARCH_SHARE = 0.05  # Before that bound on its own, so that any stop has a fair layout.
+_BEFORE_STARS, _ON_ITS_OWN, _WITHOUT_A_LIMIT = (0.15, 0.01), (0.58, 1e-4), (1.0, 1e-3)
+_TRUST = 0.6  # The spectral bound is at least this share of its likely value, where it is good.
+_FIRST_SEARCH_SHARE = 0.03  # Before that bound on its own, so that any stop has a fair layout.
 
 
 def prepare_for_tree(tracker: Tracker) -> None:
@@ -129,6 +129,6 @@ def _spread(tracker: Tracker, share: float, least_gain: float) -> "SpreadingEvid
     del engine  # The spectral bound needs its memory.
     if evidence:
         tracker.solver = method.solver_name()
-    if _TRUST * tracker.raw_bound < likely and _offer_spectral(tracker):
+    if tracker.raw_bound < 1.1 * likely and _offer_spectral(tracker):
         return None
     return evidence

@@ -18,6 +18,7 @@ from .stars import choose_stars, star_rows
 Found = TypeVar("Found")
 
 _SMALL_STARS = 0.25  # The share of the centres that try only a random number of receivers.
+_SENDERS = 4  # Times n: the most members of a round's cliques, each of which walks its own tree.
 _JITTER = 1e-7  # Breaks ties between paths, another way in each round.
 _LEAST_STRETCH = 1 + 1e-7
 
@@ -65,7 +66,7 @@ class Separation:
         searches = [(most, partial(grown, network, trees, seed, most)) for seed, most in starts]
         for at in rng.permutation(len(held))[: cliques // 3]:
             searches.append((len(held[at]), partial(improved, network, trees, held[at])))
-        searches.sort(key=lambda pair: -pair[0])
+        searches = _affordable([searches[at] for at in rng.permutation(len(searches))], n)
         tasks: list[Callable[[], Pool | None]] = [
             partial(star_rows, network, self._lengths, trees, counts, sides),
             *(partial(self._clique, search) for _, search in searches),
@@ -100,3 +101,13 @@ class Separation:
 
         self._tracker.team.each(work)
         return [outcomes[at] for at in sorted(outcomes)]
+
+
+def _affordable(searches: list[tuple[int, Found]], n: int) -> list[tuple[int, Found]]:
+    """By their sizes. The largest come first, so that the threads end together."""
+    kept, room = [], _SENDERS * max(n, 100)
+    for size, search in searches:
+        if size <= room:
+            kept.append((size, search))
+            room -= size
+    return sorted(kept, key=lambda pair: -pair[0])

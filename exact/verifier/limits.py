@@ -27,8 +27,3 @@ def piece_marks(n: int) -> int:
 def packed_members(n: int) -> int:
     """Of all cuts of one packed star."""
     return min(10**5, n**3) + 50 * n**2
-
-
-def packed_arcs(n: int) -> int:
-    """Of one sender."""
-    return min(n * n, 4 * 10**6)

@@ -5,7 +5,7 @@ from itertools import accumulate
 from typing import Any
 
 from . import limits
-from .errors import MalformedError, RejectedError, brief
+from .errors import RejectedError, brief
 from .packed import unpacked
 from .proofs import Sender, Spreading
 from .values import entries, expect, facilities, items, ratio, table
@@ -52,12 +52,11 @@ def _listed_arcs(value: Any, what: str, n: int) -> tuple[list[int], list[int]]:
 
 def _packed_arcs(value: Any, what: str, n: int) -> tuple[list[int], list[int]]:
     count = value["count"]
-    expect(type(count) is int and count >= 0, f"the count of {what}", "a count", count)
-    if count > (most := limits.packed_arcs(n)):
-        raise MalformedError(f"the count of {what} is past the limit of {most:,}")
+    is_count = type(count) is int and 0 <= count <= n * n
+    expect(is_count, f"the count of {what}", "a whole number from 0 to n²", count)
     steps, amounts = (
         unpacked(text, what, count) for text in items(value["packed"], f"the lists of {what}", 2)
     )
-    if sum(steps) >= n * n:
-        raise RejectedError(f"an arc of {what} needs two facilities")
+    if 0 in steps:
+        raise RejectedError(f"the arcs of {what} must be different")
     return list(accumulate(steps)), amounts

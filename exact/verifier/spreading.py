@@ -7,9 +7,9 @@ length for each unit that does not arrive. What is left of a flow still spans tw
 what an overload adds spans at most the row.
 """
 
-from collections import defaultdict
 from fractions import Fraction
 
+from .errors import RejectedError
 from .lanes import Lanes
 from .problem import Numbers
 from .proofs import Sender, Spreading
@@ -31,7 +31,7 @@ def spreading_bound(numbers: Numbers, proof: Spreading) -> Fraction:
         for s in members:
             owed[s] += vector
 
-    load: dict[int, int] = defaultdict(int)
+    load = {n * i + j: 0 for i, row in enumerate(flow) for j, own in enumerate(row) if own}
     missing = 0
     for s, read in enumerate(proof.senders):
         sender, multipliers = read(), lanes.unpack(owed[s], n)
@@ -47,8 +47,8 @@ def spreading_bound(numbers: Numbers, proof: Spreading) -> Fraction:
         )
 
     twice = 2 * per_flow * numbers.constant() - 2 * length * missing
-    for i, j in {tuple(sorted(divmod(arc, n))) for arc in load}:
-        carried = per_amount * (load.get(n * i + j, 0) + load.get(n * j + i, 0))
+    for i, j in (divmod(arc, n) for arc in load if arc // n < arc % n):
+        carried = per_amount * (load[n * i + j] + load[n * j + i])
         within = min(carried, per_flow * flow[i][j])
         twice -= within * (size[i] + size[j]) + 2 * length * (carried - within)
     return (twice / 2 + Fraction(per_demand * twelve_sides, 12)) / per_flow
@@ -56,6 +56,8 @@ def spreading_bound(numbers: Numbers, proof: Spreading) -> Fraction:
 
 def _arrivals(sender: Sender, n: int, load: dict[int, int]) -> list[int]:
     """What comes into each facility, less what leaves it. The amounts are added to `load`."""
+    if not all(map(load.__contains__, sender.arcs)):
+        raise RejectedError("an arc must join two facilities that have a flow")
     arrived = [0] * n
     for arc, amount in zip(sender.arcs, sender.amounts, strict=True):
         load[arc] += amount

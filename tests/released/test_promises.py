@@ -111,6 +111,11 @@ def test_certificates_of_format_4_verify(kind):
     assert srflp.verify(instance, path).lower_bound >= json.loads(path.read_text())["lower_bound"]
 
 
+def test_a_spreading_certificate_of_format_5_verifies():
+    path = STORED / "certificate-5-spreading.json"
+    assert srflp.verify("gap8", path).lower_bound >= json.loads(path.read_text())["lower_bound"] > 0
+
+
 def test_a_result_of_format_3_opens_whole():
     (result,) = srflp.load_results(STORED / "result-3.json")
     assert json.loads((STORED / "result-3.json").read_text()).items() <= result.to_dict().items()

@@ -59,6 +59,16 @@ def spectral(*pieces, **changes):
     return {"kind": "spectral", "pieces": list(pieces)} | changes
 
 
+def spreading(third=None, n=4, **changes):
+    senders = [third if s == 2 and third is not None else sender() for s in range(n)]
+    empty = {"scale": [1, 1], "weight": [1, 1], "cliques": [], "senders": senders}
+    return {"kind": "spreading"} | empty | changes
+
+
+def sender(**changes):
+    return {"stars": []} | ({} if "packed" in changes else {"arcs": []}) | changes
+
+
 def part(facilities=(1, 2, 3, 4), proof=None, **changes):
     proof = proof or {"kind": "subsets"}
     return {"facilities": list(facilities), "lower_bound": 0, "proof": proof} | changes

@@ -23,6 +23,7 @@ from tests.exact.verifier.by_hand import (
     proved,
     spectral,
     split,
+    spreading,
     star,
     stars,
     stream,
@@ -53,6 +54,7 @@ LIMITS = {
     "sizes of cuts": (31, lambda most: stars(packed([0, 0, 0, 1] + [0] * (most - 1)))),
     "packed members": (288, lambda most: stars(cuts_of_three(most))),
     "parabolas": (128, lambda most: spectral(*[parabola()] * most)),
+    "a set's digits": (10**40 - 1, lambda most: spreading(cliques=[[most, 1, 2, 3]])),
     "parts": (4, nested),
     "splits": (1000, lambda most: tree(*[split("first", 1)] * most, {})),
 }

@@ -17,6 +17,7 @@ from tests.exact.verifier.by_hand import (
     parts,
     proved,
     spectral,
+    spreading,
     stars,
     symmetry,
     tree,
@@ -158,7 +159,13 @@ def test_terms_that_cancel_in_doubles_still_verify(tmp_path):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_what_holds_only_for_distances_is_rejected(objective):
-    for proof in (spectral(), parts(), parts(part()), tree(symmetry([], [1, 2]), {})):
+    for proof in (
+        spectral(),
+        spreading(n=4 + (objective == "one-way")),
+        parts(),
+        parts(part()),
+        tree(symmetry([], [1, 2]), {}),
+    ):
         with pytest.raises(RejectedError, match="lengths and flows"):
             proved(proof, small(objective), **LOW)
 
