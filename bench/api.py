@@ -66,6 +66,7 @@ def solve(
     plot: str | Path | None = None,
     rules: GivenRules | None = None,
     current: GivenOrder | None = None,
+    max_moves: int | None = None,
     strict: bool = False,
     objective: Objective = "distance",
     backtracking: float | None = None,
@@ -87,7 +88,7 @@ def solve(
         raise InputError("give observer or runner, not both: a runner reports its own progress")
     threads = settings.get("threads")
     given = one_instance(instance, objective, backtracking, strict=strict)
-    instance = planned(given, rules, current)
+    instance = _with_limits(given, rules, current, max_moves)
     announced = 0 if strict else len(given.guesses)
     announce(instance.name, instance.guesses[announced:], strict)
     job = plan_one(instance, method, options, make_limits(**settings))
@@ -140,9 +141,25 @@ def solve(
     return replace(result, proof=None)
 
 
-def verify(instance: Source, certificate: str | Path) -> Verdict:
+def verify(
+    instance: Source,
+    certificate: str | Path,
+    *,
+    rules: GivenRules | None = None,
+    current: GivenOrder | None = None,
+    max_moves: int | None = None,
+) -> Verdict:
     """What a certificate proves, in exact arithmetic. Raises RejectedError if it claims more."""
-    return check_certificate(one_instance(instance), Path(certificate))
+    problem = _with_limits(one_instance(instance), rules, current, max_moves)
+    problem.check_today()
+    return check_certificate(problem, Path(certificate))
+
+
+def _with_limits(
+    given: Problem, rules: GivenRules | None, current: GivenOrder | None, max_moves: int | None
+) -> Problem:
+    problem = planned(given, rules, current)
+    return problem if max_moves is None else problem.with_max_moves(max_moves)
 
 
 def compare(
@@ -221,6 +238,7 @@ def plan(
         for name, method in made
     ]
     for job in jobs:
+        job.instance.check_today()
         job.method.check(job.instance)
     return jobs
 

@@ -48,7 +48,7 @@ class OneWay(MiddleCosts):
             )
         Problem.__init__(self, instance.n + 1, instance.names, instance.name)
         self.instance, self.factor, self.clearance = instance, float(factor), instance.clearance
-        for key in ("sources", "read_as", "guesses", "current"):
+        for key in ("sources", "read_as", "guesses", "today", "max_moves"):
             setattr(self, key, getattr(instance, key))
         self.notes = tuple(note for note in instance.notes if "were summed" not in note)
         self.lengths, self.widths = (
@@ -108,7 +108,7 @@ class OneWay(MiddleCosts):
     def unconstrained(self) -> Self:
         other = super().without_rules()
         other.instance, other.marks = self.instance.without_rules(), 0
-        other.names, other.current = None, None
+        other.names, other.today = None, None
         return other
 
     def _hold_mark(self) -> None:

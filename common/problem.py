@@ -6,7 +6,9 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from copy import copy
+from fractions import Fraction
 from functools import cached_property
+from numbers import Integral
 from typing import Literal, Self
 
 import numpy as np
@@ -17,6 +19,7 @@ from .names import Directory
 from .rules.conflicts import starting_layout
 from .rules.rule import Row, Rule, parse_rule
 from .rules.ruleset import Rules
+from .today import Arrangement, Today, exact_widths
 
 Objective = Literal["distance", "anti-robinson", "anti-robinson-deviations", "betweenness"]
 Order = Sequence[int] | Sequence[str]  # From left to right, by name or by number from 1.
@@ -45,9 +48,19 @@ class Problem(ABC):
         self.notes: tuple[str, ...] = ()
         # Some order from 0 that keeps the rules, unless none was quick to find.
         self.allowed_layout: list[int] | None = list(range(n))
-        self.current: tuple[int, ...] | None = None  # Today's order, numbered from 1.
+        self.today: Today | None = None
+        self.max_moves: int | None = None
 
     rules: Rules
+
+    @property
+    def current(self) -> tuple[int, ...] | None:
+        """Today's order, numbered from 1."""
+        return self.today and tuple(f + 1 for f in self.today.arrangement.order)
+
+    @current.setter
+    def current(self, order: Order | None) -> None:
+        self._set_current(order)
 
     @property
     def noun(self) -> str:
@@ -98,7 +111,52 @@ class Problem(ABC):
     def fingerprint(self) -> str:
         """A hash of the numbers and rules that decide the optimum, whatever the file was called."""
         rules = json.dumps(self.rules.canonical()).encode() if self.rules else b""
+        if self.depends_on_today and (today := self.today):
+            order, free = today.arrangement
+            limits = [order, list(map(str, free)), sorted(today.new), self.max_moves]
+            rules += json.dumps(limits).encode()
         return hashlib.sha256(self._deciding_bytes() + rules).hexdigest()
+
+    @property
+    def depends_on_today(self) -> bool:
+        """Whether today's positions decide which layouts are allowed."""
+        return self.max_moves is not None or any(map(self._needs_today, self.stated_rules))
+
+    def _needs_today(self, rule: Rule) -> bool:
+        """A free stretch can give the room that a rule asks for."""
+        has_room = rule.kind == "apart" and rule.value is not None
+        return rule.kind == "stay" or bool(has_room and self.today and self.today.stretches)
+
+    def relaxed(self) -> Self:
+        """What methods work on: without all that depends on today's positions."""
+        other = copy(self)
+        if self.depends_on_today:
+            kept = [rule for rule in self.stated_rules if not self._needs_today(rule)]
+            other = self.without_rules().with_rules(kept)
+        other.max_moves = None
+        return other.with_current(self.current)
+
+    def check_today(self) -> None:
+        """Rules, a limit and today's layout may come in any order, so this waits for all three."""
+        stays = [rule.facilities[0] for rule in self.stated_rules if rule.kind == "stay"]
+        what = "the rule stay" if stays else "--max-moves" if self.max_moves is not None else ""
+        if self.objective != "distance" and (what or (self.today and self.today.stretches)):
+            raise InputError(f"{what or 'a free stretch'} needs lengths and flows")
+        if what and self.today is None:
+            raise InputError(f"{what} needs today's layout: give it with --current")
+        for f in stays:
+            if self.today and f in self.today.new:
+                raise InputError(f"'{self.labels[f]}' cannot stay, as it is not in today's layout")
+
+    def with_max_moves(self, max_moves: int | None) -> Self:
+        """A copy in whose layouts at most so many facilities leave today's position."""
+        is_count = isinstance(max_moves, Integral) and not isinstance(max_moves, bool)
+        if max_moves is not None and not (is_count and max_moves >= 0):
+            raise InputError(f"--max-moves must be a whole number from 0 up, not {max_moves}")
+        other = copy(self)
+        other.max_moves = None if max_moves is None else int(max_moves)
+        vars(other).pop("fingerprint", None)
+        return other
 
     def with_rules(self, rules: Iterable[Row] | str) -> Self:
         """A copy that has these rules too."""
@@ -116,7 +174,7 @@ class Problem(ABC):
         """For methods that know no rules. A mark is then a member like any other."""
         return self.without_rules()
 
-    def with_current(self, current: Order | str | None) -> Self:
+    def with_current(self, current: Order | Today | str | None) -> Self:
         """A copy whose results are compared with this order."""
         other = copy(self)
         other._set_current(current)
@@ -134,8 +192,25 @@ class Problem(ABC):
         return cost + self.offset
 
     def broken_rules(self, order: Order) -> list[tuple[str | float, ...]]:
-        broken = self.stated_rules.broken_by(self._from_zero(order))
+        """By this order, without free stretches."""
+        return self.rules_broken_in(Arrangement.packed(self._from_zero(order).tolist()))
+
+    def rules_broken_in(self, plan: Arrangement) -> list[tuple[str | float, ...]]:
+        rules, shifts = self.stated_rules, self.shifts(plan)
+        broken = rules.broken_by(np.array(plan.order), plan.free)
+        broken += [rule for rule in rules if rule.kind == "stay" and shifts[rule.facilities[0]]]
         return [rule.row(self.names) for rule in broken]
+
+    def lefts(self, plan: Arrangement) -> list[Fraction]:
+        """By facility, its left edge from the row's start."""
+        return plan.lefts(exact_widths(self.lengths.tolist(), self.clearance))
+
+    def shifts(self, plan: Arrangement) -> list[Fraction]:
+        """By facility, how far it must be carried from where it stands today."""
+        if self.today is None:
+            return [Fraction(0)] * len(plan.order)
+        both = zip(self.lefts(plan), self.lefts(self.today.arrangement), strict=True)
+        return [abs(a - b) * (f not in self.today.new) for f, (a, b) in enumerate(both)]
 
     def positions(self, order: Order) -> tuple[float, ...]:
         """The centres from left to right, measured from the first facility's left edge."""
@@ -167,11 +242,15 @@ class Problem(ABC):
         for outdated in ("fingerprint", "rounding_mark"):
             vars(self).pop(outdated, None)
 
-    def _set_current(self, current: Order | str | None) -> None:
+    def _set_current(self, current: Order | Today | str | None) -> None:
+        vars(self).pop("fingerprint", None)
+        if current is None or isinstance(current, Today):
+            self.today = current
+            return
         if isinstance(current, str) and current != AS_LISTED:
             raise InputError(f"today's order is a list of names or numbers, or '{AS_LISTED}'")
         order = range(1, self.n - self.marks + 1) if isinstance(current, str) else current
         try:
-            self.current = None if order is None else tuple((self._from_zero(order) + 1).tolist())
+            self.today = Today(Arrangement.packed(self._from_zero(order).tolist()))
         except InputError as error:
             raise InputError(f"today's layout: {error}") from None

@@ -9,6 +9,7 @@ import numpy as np
 from .accuracy import ACCURACY, SOLVED, stalled
 from .arrays import Ints
 from .cancelling import in_users_units
+from .errors import InputError
 from .kernels.team import Team
 from .kernels.timing import clock
 from .limits import Limits
@@ -47,6 +48,8 @@ class Tracker:
         observer: Observer | Follower | None = None,
         clock: Callable[[], float] = clock,
     ) -> None:
+        if instance.depends_on_today:  # No method's layouts or proofs would be for it.
+            raise InputError("the rule stay and a limit on moves need srflp.solve or srflp.compare")
         self.instance = instance
         self.limits = limits
         self.rng = np.random.default_rng(limits.seed)

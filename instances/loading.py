@@ -70,6 +70,7 @@ def load(  # type: ignore[misc]
     separator: str | None = None,
     rules: GivenRules | None = None,
     current: GivenOrder | None = None,
+    max_moves: int | None = None,
     strict: bool = False,
     objective: Objective = "distance",
     backtracking: float | None = None,
@@ -79,6 +80,7 @@ def load(  # type: ignore[misc]
     `lengths` is a second file of names and lengths, a mapping, or one length for every facility.
     `cells` is the flows' range, like "B2:G9". `columns` is like {"flow": "Trips", "length": "D"}.
     `rules` is a file or a list of rows, and `current` a file, an order or "as-listed".
+    With `max_moves`, at most so many facilities may leave today's position.
     Another `objective` reads dissimilarities, or rows of i, k, j and a cost. With `backtracking`,
     flow that runs leftward costs that many times its distance.
     Whatever had to be guessed is logged as a warning, or with `strict` raised as an InputError.
@@ -96,6 +98,7 @@ def inspect(
     scores: Scores | None = None,
     rules: GivenRules | None = None,
     current: GivenOrder | None = None,
+    max_moves: int | None = None,
     strict: bool = False,
     **how: Any,
 ) -> Inspection:
@@ -133,6 +136,7 @@ def inspect(
         own._replace(where=f"{source}: {own.where}".removesuffix(": ")) for own in stated
     )
     instance = planned(instance, rules, current, stated, request, account)
+    instance = instance.with_max_moves(max_moves)
     announce(source if path else name, instance.guesses, strict)
     inspection = Inspection(instance, account)
     if account.format not in _OWN_FORMATS:

@@ -24,7 +24,7 @@ def _reading(
         Option(
             metavar="KIND,A,...",
             help="Repeatable: first,A  last,A  place,A,3  before,A,B  directly-before,A,B  "
-            "together,A,B,...  apart,A,B  apart,A,B,12.5",
+            "together,A,B,...  apart,A,B  apart,A,B,12.5  stay,A",
         ),
     ] = None,
     rules: Annotated[
@@ -32,7 +32,10 @@ def _reading(
     ] = None,
     current: Annotated[
         str | None,
-        Option(metavar="FILE", help="Today's layout, one facility a line; or as-listed."),
+        Option(metavar="FILE", help="Today's order, or a table of positions; or as-listed."),
+    ] = None,
+    max_moves: Annotated[
+        int | None, Option(metavar="K", help="At most so many facilities leave today's position.")
     ] = None,
     lengths: Annotated[
         str | None, Option(metavar="FILE", help="Names and lengths, or one length for all.")

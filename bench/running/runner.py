@@ -52,7 +52,7 @@ def run(job: Job, observer: Observer | None = None, isolate: bool = False) -> Re
 
 
 def failure(job: Job, cause: str) -> Result:
-    return _labelled(job, Tracker(job.instance, job.limits).result("", cause, "failed"))
+    return _labelled(job, Tracker(job.instance.relaxed(), job.limits).result("", cause, "failed"))
 
 
 def _labelled(job: Job, result: Result) -> Result:

@@ -29,8 +29,13 @@ def repeated(jobs: dict[str, Job], offset: int) -> dict[str, Job]:
 
 
 def renumbered(instance: Problem, seed: int, kept: set[int]) -> Problem:
-    """The same problem, with the old labels as names. Rules keep it as it is."""
-    if instance.stated_rules:
+    """The same problem, with the old labels as names. Rules and positions keep it as it is."""
+    today = instance.today
+    if (
+        instance.stated_rules
+        or instance.depends_on_today
+        or (today and (today.stretches or today.new))
+    ):
         return instance
     if isinstance(instance, OneWay):
         return OneWay(_shuffled(instance.instance, _order(instance, seed, kept)), instance.factor)

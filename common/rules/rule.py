@@ -11,7 +11,7 @@ from ..decimals import parse_number
 from ..errors import InputError, unknown
 from ..names import Directory, key, tidy
 
-Kind = Literal["first", "last", "place", "before", "directly-before", "together", "apart"]
+Kind = Literal["first", "last", "place", "before", "directly-before", "together", "apart", "stay"]
 Row = str | Sequence[Any]
 
 EXAMPLES: dict[Kind, str] = {
@@ -22,6 +22,7 @@ EXAMPLES: dict[Kind, str] = {
     "directly-before": "directly-before,A,B",
     "together": "together,A,B,C",
     "apart": "apart,A,B or apart,A,B,12.5",
+    "stay": "stay,A",
 }
 
 
@@ -75,7 +76,8 @@ def _parsed(cells: list[Any], facilities: Directory) -> Rule:
     if kind_of(word) not in EXAMPLES:
         raise unknown("kind", kind_of(word), EXAMPLES)
     kind = cast(Kind, kind_of(word))
-    counts = {"first": [1], "last": [1], "apart": [2, 3], "together": [max(len(rest), 2)]}
+    counts = {own: [1] for own in ("first", "last", "stay")}
+    counts |= {"apart": [2, 3], "together": [max(len(rest), 2)]}
     if len(rest) not in counts.get(kind, [2]):
         raise InputError(f"expected the form {EXAMPLES[kind]}")
     value: float | None = None

@@ -1,6 +1,6 @@
 """An instance's rules, reduced to the four conditions that solvers work with."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from fractions import Fraction
 from functools import cached_property
@@ -22,7 +22,10 @@ class Gap(NamedTuple):
 
 
 class Rules:
-    """Rooms are decided on the lengths and the clearance as written, and never on a rounded sum."""
+    """Rooms are decided on the lengths and the clearance as written, and never on a rounded sum.
+
+    A rule `stay` is only listed here. It is about today's layout, which the problem holds.
+    """
 
     def __init__(self, lengths: Floats, clearance: float) -> None:
         self.n, self._lengths, self._clearance = len(lengths), lengths, as_written(clearance)
@@ -43,7 +46,7 @@ class Rules:
         # Room is measured in whole numbers of any size, so that 0.1 + 0.2 is enough for 0.3.
         apart = [rule for rule in self.listed if rule.kind == "apart"]
         widths = self._widths if apart else []
-        needs = map(self._width_between, apart)
+        needs = map(self.width_between, apart)
         self.per_length = lcm(*(value.denominator for value in (*widths, *needs)))
         self.sizes = [width.numerator * (self.per_length // width.denominator) for width in widths]
         for rule in self._sorted:
@@ -82,25 +85,26 @@ class Rules:
 
     def survive_rounding(self, widths: Floats) -> bool:
         """Whether these widths and the rooms of `canonical` are exact wherever a rule adds them."""
-        if not (rooms := [r for r in self._sorted if r.kind == "apart" and self._width_between(r)]):
+        if not (rooms := [r for r in self._sorted if r.kind == "apart" and self.width_between(r)]):
             return True
         rounded = {f for f, width in enumerate(widths) if as_written(width) != self._widths[f]}
         return all(
             rounded <= set(rule.facilities)
-            and as_written(_room(self._plain(rule))) == self._width_between(rule)
+            and as_written(_room(self._plain(rule))) == self.width_between(rule)
             for rule in rooms
         )
 
     def need(self, rule: Rule) -> int:
         """The least sum of `sizes` between the two facilities of a rule `apart`."""
-        return 1 if rule.value is None else int(self._width_between(rule) * self.per_length)
+        return 1 if rule.value is None else int(self.width_between(rule) * self.per_length)
 
-    def broken_by(self, layout: Ints) -> list[Rule]:
+    def broken_by(self, layout: Ints, free: Sequence[Fraction] = ()) -> list[Rule]:
+        """`free` is before each facility. It counts for a room, and for no other rule."""
         if not self:
             return []
         place = np.argsort(layout).tolist()
         edges = [0, *accumulate(self.sizes[f] for f in layout.tolist())] if self.sizes else []
-        return [rule for rule in self if not self._holds(rule, place, edges)]
+        return [rule for rule in self if not self._holds(rule, place, edges, free)]
 
     def oriented(self, layout: Ints) -> Ints | None:
         """The layout or else its mirror image, if that keeps all rules."""
@@ -110,7 +114,7 @@ class Rules:
     def _widths(self) -> list[Fraction]:
         return [as_written(length) + self._clearance for length in self._lengths]
 
-    def _width_between(self, rule: Rule) -> Fraction:
+    def width_between(self, rule: Rule) -> Fraction:
         """Widths hold a clearance each, and a room holds one more."""
         return max(as_written(_room(rule)) - self._clearance, Fraction(0))
 
@@ -135,7 +139,9 @@ class Rules:
         if kind == "apart" and self.need(rule):
             self.gaps.append(Gap(members[0], members[1], self.need(rule)))
 
-    def _holds(self, rule: Rule, place: list[int], edges: list[int]) -> bool:
+    def _holds(
+        self, rule: Rule, place: list[int], edges: list[int], free: Sequence[Fraction]
+    ) -> bool:
         at = [place[f] for f in rule.facilities]
         match rule.kind:
             case "before":
@@ -145,7 +151,11 @@ class Rules:
             case "together":
                 return max(at) - min(at) < len(at)
             case "apart":
-                return edges[max(at)] - edges[min(at) + 1] >= self.need(rule)
+                spare = 0 if rule.value is None else sum(free[min(at) + 1 : max(at) + 1])
+                between = edges[max(at)] - edges[min(at) + 1] + spare * self.per_length
+                return between >= self.need(rule)
+            case "stay":
+                return True
         return at[0] == self._place(rule)
 
 
