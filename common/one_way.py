@@ -48,7 +48,7 @@ class OneWay(MiddleCosts):
             )
         Problem.__init__(self, instance.n + 1, instance.names, instance.name)
         self.instance, self.factor, self.clearance = instance, float(factor), instance.clearance
-        for key in ("sources", "read_as", "guesses", "today", "max_moves"):
+        for key in ("sources", "read_as", "guesses", "today", "max_moves", "rule_notes", "units"):
             setattr(self, key, getattr(instance, key))
         self.notes = tuple(note for note in instance.notes if "were summed" not in note)
         self.lengths, self.widths = (

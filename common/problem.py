@@ -46,6 +46,8 @@ class Problem(ABC):
         self.read_as = ""  # What was read from where, unless the format leaves no doubt.
         self.guesses: tuple[str, ...] = ()  # What its reader had to assume.
         self.notes: tuple[str, ...] = ()
+        self.rule_notes: dict[tuple[str | float, ...], str] = {}  # By `rule.row(names)`.
+        self.units: dict[str, str] = {}  # Of "length" and "flow", where headings state them.
         # Some order from 0 that keeps the rules, unless none was quick to find.
         self.allowed_layout: list[int] | None = list(range(n))
         self.today: Today | None = None
