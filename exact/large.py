@@ -23,8 +23,8 @@ from ..common.tracker import Tracker
 if TYPE_CHECKING:
     from ..bounds.spreading.evidence import SpreadingEvidence
 
-# A poor layout holds a proof back, so the search comes first: these steps over n³, within this
-# share of the time.
+# A poor layout holds a proof back, so the search precedes the stars: these steps over n³, within
+# this share of the time.
 _SEARCH_STEPS, _SEARCH_SHARE = 400, 0.15
 # On sparse flows, the stars pass the bound that they start from within so many of their openings.
 _STARTED_OPENINGS = 3.5
@@ -37,9 +37,9 @@ _FIRST_SEARCH_SHARE = 0.03  # Before that bound on its own, so that any stop has
 def prepare_for_tree(tracker: Tracker) -> None:
     spreads = _suits_spreading(tracker)
     _offer_first_bounds(tracker, spreads)
-    _search_first(tracker, _SEARCH_SHARE)
     if spreads:
         _spread(tracker, *_BEFORE_STARS)
+    _search_first(tracker, _SEARCH_SHARE)
 
 
 def without_a_tree(tracker: Tracker, stars: StarBound) -> Ending | None:
@@ -67,8 +67,9 @@ def without_a_tree(tracker: Tracker, stars: StarBound) -> Ending | None:
 
 
 def _with_stars(tracker: Tracker, stars: StarBound, spreads: bool) -> Ending | None:
-    _search_first(tracker, _SEARCH_SHARE)
+    # It takes seconds, and without a limit the search can take a minute, with Ctrl-C in it.
     evidence = _spread(tracker, *_BEFORE_STARS) if spreads else None
+    _search_first(tracker, _SEARCH_SHARE)
     if tracker.done:
         return None
     ending: Ending | None
@@ -114,7 +115,9 @@ def _suits_spreading(tracker: Tracker) -> bool:
     """Up to the stars' largest size for proofs they pass it in seconds, if they fit."""
     n, limits = tracker.instance.n, tracker.limits
     needs_it = n > LARGEST_FOR_PROOFS or not StarBound().fits(n, limits)
-    return needs_it and is_sparse(tracker.instance) and Spreading().fits(n, limits)
+    if not (needs_it and is_sparse(tracker.instance)):
+        return False
+    return Spreading().memory_with_flows(with_flows(tracker.instance)) <= limits.memory_bytes()
 
 
 def _spread(tracker: Tracker, share: float, least_gain: float) -> "SpreadingEvidence | None":

@@ -27,6 +27,10 @@ _BYTES_FOR_ENTRY = 40  # It is in the pool, its successor, the new rows and the 
 _MOST_ENTRIES = 2e7  # Past this, sweeps take too long.
 
 
+def _entries_in(spare_bytes: float) -> float:
+    return min(spare_bytes / _BYTES_FOR_ENTRY, _MOST_ENTRIES)
+
+
 class Repair:
     def __init__(self, pool: Pool, centre: Floats, multipliers: Floats, seed: int) -> None:
         self.pool, self.centre, self.multipliers = pool, centre, multipliers.copy()
@@ -39,13 +43,14 @@ class Engine:
         self._tracker, self.step, self._cliques = tracker, step, cliques
         self.network = network = network_of(with_flows(tracker.instance))
         self._unit = network.size_unit * network.flow_unit
-        self._entries = min(spare_bytes / _BYTES_FOR_ENTRY, _MOST_ENTRIES)
-        self._separation = Separation(network, tracker, self._entries / 4)
+        self._spare_bytes = spare_bytes
+        self._separation = Separation(network, tracker, _entries_in(spare_bytes) / 4)
         self._rng, nothing = np.random.default_rng(tracker.limits.seed), np.zeros(0, np.int64)
         self._pool = Pool(empty_matrix(nothing), origins_of(nothing, [], nothing))
         self._centre, (self._multipliers, self._mean) = network.least, np.zeros((2, 0))
         self._repair: Repair | None = None
-        self.rounds, self.bound, self.repair_seconds = 0, 0.0, 0.0
+        # Every run has the constant. Evidence for less would make its certificate the weaker.
+        self.rounds, self.bound, self.repair_seconds = 0, tracker.instance.constant, 0.0
         self.evidence: SpreadingEvidence | None = None
         self._repaired_at = 0
 
@@ -105,10 +110,11 @@ class Engine:
         worth = self._mean * np.abs(matrix.sides)
         rows = np.flatnonzero(is_active | (worth * len(worth) > _IDLE_SHARE * worth.sum()))
         entries = np.diff(matrix.starts)[rows]
-        if entries.sum() <= 0.75 * self._entries:
+        room = 0.75 * _entries_in(self._spare_bytes - self._pool.origins.bytes_of_lengths(rows))
+        if entries.sum() <= room:
             return rows
         best = np.lexsort((-worth[rows] / entries, ~is_active[rows]))
-        return np.sort(rows[best[np.cumsum(entries[best]) <= 0.75 * self._entries]])
+        return np.sort(rows[best[np.cumsum(entries[best]) <= room]])
 
     def _advance(self) -> None:
         state = self._pool.matrix, self._centre, self._multipliers

@@ -9,16 +9,18 @@ import numpy as np
 from ...common.accuracy import ACCURACY, SAMPLED, SOLVED
 from ...common.instance import Instance, with_flows
 from ...common.kernels.warm_up import SEARCHING
+from ...common.limits import Limits
 from ...common.method import Method
 from ...common.options import option
 from ...common.problem import Problem
-from ...common.result import Ending
-from ...common.tracker import Tracker
+from ...common.result import Ending, Observer, Result
+from ...common.tracker import Follower, Tracker
 
 if TYPE_CHECKING:
     from .engine import Engine
 
 _SPARSE = 0.1  # The share of the pairs with a flow, up to which `exact` tries this bound.
+_BYTES_FOR_FLOW = 500  # The network, the steps, a round's cliques and a certificate's amounts.
 _FEWEST_ROUNDS = 100  # Before the bound can be said to have stalled.
 _LONGER_STEPS, _STEP_FACTOR = 6, 5
 _SLACK = 1.3  # The last repair may take this much longer than the one before.
@@ -26,7 +28,7 @@ _SLACK = 1.3  # The last repair may take this much longer than the one before.
 
 @dataclass(frozen=True)
 class Spreading(Method):
-    cliques: int = option(24, "the cliques to grow in a round; with 0, stars alone", least=0)
+    cliques: int = option(24, "the cliques to grow in a round; with 0, stars alone", 0, 10**4)
     step: float = option(0.3, "how far an edge grows, over its overload", 1e-3, 1e3)
 
     needs_flows = True
@@ -40,11 +42,33 @@ class Spreading(Method):
         """The instance, a layout's pricing, the trees, and room for a few rows."""
         return 3.5e8 + 52.0 * n**2
 
+    def memory_with_flows(self, instance: Instance) -> float:
+        flows = int(np.count_nonzero(instance.flows)) / 2
+        return self.memory(instance.n) + _BYTES_FOR_FLOW * flows
+
     def stops_promptly(self, n: int) -> bool:
         return n <= 1500
 
     def certifies(self, n: int) -> bool:
         return True
+
+    def solve(
+        self,
+        instance: Problem,
+        limits: Limits | None = None,
+        observer: Observer | Follower | None = None,
+        *,
+        solution: bool = False,
+    ) -> Result:
+        """Whether it fits depends on the flows too, and `fits` knows only n."""
+        limits = limits or Limits()
+        if isinstance(instance, Instance):
+            need, have = self.memory_with_flows(instance), limits.memory_bytes()
+            if need > have:
+                why = f"needs about {need / 1e9:.3g} GB of memory for these flows"
+                why += f", and {have / 1e9:.3g} GB are available"
+                return self._skipped("spreading", instance, limits, observer, why)
+        return super().solve(instance, limits, observer, solution=solution)
 
     def run(self, tracker: Tracker) -> Ending:
         engine = self.engine(tracker)
@@ -60,8 +84,7 @@ class Spreading(Method):
     def engine(self, tracker: Tracker) -> "Engine":
         from .engine import Engine
 
-        flows = np.count_nonzero(with_flows(tracker.instance).flows) / 2
-        spare = tracker.limits.memory_bytes() - self.memory(tracker.instance.n) - 500 * flows
+        spare = tracker.limits.memory_bytes() - self.memory_with_flows(with_flows(tracker.instance))
         return Engine(tracker, self.step, self.cliques, max(spare, 0) + 5e7)
 
 

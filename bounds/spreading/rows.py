@@ -20,6 +20,10 @@ class Origins(NamedTuple):
     def at(self, rows: Ints) -> "Origins":
         return Origins(*(own[rows] for own in self))
 
+    def bytes_of_lengths(self, rows: Ints) -> int:
+        """However short a row is, it keeps all the lengths of its round alive."""
+        return len(set(map(id, self.lengths[rows]))) * self.lengths[0].nbytes if len(rows) else 0
+
 
 class Matrix(NamedTuple):
     """Row r says Σ weights·(d − least)[edges] ≥ sides[r]. Weights are rounded up.

@@ -18,6 +18,7 @@ from srflp.bounds.star.engine import Engine
 from srflp.common.limits import Limits
 from srflp.common.tracker import Tracker
 from srflp.exact import large
+from srflp.exact.certificate import proof_of, write_certificate
 from srflp.exact.tree.options import TreeOptions
 from tests.helpers import assert_sound, brute_force, seeded
 
@@ -133,7 +134,6 @@ def test_its_trees_are_shortest_paths():
 @pytest.mark.parametrize("spare_bytes", [1e5, 1e9])
 def test_each_rounds_bound_verifies_and_the_rows_keep_to_their_room(spare_bytes, tmp_path):
     from srflp.bounds.spreading import engine
-    from srflp.exact.certificate import write_certificate
 
     instance, path = sparse(6, 64, 0.06), tmp_path / "proof"
     tracker = Tracker(instance, Limits(threads=2))
@@ -149,6 +149,54 @@ def test_each_rounds_bound_verifies_and_the_rows_keep_to_their_room(spare_bytes,
         assert bounds[-1] >= own.bound
     assert bounds[0] < bounds[-1] and '"packed"' in path.read_text()
     tracker.team.close()
+
+
+def test_the_lengths_of_old_rounds_count_against_the_room():
+    from srflp.bounds.spreading import engine
+
+    own = engine.Engine(Tracker(sparse(6, 30, 0.2), Limits(threads=1)), 0.3, 24, 4e4)
+    for _ in range(40):
+        own.round()
+        rows, (matrix, origins) = own._kept(), own._pool
+        lengths = sum({id(one): one.nbytes for one in origins.lengths[rows]}.values())
+        assert 0 < lengths + 40 * np.diff(matrix.starts)[rows].sum() / 0.75 <= 4e4
+
+
+def test_flows_that_do_not_fit_are_skipped_and_exact_passes_it_over():
+    instance = of_graph(nx.circulant_graph(210, range(1, 9)))
+    without, whole = (Spreading().memory(210) / 1e9 + more for more in (1e-4, 1e-3))
+    result = srflp.solve(instance, "spreading", memory_gb=without, threads=1, time_limit=1)
+    assert result.status == "skipped" and "memory for these flows" in result.message
+    suits = [
+        large._suits_spreading(Tracker(instance, Limits(memory_gb=gb))) for gb in (without, whole)
+    ]
+    assert suits == [False, True]
+
+
+def test_multipliers_that_gain_nothing_do_not_weaken_the_certificate():
+    lengths = np.random.default_rng(0).uniform(1, 2, 64)
+    path = np.diag(np.ones(63), 1)  # Its neighbours' cost is the optimum.
+    tracker = Tracker(srflp.Instance(lengths, path), Limits(threads=1))
+    tracker.offer_bound(tracker.instance.constant)
+    Spreading().engine(tracker).round()
+    assert proof_of(tracker.instance, tracker.result("spreading", "")).bound == tracker.raw_bound
+
+
+def test_more_cliques_than_a_round_can_hold_are_refused():
+    with pytest.raises(srflp.InputError, match="from 0 to 10000"):
+        srflp.solve(sparse(0, 5), "spreading", options={"cliques": 10**9})
+
+
+@pytest.mark.parametrize(
+    "run",
+    [large.prepare_for_tree, lambda tracker: large.without_a_tree(tracker, large.StarBound())],
+)
+def test_ctrl_c_in_the_long_search_leaves_the_spreading_bound(run, monkeypatch):
+    monkeypatch.setattr(large, "LARGEST_FOR_PROOFS", 10)
+    monkeypatch.setattr(large, "search", lambda tracker, *_: tracker.limits.interrupt.set())
+    tracker = Tracker(of_graph(nx.grid_2d_graph(6, 7)), Limits(threads=1))
+    run(tracker)
+    assert tracker.solver == "spreading" and tracker.raw_bound > 2 * tracker.instance.constant
 
 
 @pytest.mark.parametrize("seed", [1, 2, 5])
