@@ -151,7 +151,6 @@ def verify(
 ) -> Verdict:
     """What a certificate proves, in exact arithmetic. Raises RejectedError if it claims more."""
     problem = _with_limits(one_instance(instance), rules, current, max_moves)
-    problem.check_today()
     return check_certificate(problem, Path(certificate))
 
 

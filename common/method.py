@@ -34,6 +34,8 @@ class Method(ABC):
     uses_rules: ClassVar[bool] = False
     # Whether the search that every run starts with is a part of the method itself.
     searches: ClassVar[bool] = False
+    # Whether a run against today's layout also seeks the best one for each number of moves.
+    plans: ClassVar[bool] = False
     # If so, it is skipped on any other problem than an `Instance`.
     needs_flows: ClassVar[bool] = False
     # Whether it offers the tracker a relaxation's points.
@@ -147,7 +149,7 @@ class Method(ABC):
         return replace(result, ignored_rules=self.ignores(instance))
 
     def ignores(self, instance: Problem) -> bool:
-        return bool(instance.stated_rules) and not self.uses_rules
+        return bool(instance.stated_rules or instance.depends_on_today) and not self.uses_rules
 
     def _run_as_able(self, tracker: Tracker) -> str | Ending | None:
         if self.uses_rules or not tracker.instance.rules:

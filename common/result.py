@@ -165,6 +165,7 @@ class Result:
         thawed = {key: _thawed(value) for key, value in values.items()}
         thawed["upper_bound"] = self.upper_bound if self.order else None
         is_usual = self.objective == "distance" and not self.backtracking
+        is_usual &= (self.current or {}).get("max_moves") is None
         format = (2 if self.rules else 1) if is_usual else RESULT_FORMAT
         return {"format": format, **thawed, "gap": self.gap}
 

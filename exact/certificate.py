@@ -5,13 +5,13 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..bounds.star import FEWEST_PACKED
 from ..common.files import write_atomically
 from ..common.outputs import Kind
 from ..common.problem import Problem
-from ..common.result import Proof, Recompute, Result
+from ..common.result import Evidence, Proof, Recompute, Result
 from . import verifier
 from .verification import check_certificate as check_certificate
 from .verification import objective_of
@@ -30,6 +30,16 @@ def _starts_a_certificate(head: bytes) -> bool:
 CERTIFICATE = Kind("certificate", _starts_a_certificate)
 
 
+class Planned(NamedTuple):
+    """Evidence for layouts that today's limits, and where the free stretches stand in ours."""
+
+    evidence: Evidence
+    slots: list[int]
+
+    def to_json(self, spare: float = 0.0) -> dict[str, Any]:
+        return self.evidence.to_json(spare)
+
+
 def proof_of(instance: Problem, result: Result | None) -> Proof:
     least = instance.constant + instance.offset
     if instance.n < 3:  # Its neighbours are all its pairs.
@@ -41,12 +51,16 @@ def write_certificate(instance: Problem, result: Result, path: Path) -> float:
     """Return the bound that it claims. That is the result's, if the result has a proof of it."""
     proof = proof_of(instance, result)
     content = proof.evidence.to_json(proof.spare)
+    limits: dict[str, Any] = {} if instance.max_moves is None else {"max_moves": instance.max_moves}
+    if isinstance(proof.evidence, Planned):
+        limits["stretches"] = proof.evidence.slots
     certificate = {
         "kind": "srflp-certificate",
         "format": _format(instance, content),
         "fingerprint": instance.fingerprint,
         **objective_of(instance),
         **({"rules": instance.stated_rules.canonical()} if instance.stated_rules else {}),
+        **limits,
         "order": list(result.order),
         "cost": result.upper_bound,
         "lower_bound": proof.bound,
@@ -67,7 +81,7 @@ def stated_claim(path: Path) -> tuple[str, float, float] | None:
 
 def _format(instance: Problem, proof: dict[str, Any]) -> int:
     """The lowest that can hold the proof."""
-    if objective_of(instance):
+    if objective_of(instance) or instance.depends_on_today:
         return verifier.MIDDLES_FORMAT
     if proof["kind"] in ("stars", "tree") and instance.n >= FEWEST_PACKED:
         return verifier.PACKED_FORMAT

@@ -27,7 +27,7 @@ _SETS_PER_NODE = 2**18  # They take less time than a node, and the tree has a ce
 class Exact(Tree):
     subsets: bool = option(True, "let the dynamic programme finish a small instance")
 
-    searches = True
+    searches = plans = True
 
     def chosen(self, n: int, limits: Limits) -> Method:
         # Whoever sets an option, a checkpoint or workers wants the tree.

@@ -5,13 +5,14 @@ with cut(S) for that flow, placing f last in S adds width(f) · (cut(S − f) + 
 terms are non-negative, which keeps the relative error to a few n·ε however the data are scaled.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
-from ..common.arrays import EPSILON, Floats
+from ..common.arrays import EPSILON, Floats, Ints
 from ..common.instance import with_flows
 from ..common.kernels.warm_up import SEARCHING
 from ..common.limits import Limits
@@ -26,10 +27,12 @@ from .verifier import LARGEST_FOR_SUBSETS
 FEW = 14  # Up to here NumPy takes milliseconds, and the verifier a fraction of a second.
 _SETS_PER_CALL = 1 << 19
 
+MayBeLast = Callable[[Ints], Ints]  # For each set, the bit set of such members.
+
 
 @dataclass(frozen=True)
 class SubsetProgramme(Method):
-    uses_rules = True
+    uses_rules = plans = True
     warm_up_steps: ClassVar[tuple[str, ...]] = (
         SEARCHING,
         "srflp.exact.warm_up:enumerating",
@@ -78,13 +81,15 @@ class FewSubsets(SubsetProgramme):
 def solve_by_subsets(tracker: Tracker) -> None:
     instance = tracker.instance
     n, steps = instance.n, Steps.of(instance.rules)
-    table = np.zeros((1 << n, 2))  # For each set, its least cost, and for flows its cut.
     if isinstance(instance, MiddleCosts):
+        table = np.zeros((1 << n, 2))
         fill_by_middles(tracker, table[:, 0], instance.costs, steps)
         price: StepCost = partial(step_cost, instance.costs)
         constant = instance.constant
     else:
-        price, constant = _fill_by_cuts(tracker, table, steps), 0.0
+        flows, widths = with_flows(instance).flows, instance.widths
+        table = fill_by_cuts(flows, widths, steps.may_be_last, lambda: tracker.halted)
+        price, constant = partial(_step_by_cuts, table, widths), 0.0
     if tracker.halted and n > FEW:
         return
     least, members, layout = constant + table.item(-1, 0), len(table) - 1, list[int]()
@@ -100,21 +105,27 @@ def solve_by_subsets(tracker: Tracker) -> None:
     tracker.offer_bound(least, Recompute("subsets") if n <= LARGEST_FOR_SUBSETS else None)
 
 
-def _fill_by_cuts(tracker: Tracker, table: Floats, steps: Steps) -> StepCost:
-    instance = with_flows(tracker.instance)
-    n, halves = instance.n, instance.widths / 2
-    low, high = _subset_sums(instance.flows[: n // 2]), _subset_sums(instance.flows[n // 2 :])
+def fill_by_cuts(
+    flows: Floats, widths: Floats, may_be_last: MayBeLast, is_halted: Callable[[], bool]
+) -> Floats:
+    """For each set at the left end, its least cost, and its cut: the flows out of its rows."""
+    n, halves = len(widths), widths / 2
+    table = np.zeros((1 << n, 2))
+    low, high = _subset_sums(flows[: n // 2]), _subset_sums(flows[n // 2 :])
     if n <= FEW:
-        _fill_by_size(table, halves, low, high, steps)
-    else:
-        from .subsets_kernel import fill
+        _fill_by_size(table, halves, low, high, may_be_last)
+        return table
+    from .subsets_kernel import fill
 
-        for first in range(1, len(table), _SETS_PER_CALL):
-            if tracker.halted:
-                break
-            allowed = steps.may_be_last(np.arange(first, min(first + _SETS_PER_CALL, len(table))))
+    for first in range(1, len(table), _SETS_PER_CALL):
+        if not is_halted():
+            allowed = may_be_last(np.arange(first, min(first + _SETS_PER_CALL, len(table))))
             fill(table, first, allowed, halves, low, high)
-    return lambda rest, f: halves.item(f) * (table.item(rest, 1) + table.item(rest | 1 << f, 1))
+    return table
+
+
+def _step_by_cuts(table: Floats, widths: Floats, rest: int, f: int) -> float:
+    return float(widths.item(f) / 2 * (table.item(rest, 1) + table.item(rest | 1 << f, 1)))
 
 
 def _subset_sums(rows: Floats) -> Floats:
@@ -124,7 +135,9 @@ def _subset_sums(rows: Floats) -> Floats:
     return sums
 
 
-def _fill_by_size(table: Floats, halves: Floats, low: Floats, high: Floats, steps: Steps) -> None:
+def _fill_by_size(
+    table: Floats, halves: Floats, low: Floats, high: Floats, lasts: MayBeLast
+) -> None:
     """As the kernel does, but all sets of one size at once, and with no compiler."""
     n, sets = len(halves), np.arange(len(table))
     bits = 1 << np.arange(n)
@@ -132,7 +145,7 @@ def _fill_by_size(table: Floats, halves: Floats, low: Floats, high: Floats, step
     into = low[sets & (len(low) - 1)] + high[sets >> n // 2]
     least, cut, sizes = table[:, 0], table[:, 1], inside.sum(axis=1)
     cut[:] = (into * ~inside).sum(axis=1)
-    may_be_last = steps.may_be_last(sets)[:, None] & bits > 0
+    may_be_last = lasts(sets)[:, None] & bits > 0
     for size in range(1, n + 1):
         level = sets[sizes == size]
         rest = level[:, None] ^ bits

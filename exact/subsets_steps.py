@@ -16,21 +16,25 @@ from ..common.tracker import Tracker
 
 _BYTES_PER_LABEL = 400
 
+Pairs = list[tuple[int, int]]
 StepCost = Callable[[int, int], float]  # Of a facility right after a set.
 
 
 class Steps(NamedTuple):
     by_size: Ints  # For each size of set, the bit set of those that may be last.
-    orders: list[tuple[int, int]]
+    orders: Pairs
     groups: list[int]  # Bit sets.
 
     @staticmethod
     def of(rules: Rules) -> "Steps":
-        by_size = np.full(rules.n + 1, (1 << rules.n) - 1, np.int64)
-        for f, place in rules.places:
-            by_size &= np.where(np.arange(rules.n + 1) == place + 1, 1 << f, ~(1 << f))
-        groups = [sum(1 << f for f in group) for group in rules.groups]
-        return Steps(by_size, rules.orders, groups)
+        return Steps.under(rules.n, rules.places, rules.orders, rules.groups)
+
+    @staticmethod
+    def under(n: int, places: Pairs, orders: Pairs, groups: list[tuple[int, ...]]) -> "Steps":
+        by_size = np.full(n + 1, (1 << n) - 1, np.int64)
+        for f, place in places:
+            by_size &= np.where(np.arange(n + 1) == place + 1, 1 << f, ~(1 << f))
+        return Steps(by_size, orders, [sum(1 << f for f in group) for group in groups])
 
     def may_be_last(self, sets: Any) -> Any:
         """A bit set for each of the sets."""

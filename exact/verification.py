@@ -30,6 +30,12 @@ def as_given(problem: Problem) -> verifier.Given | verifier.GivenTable | verifie
     return verifier.GivenTable(problem.objective, values, problem.rules.as_given())
 
 
+def today_of(problem: Problem) -> verifier.GivenToday | None:
+    if problem.today is None or not problem.depends_on_today:
+        return None
+    return verifier.GivenToday(*problem.today.arrangement, problem.today.new, problem.max_moves)
+
+
 def objective_of(problem: Problem) -> dict[str, Any]:
     """A certificate's keys for it. The usual cost of distance has none."""
     if isinstance(problem, OneWay):
@@ -49,6 +55,7 @@ def _lengths_and_flows(instance: Instance) -> verifier.Given:
 
 def check_certificate(instance: Problem, path: Path) -> verifier.Verdict:
     """Raises InputError for a file that cannot be read, and RejectedError for a false claim."""
+    instance.check_today()
     try:
         return _checked(instance, path)
     except verifier.RejectedError:
@@ -71,7 +78,7 @@ def _checked(instance: Problem, path: Path) -> verifier.Verdict:
         content = verifier.read_json(file, instance.n)
         _name_another_instance(instance, content)
         with _helpers(path) as spread:
-            return verifier.check(as_given(instance), content, spread)
+            return verifier.check(as_given(instance), content, spread, today_of(instance))
 
 
 def _name_another_instance(instance: Problem, content: Any) -> None:
@@ -84,9 +91,16 @@ def _name_another_instance(instance: Problem, content: Any) -> None:
             raise verifier.RejectedError(
                 f"it was written for {key} {brief(written)}, not {asked!r}"
             )
+    if (written := content.get("max_moves")) != instance.max_moves:
+        limits = [
+            "no limit on moves" if own is None else f"--max-moves {brief(own)}"
+            for own in (written, instance.max_moves)
+        ]
+        raise verifier.RejectedError("it was written for {}, not for {}".format(*limits))
     if content.get("fingerprint") not in (None, instance.fingerprint):
         raise verifier.RejectedError(
             "it was written for another instance, or another clearance, reading or set of rules"
+            + ", or another layout of today" * instance.depends_on_today
         )
     if content.get("rules", []) != instance.stated_rules.canonical():
         raise verifier.RejectedError("it was written for other rules")

@@ -42,7 +42,9 @@ class LongRun:
         with ExitStack() as stack:
             store, interval, workers = None, math.inf, None
             if self.checkpoint is not None:
-                store = stack.enter_context(open_checkpoint(self.checkpoint, job.instance))
+                store = stack.enter_context(
+                    open_checkpoint(self.checkpoint, job.instance.relaxed())
+                )
                 interval = self.interval
             if on_dask:
                 from .cluster.workers import hire

@@ -1,19 +1,22 @@
 """One method on one instance."""
 
+import math
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from ...common.limits import Limits
 from ...common.method import Method, asking
 from ...common.problem import Problem
-from ...common.result import Observer, Result
+from ...common.result import Observer, Progress, Result
 from ...common.tracker import Tracker
 from ...instances.collection.catalogue import published
 from .environment import environment
+from .replanning import needs_plans, replanned
 
 
 class Job(NamedTuple):
@@ -41,14 +44,28 @@ Runner = Callable[[Job], Result]
 
 def run(job: Job, observer: Observer | None = None, isolate: bool = False) -> Result:
     """`isolate` gives it a process in any case."""
-    instance, limits = job.instance, job.limits
+    if not needs_plans(job.instance, job.method):
+        return _labelled(job, _solve(job, observer, isolate, job.instance, job.limits))
+    if observer and job.instance.depends_on_today:
+        observer = partial(_without_the_cost, observer)
+    solve = partial(_solve, job, observer, isolate)
+    return _labelled(job, replanned(job.instance, job.method, job.limits, solve))
+
+
+def _solve(
+    job: Job, observer: Observer | None, isolate: bool, instance: Problem, limits: Limits
+) -> Result:
     method = job.method.chosen(instance.n, limits)
     if (method.stops_promptly(instance.n) and not isolate) or not method.fits(instance.n, limits):
-        return _labelled(job, method.solve(instance, limits, observer, **asking(job.with_solution)))
+        return method.solve(instance, limits, observer, **asking(job.with_solution))
     from .isolation import solve_isolated
 
-    wanted = job.with_proof, job.with_solution
-    return _labelled(job, solve_isolated(method, instance, limits, observer, *wanted))
+    return solve_isolated(method, instance, limits, observer, job.with_proof, job.with_solution)
+
+
+def _without_the_cost(observer: Observer, progress: Progress) -> None:
+    """The method's own layouts need not keep the limits."""
+    observer(progress._replace(upper_bound=math.inf))
 
 
 def failure(job: Job, cause: str) -> Result:

@@ -14,6 +14,7 @@ from ...common.guesses import announce
 from ...common.presentation import about_layout
 from ...common.result import NewerFormatError, Result
 from ...instances.text import decode
+from .replanning import needs_plans
 from .runner import Job, Runner
 
 _FINISHED = ("optimal", "converged", "stalled", "stopped", "time_limit", "infeasible")
@@ -53,7 +54,10 @@ class Store:
             return None
         if result.status not in _FINISHED:
             return None
-        found = replace(result, **about_layout(job.instance, result.order))
+        if needs_plans(job.instance, job.method):
+            found = replace(result, instance=job.instance.name, guesses=job.instance.guesses)
+        else:
+            found = replace(result, **about_layout(job.instance, result.order))
         if found.instance == result.instance and found.guesses != result.guesses:
             self.put(job, found)  # A report must not warn of a guess that has since been settled.
         return found
@@ -75,6 +79,12 @@ class Store:
         # Only options that were changed count, so that a new option leaves old runs found.
         decisive = [job.instance.fingerprint, job.name, job.changed_options, int(limits.seed)]
         decisive += [list(map(float, numbers)), bool(limits.converge), self._threads]
+        if needs_plans(job.instance, job.method) and (today := job.instance.today):
+            decisive += [
+                repr(today._replace(new=frozenset())),
+                sorted(today.new),
+                job.instance.names,
+            ]
         digest = hashlib.sha256(json.dumps(decisive, sort_keys=True).encode()).hexdigest()
         name = f"run-{digest[:24]}-{job.instance.rounding_mark}".removesuffix("-")
         return self._folder / f"{name}.json"

@@ -20,7 +20,7 @@ LARGEST_FOR_KICKS, _LARGEST_FOR_BOTH = 100, 300
 class Heuristic(Method):
     effort: float = option(1.0, "scales the length of the search", least=1e-6)
 
-    uses_rules = searches = True
+    uses_rules = searches = plans = True
     warm_up_steps = (SEARCHING,)
 
     def solver_name(self) -> str:

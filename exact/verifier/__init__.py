@@ -15,6 +15,7 @@ from . import grammar, limits, proofs
 from .errors import MalformedError, RejectedError
 from .matrix import matrix_bound
 from .middles import TABLES, GivenOneWay, GivenTable, MiddleProblem, OneWay
+from .moves import GivenToday, Site
 from .plain import neighbour_bound, subset_optimum
 from .problem import Given, Numbers, Problem
 from .spectral import spectral_bound
@@ -32,6 +33,7 @@ __all__ = [
     "Given",
     "GivenOneWay",
     "GivenTable",
+    "GivenToday",
     "MalformedError",
     "RejectedError",
     "Spread",
@@ -50,6 +52,7 @@ FORMATS = {
     "spectral": 4,
     "parts": 4,
     "spreading": 5,
+    "moves": 5,
 }
 RULES_FORMAT, PACKED_FORMAT, MIDDLES_FORMAT = 3, 4, 5
 LARGEST_FOR_SUBSETS = limits.LARGEST_FOR["subsets"]
@@ -66,25 +69,45 @@ class Verdict(NamedTuple):
 
 
 def check(
-    given: Given | GivenTable | GivenOneWay, content: Any, spread: Spread = starmap
+    given: Given | GivenTable | GivenOneWay,
+    content: Any,
+    spread: Spread = starmap,
+    today: GivenToday | None = None,
 ) -> Verdict:
-    """What a certificate's JSON proves, if that is at least what it claims."""
+    """What a certificate's JSON proves, if that is at least what it claims.
+
+    With `today`, that is for the layouts which it allows.
+    """
     problem: Problem | MiddleProblem
+    site = None
     if isinstance(given, GivenTable):
         certificate = grammar.certificate(content, len(given.values))
         problem = TABLES[given.objective](given)
-    elif isinstance(given, GivenOneWay):
-        certificate = grammar.certificate(content, len(given.instance.lengths), marks=1)
-        problem = OneWay(given)
     else:
-        certificate = grammar.certificate(content, len(given.lengths))
-        problem = Problem(given)
-    if not problem.rules.allow(certificate.order):
+        plant, factor = given if isinstance(given, GivenOneWay) else (given, None)
+        certificate = grammar.certificate(content, len(plant.lengths), marks=factor is not None)
+        if today is not None:
+            site, plant = Site(plant, factor, today), today.relaxed(plant)
+        problem = Problem(plant) if factor is None else OneWay(GivenOneWay(plant, factor))
+    order, stated, claim, proof, stretches = certificate
+    if site is not None and stretches is not None:
+        cost = site.cost(order[: site.n], stretches)
+    elif today is not None or stretches is not None:
+        raise RejectedError("it and the instance differ in whether today's layout sets limits")
+    elif problem.rules.allow(order):
+        cost = problem.cost(order)
+    else:
         raise RejectedError("the layout breaks a rule")
-    cost = problem.cost(certificate.order)
-    if abs(certificate.cost - cost) > problem.allowance(cost):
-        raise RejectedError(f"the layout costs {float(cost)}, not {float(certificate.cost)}")
-    bound = _proved(problem, certificate.proof, certificate.lower_bound, spread)
+    if abs(stated - cost) > problem.allowance(cost):
+        raise RejectedError(f"the layout costs {float(cost)}, not {float(stated)}")
+    if not isinstance(proof, proofs.Moves):
+        bound = _proved(problem, proof, claim, spread)
+    elif site is None:
+        raise RejectedError("a proof of the kind moves needs the limits that today's layout sets")
+    elif (bound := site.optimum(cost)) < claim - problem.allowance(claim):
+        raise RejectedError(
+            f"a layout costs {float(bound)}, short of the {float(claim)} that is claimed"
+        )
     if bound > cost:
         raise RejectedError("the proof's bound is above its own layout's cost, which cannot be")
     return Verdict(cost, bound)

@@ -20,8 +20,8 @@ def certificate(value: Any, n: int, marks: int = 0) -> proofs.Certificate:
         raise MalformedError("it is not a certificate")
     if type(number := value.get("format")) is not int or not 1 <= number <= LATEST_FORMAT:
         raise MalformedError(f"its format is {brief(number)}; we read 1 to {LATEST_FORMAT}")
-    labels = "fingerprint objective backtracking rules"  # No claim rests on these.
-    entries(value, "it", "kind format order cost lower_bound proof", labels)
+    labels = "fingerprint objective backtracking rules max_moves"  # No claim rests on these.
+    entries(value, "it", "kind format order cost lower_bound proof", f"stretches {labels}")
     for key in ("fingerprint", "objective"):
         expect(type(text := value.get(key, "")) is str, f"the {key}", "text", text)
     real(value.get("backtracking", 1), "the backtracking factor")
@@ -33,7 +33,11 @@ def certificate(value: Any, n: int, marks: int = 0) -> proofs.Certificate:
         raise RejectedError(f"the layout does not hold each of the instance's {n} facilities once")
     claims = real(value["cost"], "the cost"), real(value["lower_bound"], "the lower bound")
     order += range(n, n + marks)
-    return proofs.Certificate(order, *claims, _proof(value["proof"], n + marks))
+    wholes([value.get("max_moves", 0)], "the limit on moves")
+    stretches = wholes(value["stretches"], "the stretches") if "stretches" in value else None
+    is_by_moves = value["proof"] == {"kind": "moves"}
+    proof = proofs.Moves() if is_by_moves else _proof(value["proof"], n + marks)
+    return proofs.Certificate(order, *claims, proof, stretches)
 
 
 def _proof(value: Any, n: int, kinds: str = "", depth: int = 0) -> Any:

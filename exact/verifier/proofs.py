@@ -54,6 +54,10 @@ class Subsets(NamedTuple):
     """The verifier works out the optimum."""
 
 
+class Moves(NamedTuple):
+    """The verifier works out the optimum among the layouts that today's allows."""
+
+
 class Neighbours(NamedTuple):
     """The verifier works out a cheap bound."""
 
@@ -99,4 +103,5 @@ class Certificate(NamedTuple):
     order: list[int]
     cost: Fraction
     lower_bound: Fraction
-    proof: Proof
+    proof: Proof | Moves
+    stretches: list[int] | None

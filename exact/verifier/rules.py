@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import accumulate, permutations
 from typing import Any
 
+from .errors import RejectedError
 from .fixings import Fixings
 
 Term = tuple[int, int, int, Fraction | int]  # A weight for s[r][i][j].
@@ -26,6 +27,8 @@ class Rules:
         self.gaps: list[tuple[int, int, Fraction]] = []  # The least size between two.
         self.named: set[int] = set()
         for kind, *rest in rows:
+            if kind == "stay":
+                raise RejectedError("the rule stay needs today's layout")
             has_value = kind == "place" or (kind == "apart" and len(rest) == 3)
             value = rest.pop() if has_value else None
             members = [f - 1 for f in rest]

@@ -1,0 +1,119 @@
+"""Finding the plans, and proving as many of them as time and memory allow."""
+
+import math
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ...common.arrays import Ints
+from ...common.kernels.team import Team
+from ...common.kernels.timing import clock
+from ...common.limits import Limits
+from ...common.today import Arrangement
+from ..verifier.limits import LARGEST_FOR_COMPLETIONS, MOVES_STEPS
+from .labels import Proved, Search, completions
+from .row import Plans, Row
+
+_LARGEST_FOR_LABELS = 150
+_BEAM = 300  # Labels for each number of moves.
+# Labels in a layer times members: in the first search, and at most.
+_FIRST_CELLS, _MOST_CELLS, _WIDENING = 4e5, 3e7, 8
+_BYTES_FOR_LABEL, _FIXED_BYTES = 900, 3.5e8
+_TARGETS, _RUNS_AT_THE_LIMIT, _MOST_PASSES = 20, 6, 12
+_STEPS, _MOST_STEPS = 1000, 1e5  # Of an annealing: for each member, and in all.
+
+
+class Curve:
+    def __init__(self, row: Row, limits: Limits, seconds: float) -> None:
+        self.row, self.plans, self._limits = row, Plans(row), limits
+        self._ended, self._rng = clock() + seconds, np.random.default_rng(limits.seed)
+        self.proved = Proved(-1, np.zeros(0, np.int64))
+        limit = row.problem.max_moves
+        self.limit = row.n if limit is None else min(limit, row.n)
+        self.plans.offer(row.today)
+
+    @property
+    def is_halted(self) -> bool:
+        return self._limits.interrupt.is_set() or clock() > self._ended
+
+    @property
+    def is_verifiable(self) -> bool:
+        """Whether the verifier can repeat the search for the limit, with room to spare."""
+        steps = self.proved.labels[: self.limit + 1].sum() * self.row.size
+        is_tabled = self.row.n <= LARGEST_FOR_COMPLETIONS
+        return self.proved.moves >= self.limit and steps < MOVES_STEPS / (2 if is_tabled else 10)
+
+    def offer_order(self, order: Iterable[int]) -> None:
+        """And its mirror image, each with all free stretches at either end."""
+        members = self.row.members_of(Arrangement.packed(list(order)))
+        facilities, stretches = np.split(members, [self.row.n])
+        for own in (facilities, facilities[::-1]):
+            self.plans.offer(np.append(own, stretches))
+            self.plans.offer(np.append(stretches, own))
+
+    def search(self) -> None:
+        with threadpool_limits(1):
+            row, rest = self.row, None
+            if row.n <= LARGEST_FOR_COMPLETIONS:
+                rest = completions(row, lambda: self.is_halted)
+            search = Search(row, self.plans, rest, lambda: self.is_halted)
+            if rest is not None:
+                search.run(_BEAM, is_beam=True)
+            else:
+                self._anneal()
+            if row.size <= _LARGEST_FOR_LABELS:
+                self._prove(search, rest is not None)
+            for _ in range(_MOST_PASSES if self._ended < math.inf else 1):
+                if self.proved.moves < row.n and not self.is_halted:
+                    self._anneal()
+
+    def _prove(self, search: Search, is_tabled: bool) -> None:
+        size, memory = self.row.size, self._limits.memory_bytes() - _FIXED_BYTES
+        width = _FIRST_CELLS / size
+        most = max(min(_MOST_CELLS / size, memory / _BYTES_FOR_LABEL), width)
+        while True:
+            began = clock()
+            self.proved = max(self.proved, search.run(int(width)), key=lambda own: own.moves)
+            # Without the table, each further move takes many times the labels.
+            wanted = self.row.n if is_tabled else min(self.limit, self.proved.moves + 2)
+            is_hopeless = not is_tabled and wanted < self.limit
+            if self.proved.moves >= wanted or is_hopeless or width >= most:
+                return
+            if clock() + _WIDENING * (clock() - began) * (not is_tabled) > self._ended:
+                return
+            width = min(width * _WIDENING, most)
+
+    def _anneal(self) -> None:
+        """Once for each of some targets, from the best plan within it and from the next beyond."""
+        from .annealing import anneal, site_of
+
+        row, site, team = self.row, site_of(self.row), Team(self._limits.threads)
+        targets = np.unique(np.geomspace(2, max(row.n, 2), _TARGETS).astype(int)).tolist()
+        if row.problem.depends_on_today:
+            targets = [self.limit, *targets, *[self.limit] * _RUNS_AT_THE_LIMIT]
+        steps, today = int(min(_STEPS * row.size, _MOST_STEPS)), row.cost(row.today)
+
+        def work(target: int, starts: list[Ints], seeds: Ints, member: int) -> Ints:
+            least, start = self.plans.ceilings(), starts[member % len(starts)]
+            price = max(today - least[-1], 0.01 * today) / row.n
+            best = np.full((row.n + 1, row.size), -1, np.int16)
+            state = start.copy(), row.cost(start), target, price, steps
+            anneal(site, row.n, *state, seeds[member], least, best)
+            return best[best[:, 0] >= 0].astype(np.int64)
+
+        try:
+            for target in targets:
+                if self.is_halted:
+                    return
+                if target > self.proved.moves:
+                    within = self.plans.within(target)
+                    starts = [row.today if within is None else within.members]
+                    starts += [own.members for own in self.plans.curve() if own.moves > target][:1]
+                    self._rng.shuffle(starts)
+                    seeds = self._rng.integers(1, 2**63, (team.size, 16), np.uint64)
+                    for members in np.concatenate(team.each(partial(work, target, starts, seeds))):
+                        self.plans.offer(members)
+        finally:
+            team.close()
