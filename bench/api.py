@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,7 @@ from .running.runner import Job, Runner, catching_interrupts, run
 from .running.store import Store
 
 Source = Problem | str | Path  # Or a networkx graph.
+Paths = str | Path | Iterable[str | Path]
 Options = Mapping[str, Mapping[str, Any]]
 OnResult = Callable[[Result], None]
 
@@ -70,7 +72,7 @@ def solve(
     strict: bool = False,
     objective: Objective = "distance",
     backtracking: float | None = None,
-    report: str | Path | None = None,
+    report: Paths | None = None,
     out: str | Path | None = None,
     force: bool = False,
     runner: Runner | None = None,
@@ -80,6 +82,7 @@ def solve(
     """Run one method. `settings` are the fields of `Limits`, such as `time_limit`.
 
     `solution` fills `Result.solution`, and may name a file for it.
+    `report` names a file for the plan, or several.
     `on_result` gets the result before any file is written, which could fail.
     `strict` refuses an instance, rules or today's layout whose reading needed a guess.
     `objective` and `backtracking` are as in `load`.
@@ -94,8 +97,9 @@ def solve(
     job = plan_one(instance, method, options, make_limits(**settings))
     proof, saved, picture = _path(certificate), _path(checkpoint), _path(plot)
     points = Points(solution, _path(heat_map), _log.warning)
-    files = {"checkpoint": saved, "certificate": proof, "plot": picture, "report": _path(report)}
-    check_distinct(**files | points.files)
+    files = {"checkpoint": saved, "certificate": proof, "plot": picture}
+    plans = _reports(report)
+    check_distinct(**files | plans | points.files)
     (job,) = points.ask([job], force)
     if out is not None:
         make_folder(
@@ -110,14 +114,13 @@ def solve(
         check_output(proof, CERTIFICATE, job.instance.sources, force)
     if picture is not None:
         picture_format(picture, job.instance.sources, force)
-    plant = plant_of(job.instance)
-    if report is not None:
-        if plant is None:
+    for path in plans.values():
+        if plant_of(job.instance) is None:
             raise InputError(
                 f"a plan needs lengths and flows, and the objective {job.instance.objective} has "
                 "none; --plot draws the order, and --json gives it"
             )
-        check_plan(Path(report), job.instance.sources, force)
+        check_plan(path, job.instance.sources, force)
     store = None if out is None else Store(Path(out), _log.warning, threads)
     long_run = LongRun(_log.warning, saved, checkpoint_interval, jobs, scheduler, threads)
     with long_run.equip(job) as equipped:
@@ -126,18 +129,18 @@ def solve(
             raise InputError(result.message)
         _show_traceback(result)
         on_result(result)
-        if not result.order and (proof or picture or report):
+        if not result.order and (proof or picture or plans):
             _log.warning("without a layout, no certificate, plot or plan is written")
-            proof = picture = report = None
+            proof, picture, plans = None, None, {}
         if proof is not None:
             certify(job, result, proof, _log.warning)
         if store is not None:
             store.put(job, result)
     points.write([result])
-    if report is not None and plant is not None:
-        results.write_plan(plant, result, Path(report))
+    for path in plans.values():
+        results.write_plan(job.instance, result, path)
     if picture is not None:
-        results.plot(result, picture, force=True)
+        results.plot(result, picture, force=True, units=job.instance.units)
     return replace(result, proof=None)
 
 
@@ -171,7 +174,7 @@ def compare(
     repeat: int = 1,
     jobs: int | None = None,
     scheduler: str | None = None,
-    report: str | Path | None = None,
+    report: Paths | None = None,
     certificates: str | Path | None = None,
     solution: bool = False,
     heat_map: str | Path | None = None,
@@ -197,9 +200,10 @@ def compare(
     to_run = points.ask(plan(problems, methods, options or {}, limits), force)
     if out is not None:  # First, as the report may be meant to go into it.
         make_folder(Path(out), _FOR_A_TABLE, force)
-    if report is not None:
-        reads = {source for job in to_run for source in job.instance.sources}
-        report_format(Path(report), None, reads, force)
+    check_distinct(**(reports := _reports(report)))
+    reads = {source for job in to_run for source in job.instance.sources}
+    for path in reports.values():
+        report_format(path, None, reads, force)
     found = {}
     with catching_interrupts(limits.interrupt):
         for place, result in campaign.results(to_run):
@@ -207,8 +211,8 @@ def compare(
             _show_traceback(result)
             on_result(result)
     ordered = Results(found[place] for place in sorted(found))
-    if report is not None and ordered:
-        ordered.save(report, force=True)
+    for path in reports.values() if ordered else ():
+        ordered.save(path, force=True)
     points.write(ordered)
     return ordered
 
@@ -303,6 +307,13 @@ def one_instance(
 
 def _path(given: str | Path | None) -> Path | None:
     return None if given is None else Path(given)
+
+
+def _reports(given: Paths | None) -> dict[str, Path]:
+    """By what a message calls each."""
+    many = [given] if isinstance(given, str | PathLike) else given or ()
+    paths = enumerate(dict.fromkeys(map(Path, many)), 1)
+    return {f"report {at}" if at > 1 else "report": path for at, path in paths}
 
 
 def _name_of(method: str | Method) -> str:

@@ -41,7 +41,8 @@ def compare(
     jobs: Annotated[int | None, Option(metavar="N", help="Runs at a time, on Dask.")] = None,
     scheduler: flags.Scheduler = None,
     report: Annotated[
-        Path | None, Option(metavar="FILE", help="Also write .html, .csv, .md or .tex.")
+        list[Path] | None,
+        Option(metavar="FILE", help="Repeatable: also write .html, .csv, .md or .tex."),
     ] = None,
     certificates: Annotated[
         Path | None, Option(metavar="DIR", help="Store each run's proof, for `bench verify`.")
@@ -103,8 +104,8 @@ def report(
         list[Path], Argument(metavar="RESULTS...", help="Folders from --out, or files from --json.")
     ],
     out: Annotated[
-        Path | None,
-        Option("--out", "--report", "-o", metavar="FILE", help="By default report.html."),
+        list[Path] | None,
+        Option("--out", "--report", "-o", metavar="FILE", help="Repeatable. Else report.html."),
     ] = None,
     format: Annotated[
         ReportFormat | None, Option(help="By default the file's ending; alone, it prints.")
@@ -126,15 +127,18 @@ def report(
         shown = results.by_instance(show or "all", published=published)
     elif by_family:
         shown = results.by_family()
-    if out is None and format is None and shown is not results:
+    if not out and format is None and shown is not results:
         print(shown.to_text(in_bold=sys.stdout.isatty()), end="")
         return
-    if out is None and format not in (None, "html"):
+    if not out and format not in (None, "html"):
         print(getattr(shown, f"to_{format}")(), end="")
         return
-    out = out or Path(report_name("html"))
-    if out.is_dir() or not (out.suffix or out.exists()):
-        out.mkdir(parents=True, exist_ok=True)
-        out /= report_name(format or "html")
-    shown.save(out, report_format(out, format, sources, force), force=True)
-    say(str(out))
+    formats = {}  # Every file is checked before the first is written.
+    for path in out or [Path(report_name("html"))]:
+        if path.is_dir() or not (path.suffix or path.exists()):
+            path.mkdir(parents=True, exist_ok=True)
+            path /= report_name(format or "html")
+        formats[path] = report_format(path, format, sources, force)
+    for path, own in formats.items():
+        shown.save(path, own, force=True)
+        say(str(path))

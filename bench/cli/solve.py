@@ -2,17 +2,19 @@
 
 import math
 import threading
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 from ...common.figures import bound_text, number, percent
+from ...common.problem import Problem
 from ...common.result import Result
 from ...exact.verifier import RejectedError
 from ...instances.loading import load
 from .. import api
-from ..reports.tables import layout_table, summary
+from ..reports.tables import plan_tables, summary
 from ..running.long_runs import CHECKPOINT_SECONDS
 from . import flags
 from .output import say, say_json, say_table, warn
@@ -35,7 +37,8 @@ def solve(
     ] = None,
     heat_map: flags.HeatMap = None,
     report: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the plan as .html, .xlsx or .csv.")
+        list[Path] | None,
+        Option(metavar="FILE", help="Repeatable: write the plan as .html, .xlsx or .csv."),
     ] = None,
     checkpoint: Annotated[
         Path | None, Option(metavar="FILE", help="Save the search here, and resume from it.")
@@ -79,7 +82,7 @@ def solve(
         jobs=jobs,
         scheduler=scheduler,
         runner=watched,
-        on_result=(lambda result: say_json(result.to_dict())) if json else _show,
+        on_result=(lambda result: say_json(result.to_dict())) if json else partial(_show, instance),
         time_limit=time_limit,
         gap=gap,
         threads=threads,
@@ -91,11 +94,11 @@ def solve(
     raise flags.exit_for([result], interrupt)
 
 
-def _show(result: Result) -> None:
-    if result.order:
-        say_table(layout_table(result))
+def _show(problem: Problem, result: Result) -> None:
+    for table in plan_tables(result, problem.units):
+        say_table(table)
         say()
-    for title, text in summary(result):
+    for title, text in summary(result, problem):
         say(f"{title:<10} {text}")
     if point := result.solution:
         figures = f"objective {point.cost:.8g}, violation {point.violation:.1g}"

@@ -34,7 +34,7 @@ _PLANS = {
     ".html": rb'(?s)<!doctype html>.{0,200}content="' + PLAN_MARK,
     ".xlsx": rb"(?s)PK.*" + PLAN_MARK + rb"\Z",
     ".csv": rb"(\xef\xbb\xbf)?place,name,length,left edge,centre,right edge,today's place"
-    rb"(,guesses)?\n",
+    rb"(,today's centre,shift)?(,unit)?(,guesses)?\n",
 }
 _PICTURES = {".svg": b"<?xml", ".png": b"\x89PNG", ".pdf": b"%PDF"}
 

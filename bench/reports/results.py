@@ -7,7 +7,7 @@ from typing import Any, Self, SupportsIndex, get_args, overload
 
 from ...common.errors import InputError, unknown
 from ...common.files import write_atomically
-from ...common.instance import Instance
+from ...common.problem import Problem
 from ...common.result import Result
 from ..running.store import read_results
 from . import exports
@@ -16,6 +16,7 @@ from .kinds import ReportFormat, picture_format, report_format
 from .statistics import told_apart
 from .table import Table, as_latex, as_markdown, as_text
 from .tables import results_table
+from .wording import Units
 
 
 class _Exports:
@@ -135,21 +136,24 @@ def load_results(path: str | Path) -> Results:
     return Results(read_results(Path(path), warnings.warn))
 
 
-def write_plan(instance: Instance, result: Result, path: Path) -> None:
+def write_plan(problem: Problem, result: Result, path: Path) -> None:
     from .plan import page, sheets
 
     match path.suffix.lower():
         case ".csv":
-            write_atomically(path, sheets.as_csv(result))
+            write_atomically(path, sheets.as_csv(result, problem.units))
         case ".xlsx":
-            write_atomically(path, sheets.as_workbook(instance, result))
+            write_atomically(path, sheets.as_workbook(problem, result))
         case _:
-            write_atomically(path, page.as_page(instance, result))
+            write_atomically(path, page.as_page(problem, result))
 
 
-def plot(result: Result, path: str | Path, *, force: bool = False) -> None:
+def plot(
+    result: Result, path: str | Path, *, force: bool = False, units: Units | None = None
+) -> None:
     """Draw the layout to scale, with its heaviest flows, as SVG, PNG or PDF.
 
+    Today's layout and the saving against the moves come with it. `units` are an instance's.
     A seriation is drawn as its matrix, before and after.
     """
     format = picture_format(Path(path), force=force)
@@ -159,7 +163,7 @@ def plot(result: Result, path: str | Path, *, force: bool = False) -> None:
     from .plots.seriation import draw_seriation
 
     if not result.objective.startswith("anti-robinson"):
-        write_atomically(Path(path), draw_layout(result, format))
+        write_atomically(Path(path), draw_layout(result, format, units or {}))
     elif result.unsorted is None:
         raise InputError("a stored result holds no dissimilarities to draw; solve with --plot")
     else:

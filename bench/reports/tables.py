@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from ...common.figures import bound_text, number, percent, rounded_bound, rounded_cost
+from ...common.problem import Problem
 from ...common.result import Result
 from ...common.rules.rule import row_text
 from ...instances.account import some
+from .moves import against_today, curve_table, moves_table, places_today
 from .statistics import (
     Runs,
     by_series,
@@ -29,7 +30,7 @@ from .values import (
     sign_notes,
     value_text,
 )
-from .wording import cost_title, has_lengths, objective_text
+from .wording import Units, cost_title, has_lengths, objective_text, units_text, with_unit
 
 WORD_COLUMNS = ("instance", "method", "solver", "stop", "layout")
 STARTING_LAYOUT_NOTE = (
@@ -198,40 +199,35 @@ def remarks(results: Sequence[Result], *, layouts: bool = True) -> list[str]:
             best[result.instance] = f"{result.instance}, best layout: {', '.join(result.names)}"
     for result in sorted(results, key=lambda result: -result.upper_bound):
         if result.current and result.order and layouts:
-            against = "; ".join(f"{k} {text}" for k, text in _against_today(result.current, result))
+            against = "; ".join(f"{k} {text}" for k, text in against_today(result))
             best[f"{result.instance} today"] = f"{result.instance}: {against}"
     return list(dict.fromkeys([*lines, *best.values()]))
 
 
-def layout_table(result: Result) -> Table:
+def layout_table(result: Result, units: Units) -> Table:
     facilities = zip(result.labels, result.lengths, result.positions, strict=True)
     rows = [
         [str(place), label, number(length), number(centre)]
         for place, (label, length, centre) in enumerate(facilities, 1)
     ]
-    header = ["place", "facility", "length", "centre"]
+    header = ["place", "facility"]
+    header += [with_unit(title, units.get("length")) for title in ("length", "centre")]
     if not has_lengths(result):
         header, rows = ["place", "object"], [row[:2] for row in rows]
     if not result.current:
         return Table(header, rows, (1,))
-    today = {f: str(place) for place, f in enumerate(result.current["order"], 1)}
-    rows = [[*row, today[f]] for row, f in zip(rows, result.order, strict=True)]
+    rows = [[*row, str(place)] for row, place in zip(rows, places_today(result), strict=True)]
     return Table([*header, "today's place"], rows, (1,))
 
 
-def _against_today(today: dict[str, Any], result: Result) -> list[tuple[str, str]]:
-    lines = [("today", number(today["cost"]))]
-    lines += [("today", f"breaks the rule {row_text(rule)}") for rule in today["broken_rules"]]
-    if (saving := today["saving"]) is None:
-        return lines
-    share = f" ({100 * abs(today['saving_share']):.3g}%)" if today["cost"] or not saving else ""
-    amount = number(abs(saving)) + share
-    moved = ", ".join(map(str, today["moved"]))
-    return [
-        *lines,
-        ("saving", amount if saving >= 0 else f"none: keeping the rules costs {amount} more"),
-        ("moves", f"{len(today['moved'])} of {result.n}: {moved}" if moved else "none"),
-    ]
+def plan_tables(result: Result, units: Units) -> list[Table]:
+    """The layout, its moves and the saving against their number, as far as there are any."""
+    if not result.order:
+        return []
+    tables = [layout_table(result, units)]
+    if result.current:
+        tables += [moves_table(result, units)] * has_lengths(result) + [curve_table(result)]
+    return [table for table in tables if table.rows]
 
 
 def _by_direction(result: Result) -> list[tuple[str, str]]:
@@ -244,13 +240,19 @@ def _by_direction(result: Result) -> list[tuple[str, str]]:
     return lines
 
 
-def summary(result: Result) -> list[tuple[str, str]]:
+def _noted(rule: str, note: str | None) -> str:
+    return f"{rule} – {note}" if note else rule
+
+
+def summary(result: Result, problem: Problem) -> list[tuple[str, str]]:
+    """The problem has the user's own words: units, and notes on rules."""
+    notes = problem.rule_notes
     nodes = result.counters.get("nodes", 0)
     lines = [
         ("order", (", " if result.names else " ").join(result.labels)),
         (cost_title(result), cost_text(result.upper_bound)),
         *_by_direction(result),
-        *(_against_today(result.current, result) if result.current else ()),
+        *against_today(result),
         ("bound", lower_text(result)),
         ("gap", gap_text(result)),
         ("solver", result.solver or ""),
@@ -258,7 +260,8 @@ def summary(result: Result) -> list[tuple[str, str]]:
         ("published", published_text(result)),
         ("stop", f"{result.status} after {result.seconds:.2f} s: {result.message}"),
         ("objective", objective_text(result)),
-        *(("rule", row_text(rule)) for rule in result.rules or ()),
+        ("units", units_text(problem.units)),
+        *(("rule", _noted(row_text(rule), notes.get(rule))) for rule in result.rules or ()),
         ("note", f"{result.method} ignored the rules in its bound" * result.ignored_rules),
         ("note", _NOT_ITS_LAYOUT.format(result.method) * has_starting_layout(result)),
         ("read", result.read_as),

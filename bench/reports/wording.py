@@ -1,6 +1,10 @@
-"""What each objective calls its members and its cost."""
+"""What each objective calls its members and its cost, and the user's own words."""
+
+from collections.abc import Mapping
 
 from ...common.result import Result
+
+Units = Mapping[str, str]  # Of "length" and "flow", where the file's headings gave them.
 
 _COSTS = {"anti-robinson": "events", "anti-robinson-deviations": "deviations"}
 _MEANINGS = {
@@ -29,3 +33,21 @@ def objective_text(result: Result) -> str:
     if result.backtracking:
         return f"flow that runs leftward costs {result.backtracking['factor']:g} times its distance"
     return _MEANINGS.get(result.objective, "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def with_unit(title: str, unit: str | None) -> str:
+    return f"{title} ({unit})" if unit else title
+
+
+def cost_unit(units: Units) -> str:
+    """Empty unless both of its factors are known."""
+    return f"{units['flow']} × {units['length']}" if {"flow", "length"} <= set(units) else ""
+
+
+def units_text(units: Units) -> str:
+    known = {"lengths": units.get("length"), "flows": units.get("flow"), "costs": cost_unit(units)}
+    return ", ".join(f"{what} in {unit}" for what, unit in known.items() if unit)

@@ -6,12 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ....common.instance import Instance
+from ....common.instance import with_flows
+from ....common.one_way import plant_of
+from ....common.problem import Problem
 from ....common.result import Result
 from ..exports import csv_text, for_excel
 from ..kinds import PLAN_MARK
+from ..moves import changes, places_today, remark_on, shift, today_of
 from ..table import printable
 from ..tables import summary
+from ..wording import Units, cost_unit, with_unit
 
 Rows = list[list[Any]]  # The first is the header.
 
@@ -19,24 +23,54 @@ _MOST_FLOWS = 50_000
 _LONGEST_CELL = 32_767
 
 
-def facility_rows(result: Result) -> Rows:
-    today = {f: place for place, f in enumerate((result.current or {}).get("order", ()), 1)}
-    rows: Rows = [["place", "name", "length", "left edge", "centre", "right edge", "today's place"]]
-    facilities = zip(result.order, result.labels, result.lengths, result.positions, strict=True)
-    for place, (f, label, length, centre) in enumerate(facilities, 1):
+def facility_rows(result: Result, unit: str | None = None) -> Rows:
+    along = [with_unit(title, unit) for title in ("length", "left edge", "centre", "right edge")]
+    rows: Rows = [["place", "name", *along, "today's place"]]
+    places = places_today(result) if result.current else [None] * result.n
+    facilities = zip(result.labels, result.lengths, result.positions, places, strict=True)
+    for place, (label, length, centre, before) in enumerate(facilities, 1):
         edges = [_clean(centre + side * length / 2) for side in (-1, 0, 1)]
-        rows.append([place, label, _clean(length), *edges, today.get(f)])
+        rows.append([place, label, _clean(length), *edges, before])
     return rows
 
 
-def flow_rows(instance: Instance, result: Result) -> Rows:
+def move_rows(result: Result, unit: str | None) -> Rows:
+    along = [with_unit(title, unit) for title in ("from centre", "to centre", "by")]
+    rows: Rows = [["facility", *along, "change"]]
+    for label, old, new in changes(result):
+        if new is None:
+            rows.append([label, None, None, None, "leaves"])
+        elif old is None:
+            rows.append([label, None, _clean(new), None, "is new"])
+        else:
+            figures = map(_clean, (old, new, abs(shift(old, new))))
+            rows.append([label, *figures, "moves right" if new > old else "moves left"])
+    return rows
+
+
+def curve_rows(result: Result, units: Units) -> Rows:
+    cost, saving, bound = (
+        with_unit(t, cost_unit(units)) for t in ("cost", "saving", "lower bound")
+    )
+    rows: Rows = [["moves", cost, saving, "share", "proved best", bound, "remark", "who moves"]]
+    for point in today_of(result)["curve"]:
+        figures = [_clean(point[key]) for key in ("moves", "cost", "saving", "saving_share")]
+        proof = ["yes" if point["proved"] else "no", point["lower_bound"]]
+        moved = ", ".join(map(str, point["moved"]))
+        rows.append([*figures, *proof, remark_on(point, result), moved])
+    return rows
+
+
+def flow_rows(problem: Problem, result: Result) -> Rows:
     """The dearest first. Distances are between centres."""
+    instance, units = with_flows(plant_of(problem) or problem), problem.units
     given = instance.given_flows if result.backtracking else np.triu(instance.flows)
     i, j = np.nonzero(given)
     centres = np.array(result.positions)[np.argsort(result.order)]
     flows, distances = given[i, j], np.abs(centres[i] - centres[j])
     costs, total = flows * distances, result.upper_bound or 1.0
-    rows: Rows = [["between", "and", "flow", "distance", "cost", "share of the cost"]]
+    known = {"flow": units.get("flow"), "distance": units.get("length"), "cost": cost_unit(units)}
+    rows: Rows = [["between", "and", *map(with_unit, known, known.values()), "share of the cost"]]
     is_backward = centres[j] < centres[i]
     if result.backtracking:
         costs[is_backward] *= result.backtracking["factor"]
@@ -54,39 +88,57 @@ def flow_rows(instance: Instance, result: Result) -> Rows:
     return rows
 
 
-def summary_rows(instance: Instance, result: Result) -> Rows:
+def summary_rows(problem: Problem, result: Result) -> Rows:
     rows: Rows = [["item", "value"], *(["guess", guess] for guess in result.guesses)]
     rows += [["instance", result.instance], ["cost", result.upper_bound]]
     rows += [["lower bound", result.lower_bound], ["status", result.status]]
     if today := result.current:
         rows += [["today's cost", today["cost"]], ["saving", today["saving"]]]
         rows.append(["saving as a share", today["saving_share"]])
-    rows += [["clearance", instance.clearance], ["length of the row", facility_rows(result)[-1][5]]]
+    free = sum(today_of(result).get("free", ()))
+    length = sum(result.lengths) + (result.n - 1) * problem.clearance + free
+    rows += [["clearance", problem.clearance], ["length of the row", _clean(length)]]
     shown = ("cost", "bound", "today", "saving", "guess")
-    return rows + [[title, text] for title, text in summary(result) if title not in shown]
+    return rows + [[title, text] for title, text in summary(result, problem) if title not in shown]
 
 
-def as_csv(result: Result) -> bytes:
-    header, first, *others = rows = facility_rows(result)
-    if result.guesses:  # In a column, so that the file stays one table.
-        guesses = " | ".join(result.guesses)
-        rows = [[*header, "guesses"], [*first, guesses], *([*row, None] for row in others)]
-    return for_excel(csv_text(rows))
+def as_csv(result: Result, units: Units) -> bytes:
+    """One table, whose headings are the same whatever the units, for programs to read."""
+    header, *body = facility_rows(result)
+    if today := today_of(result):
+        was = dict(zip(today["order"], today["positions"], strict=True))
+        moved, new = (set(map(str, today[key])) for key in ("moved", "new"))
+        header += ["today's centre", "shift"]
+        for row, f, centre in zip(body, result.order, result.positions, strict=True):
+            by = shift(was[f], centre) if row[1] in moved else 0
+            row += [None, None] if row[1] in new else [_clean(was[f]), _clean(by)]
+    if unit := units.get("length"):
+        header, body = [*header, "unit"], [[*row, unit] for row in body]
+    if result.guesses:
+        header, body = [*header, "guesses"], [[*row, None] for row in body]
+        body[0][-1] = " | ".join(result.guesses)
+    return for_excel(csv_text([header, *body]))
 
 
-def as_workbook(instance: Instance, result: Result) -> bytes:
+def as_workbook(problem: Problem, result: Result) -> bytes:
     from openpyxl import Workbook
     from openpyxl.styles import PatternFill
 
-    book = Workbook()
+    book, unit = Workbook(), problem.units.get("length")
     book.remove(book.active)
-    _fill(book.create_sheet("Layout"), facility_rows(result))
-    _fill(flows := book.create_sheet("Flows"), flow_rows(instance, result))
-    _fill(overview := book.create_sheet("Summary"), summary_rows(instance, result))
+    _fill(book.create_sheet("Layout"), facility_rows(result, unit))
+    _fill(flows := book.create_sheet("Flows"), flow_rows(problem, result))
+    _fill(overview := book.create_sheet("Summary"), summary_rows(problem, result))
     shares = [
         *flows["F"],
         *(value for item, value in overview if item.value == "saving as a share"),
     ]
+    if result.current:
+        _fill(book.create_sheet("Moves"), move_rows(result, unit))
+    if today_of(result).get("curve"):
+        _fill(savings := book.create_sheet("Savings"), curve_rows(result, problem.units))
+        _add_chart(savings)
+        shares += savings["D"]
     for cell in shares:
         cell.number_format = "0.0%"
     for row in range(2, 2 + len(result.guesses)):
@@ -98,6 +150,18 @@ def as_workbook(instance: Instance, result: Result) -> bytes:
     with zipfile.ZipFile(buffer, "a") as archive:
         archive.comment = PLAN_MARK
     return buffer.getvalue()
+
+
+def _add_chart(savings: Any) -> None:
+    from openpyxl.chart import BarChart, Reference
+
+    chart, last = BarChart(), savings.max_row
+    chart.add_data(Reference(savings, min_col=3, min_row=1, max_row=last), titles_from_data=True)
+    chart.set_categories(Reference(savings, min_col=1, min_row=2, max_row=last))
+    chart.x_axis.title, chart.y_axis.title = "moves", savings["C1"].value
+    chart.x_axis.delete = chart.y_axis.delete = chart.varyColors = False
+    chart.legend = None
+    savings.add_chart(chart, f"A{last + 2}")
 
 
 def _fill(sheet: Any, rows: Rows) -> None:
