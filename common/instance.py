@@ -13,7 +13,7 @@ from .arrays import Floats, Ints
 from .decimals import adds_exactly, common_unit, decimal_sum
 from .errors import InputError, TooLargeError, unknown
 from .names import aligned, checked_names
-from .problem import Order, Problem
+from .problem import Current, Problem
 from .rules.rule import Row
 from .rules.ruleset import Rules
 
@@ -37,7 +37,7 @@ class Instance(Problem):
     directions of any other are added; "directed" always adds them, and "pairs" never does.
     "pattern" gives a flow of 1 to each pair with a non-zero, whatever its sign.
     `clearance` is the gap between neighbours. `rules` are rows like "before,Saw,Lathe", and
-    `current` is today's order, or "as-listed".
+    `current` is today's order, a mapping from names to centres, or "as-listed".
     """
 
     objective = "distance"
@@ -52,7 +52,7 @@ class Instance(Problem):
         clearance: float = 0.0,
         reading: Reading = "auto",
         rules: Iterable[Row] | str | None = (),
-        current: Order | str | None = None,
+        current: Current | None = None,
     ) -> None:
         lengths, flows, names = aligned(lengths, flows, names)
         self.lengths = _numbers(lengths, "lengths")

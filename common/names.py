@@ -51,6 +51,12 @@ class Directory:
             hint = f"they are numbered from 1 to {self.n}"
         raise InputError(f"no {self.noun} is called '{tidy(given)}'; {hint}")
 
+    def has(self, given: object) -> bool:
+        text = re.sub(r"^(\d+)\.0$", r"\1", key(given))
+        is_number = text.isdecimal() and len(text) < 9 and 1 <= int(text) <= self.n
+        is_name = key(given) in self._places or text in self._places
+        return is_name or (is_number and not self._has_numerals)
+
     def order(self, given: Sequence[object]) -> list[int]:
         """Each facility once. Whole numbers count from 1, whatever the names are."""
         if all(isinstance(entry, Real) for entry in given):

@@ -50,6 +50,7 @@ class OneWay(MiddleCosts):
         self.instance, self.factor, self.clearance = instance, float(factor), instance.clearance
         for key in ("sources", "read_as", "guesses", "today", "max_moves", "rule_notes", "units"):
             setattr(self, key, getattr(instance, key))
+        self.marked_fixed = instance.marked_fixed
         self.notes = tuple(note for note in instance.notes if "were summed" not in note)
         self.lengths, self.widths = (
             np.append(own, own[-1]) for own in (instance.lengths, instance.widths)

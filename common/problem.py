@@ -4,12 +4,12 @@ import hashlib
 import json
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from fractions import Fraction
 from functools import cached_property
 from numbers import Integral
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -19,10 +19,11 @@ from .names import Directory
 from .rules.conflicts import starting_layout
 from .rules.rule import Row, Rule, parse_rule
 from .rules.ruleset import Rules
-from .today import Arrangement, Today, exact_widths
+from .today import Arrangement, Today, exact_widths, today_from
 
 Objective = Literal["distance", "anti-robinson", "anti-robinson-deviations", "betweenness"]
 Order = Sequence[int] | Sequence[str]  # From left to right, by name or by number from 1.
+Current = Order | Mapping[Any, float] | Today | str  # A mapping holds centres.
 
 AS_LISTED = "as-listed"
 
@@ -48,6 +49,8 @@ class Problem(ABC):
         self.notes: tuple[str, ...] = ()
         self.rule_notes: dict[tuple[str | float, ...], str] = {}  # By `rule.row(names)`.
         self.units: dict[str, str] = {}  # Of "length" and "flow", where headings state them.
+        # By the guess that asks about them, those that a table marks as fixed and no rule holds.
+        self.marked_fixed: dict[str, tuple[int, ...]] = {}
         # Some order from 0 that keeps the rules, unless none was quick to find.
         self.allowed_layout: list[int] | None = list(range(n))
         self.today: Today | None = None
@@ -68,6 +71,10 @@ class Problem(ABC):
     def noun(self) -> str:
         """What a message calls one of the things that are put in order."""
         return "facility" if self.objective == "distance" else "object"
+
+    @property
+    def directory(self) -> Directory:
+        return Directory(self.names, self.n - self.marks, self.noun)
 
     @property
     @abstractmethod
@@ -176,7 +183,7 @@ class Problem(ABC):
         """For methods that know no rules. A mark is then a member like any other."""
         return self.without_rules()
 
-    def with_current(self, current: Order | Today | str | None) -> Self:
+    def with_current(self, current: Current | None) -> Self:
         """A copy whose results are compared with this order."""
         other = copy(self)
         other._set_current(current)
@@ -227,8 +234,7 @@ class Problem(ABC):
         return tuple((layout[layout < self.n - self.marks] + 1).tolist())
 
     def _from_zero(self, order: Order) -> Ints:
-        directory = Directory(self.names, self.n - self.marks, self.noun)
-        return np.array(directory.order(list(order)), np.int64)
+        return np.array(self.directory.order(list(order)), np.int64)
 
     def _add_rules(self, rows: Iterable[Row] | str) -> None:
         directory = Directory(self.names, self.n, self.noun)
@@ -244,15 +250,22 @@ class Problem(ABC):
         for outdated in ("fingerprint", "rounding_mark"):
             vars(self).pop(outdated, None)
 
-    def _set_current(self, current: Order | Today | str | None) -> None:
+    def _set_current(self, current: Current | None) -> None:
         vars(self).pop("fingerprint", None)
-        if current is None or isinstance(current, Today):
-            self.today = current
-            return
-        if isinstance(current, str) and current != AS_LISTED:
-            raise InputError(f"today's order is a list of names or numbers, or '{AS_LISTED}'")
-        order = range(1, self.n - self.marks + 1) if isinstance(current, str) else current
-        try:
-            self.today = Today(Arrangement.packed(self._from_zero(order).tolist()))
-        except InputError as error:
-            raise InputError(f"today's layout: {error}") from None
+        if isinstance(current, str):
+            if current != AS_LISTED:
+                raise InputError(f"today's order is a list of names or numbers, or '{AS_LISTED}'")
+            current = range(1, self.n - self.marks + 1)
+        if not (current is None or isinstance(current, Today)):
+            try:
+                current = today_from(self, current)
+            except InputError as error:
+                raise InputError(f"today's layout: {error}") from None
+        if self.today:
+            outdated = {*self.today.notes(self.labels), *self.today.guesses()}
+            self.notes = tuple(note for note in self.notes if note not in outdated)
+            self.guesses = tuple(guess for guess in self.guesses if guess not in outdated)
+        self.today = current
+        if current:
+            self.notes += tuple(current.notes(self.labels))
+            self.guesses += tuple(current.guesses())

@@ -26,6 +26,13 @@ class Account:
     # What may surprise the user. Every output repeats these.
     warnings: list[str] = field(default_factory=list)
     guesses: list[str] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+    fixed: dict[str, list[str]] = field(default_factory=dict)  # The names that each column marks.
+    positions_in: str = ""  # A column of the machines' table that may hold today's layout.
+
+    def state_unit(self, of: str, unit: str) -> None:
+        if unit:
+            self.units.setdefault(of, unit)
 
     def use(self, where: str, what: str) -> None:
         self.used.append(Entry(where, what))

@@ -7,7 +7,8 @@ import numpy as np
 from ..common.one_way import plant_of
 from ..common.problem import Problem
 from ..common.rules.rule import row_text
-from .account import Account, counted
+from .account import Account, counted, some
+from .own_json import today_json
 
 INSPECTION_FORMAT = 1
 
@@ -64,6 +65,8 @@ class Inspection(NamedTuple):
             "guesses": list(self.guesses),
             "objective": instance.objective,
             "backtracking": getattr(instance, "factor", None),
+            "units": instance.units,
+            "today": instance.today and today_json(instance),
         }
 
     def __str__(self) -> str:
@@ -81,6 +84,9 @@ class Inspection(NamedTuple):
         lines += [
             ("rule", row_text(rule.row(self.instance.names))) for rule in self.instance.stated_rules
         ]
+        if units := self.instance.units:
+            lines.append(("units", ", ".join(f"{of} in {unit}" for of, unit in units.items())))
+        lines += self._today()
         lines += [
             ("warning" if note in account.warnings else "note", note)
             for note in self.instance.notes
@@ -88,6 +94,21 @@ class Inspection(NamedTuple):
         ]
         lines += [("guess", guess) for guess in self.guesses]
         return "\n".join(f"{title:<12} {text}" for title, text in lines)
+
+    def _today(self) -> list[tuple[str, str]]:
+        """The notes name the facilities that are new or go."""
+        if (today := self.instance.today) is None:
+            return []
+        order, free = today.arrangement
+        names = [self.instance.labels[f] for f in order if f not in today.new]
+        sides = [
+            *(f"before {name}" for name in names),
+            *["at the right end"] * (len(today.new) + 1),
+        ]
+        stretches = zip(free, sides, strict=True)
+        return [("today", some(names, 40))] + [
+            ("free", f"{float(size):.12g} {side}") for size, side in stretches if size
+        ]
 
     def __repr__(self) -> str:
         return str(self)

@@ -1,5 +1,6 @@
 """From a path, a name or a graph to an instance."""
 
+import logging
 import re
 from collections.abc import Iterator
 from glob import glob
@@ -79,7 +80,8 @@ def load(  # type: ignore[misc]
 
     `lengths` is a second file of names and lengths, a mapping, or one length for every facility.
     `cells` is the flows' range, like "B2:G9". `columns` is like {"flow": "Trips", "length": "D"}.
-    `rules` is a file or a list of rows, and `current` a file, an order or "as-listed".
+    `rules` is a file or a list of rows, and `current` a file, an order, a mapping from names to
+    centres, or "as-listed".
     With `max_moves`, at most so many facilities may leave today's position.
     Another `objective` reads dissimilarities, or rows of i, k, j and a cost. With `backtracking`,
     flow that runs leftward costs that many times its distance.
@@ -120,6 +122,8 @@ def inspect(
             stated = parsed.rules
             if given:
                 parsed = given.apply(parsed, account)
+            if current is not None:
+                parsed = parsed._replace(current=None)
             instance = _instance(parsed, name, clearance, request, account)
         elif path is None:
             raise InputError(f"--objective {request.objective} reads a table, not a graph")
@@ -180,8 +184,10 @@ def _instance(
         name=parsed.name or name,
         clearance=parsed.clearance if clearance is None else clearance,
         reading=reading,
-        current=parsed.current,
     )
+    instance.units = dict(account.units)
+    if parsed.current:
+        instance = instance.with_current(parsed.current.today(instance, account))
     instance.has_directions &= parsed.directions != "none"
     _warn_of_names(instance, "facilities", account)
     if parsed.lengths is None:
@@ -218,6 +224,10 @@ def save(instance: Problem, path: str | Path, *, force: bool = False) -> None:
             f"{path}: only lengths and flows can be saved, and the objective {instance.objective} "
             "has none; keep its table"
         )
+    if instance.max_moves is not None:
+        logging.getLogger("srflp").warning(
+            f"WARNING: {path} does not hold --max-moves; give it again"
+        )
     if path.suffix.lower() == ".xlsx":
         check_output(path, WORKBOOK, instance.sources, force)
         write_atomically(path, workbook_bytes(instance))
@@ -228,9 +238,10 @@ def save(instance: Problem, path: str | Path, *, force: bool = False) -> None:
             "srflp.relaxation(instance, method).save(path), or `bench export`"
         )
     text, kind = (json_text, _JSON) if path.suffix.lower() == ".json" else (plain_text, _PLAIN)
-    if instance.rules and kind is _PLAIN:
+    if kind is _PLAIN and (instance.rules or (instance.today and instance.today.stretches)):
+        what = "rules" if instance.rules else "today's positions"
         raise InputError(
-            f"{path}: the plain format cannot hold rules; use a name that ends in .json or .xlsx"
+            f"{path}: the plain format cannot hold {what}; use a name that ends in .json or .xlsx"
         )
     check_output(path, kind, (), force)
     write_atomically(path, text(instance).encode())

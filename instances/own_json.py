@@ -2,18 +2,22 @@
 
 import json
 from difflib import get_close_matches
+from itertools import repeat
 from typing import Any
 
 from ..common.errors import InputError
 from ..common.instance import Instance
+from ..common.problem import Problem
 from .account import Account, quoted
 from .graphs.networks import read_node_link
 from .parsed import Parsed, Stated
+from .planning.saved_today import SavedToday, exactly, saved_today, written
 from .request import Request
 from .sheets.cells.grid import make_grid
 from .sheets.reader import read_sheets
 
-FORMAT = 3  # For flows whose sums would lose digits. Others keep 2 if there are rules, or else 1.
+# For today's layout, and flows whose sums would lose digits. Others keep 2 with rules, or else 1.
+FORMAT = 3
 _KINDS = {
     "lengths": list,
     "flows": list,
@@ -54,6 +58,13 @@ def _own(content: dict[str, Any], account: Account) -> Parsed:
     reading = content.pop("reading", "auto") if version == "3" else "auto"
     if reading not in ("auto", "directed"):
         raise InputError("the key 'reading' must be 'auto' or 'directed'")
+    today = content.pop("today", None) if version == "3" else None
+    units, notes = content.get("units"), content.get("rule_notes")
+    if isinstance(units, dict) and units.keys() <= {"length", "flow"}:
+        account.units |= {of: str(unit) for of, unit in content.pop("units").items() if unit}
+    rules = content.get("rules") or []
+    has_notes = isinstance(notes, list) and isinstance(rules, list) and len(notes) == len(rules)
+    notes = content.pop("rule_notes") if has_notes else repeat("")
     for key in [key for key in content if key not in ("format", *_KINDS)]:
         near = get_close_matches(key.strip().lower()[:99], _KINDS, 1, 0.75)
         if near and (near[0] not in content or key.strip().lower() in (near[0], near[0][:-1])):
@@ -72,7 +83,26 @@ def _own(content: dict[str, Any], account: Account) -> Parsed:
         reading="directed" if reading == "directed" else "auto",
         clearance=content.get("clearance") or 0.0,
         name=content.get("name"),
-        rules=tuple(Stated("", row) for row in content.get("rules") or ()),
+        rules=tuple(
+            Stated("", row, note=str(own or "")) for row, own in zip(rules, notes, strict=False)
+        ),
+        current=None if today is None else _today(today, len(content["lengths"])),
+    )
+
+
+def _today(content: Any, n: int) -> SavedToday:
+    keys = ("order", "left_edges", "ends", "gone")
+    if isinstance(content, dict) and content.keys() <= set(keys):
+        order, lefts, ends, gone = parts = [content.get(key, []) for key in keys]
+        if all(isinstance(part, list) for part in parts) and len(lefts) in (0, len(order)):
+            found = [f - 1 for f in order if type(f) is int and 1 <= f <= n]
+            if len(set(found)) == len(order) > 0:
+                return SavedToday(
+                    found, [*map(exactly, lefts)], [*map(exactly, ends)], tuple(map(str, gone))
+                )
+    raise InputError(
+        f"the key 'today' needs an 'order' of different numbers from 1 to {n}, and may have lists "
+        "'left_edges' (as many), 'ends' and 'gone'"
     )
 
 
@@ -111,4 +141,21 @@ def json_text(instance: Instance) -> str:
         content |= {"format": FORMAT, "flows": instance.given_flows.tolist(), "reading": "directed"}
     if instance.rules:
         content["rules"] = [rule.row(instance.names) for rule in instance.rules]
+    notes = [instance.rule_notes.get(rule.row(instance.names), "") for rule in instance.rules]
+    if any(notes):
+        content["rule_notes"] = notes
+    if instance.units:
+        content["units"] = instance.units
+    if instance.today:
+        content |= {"format": FORMAT, "today": today_json(instance)}
     return json.dumps(content) + "\n"
+
+
+def today_json(instance: Problem) -> dict[str, Any]:
+    order, lefts, ends, gone = saved_today(instance)
+    return {
+        "order": [f + 1 for f in order],
+        "left_edges": list(map(written, lefts)),
+        "ends": list(map(written, ends)),
+        "gone": list(gone),
+    }

@@ -4,6 +4,7 @@ from typing import Any, Literal, NamedTuple
 
 from ..common.instance import Reading
 from ..common.rules.rule import Row
+from .planning.saved_today import SavedToday
 
 # What says which way a flow runs: the format or the headings; a matrix's rows and columns, perhaps
 # against its corner; only the order of two unnamed ends; or nothing, as in an undirected graph.
@@ -16,6 +17,7 @@ class Stated(NamedTuple):
     where: str
     row: Row
     is_by_number: bool = False  # Whatever the facilities are called.
+    note: str = ""
 
 
 class Parsed(NamedTuple):
@@ -28,7 +30,7 @@ class Parsed(NamedTuple):
     # The same facilities by their codes or full names, which a table of lengths may use.
     aliases: tuple[list[str], ...] = ()
     rules: tuple[Stated, ...] = ()
-    current: tuple[int, ...] | None = None  # Today's order, numbered from 1.
+    current: SavedToday | None = None
     directions: Directions = "matrix"
 
     def labels(self) -> list[str]:

@@ -12,6 +12,7 @@ from ..common.errors import InputError
 from ..common.instance import Instance
 from ..common.outputs import Kind
 from . import own_workbook as own
+from .planning.saved_today import saved_today, written
 from .text import MAX_FILE_BYTES
 
 # A spreadsheet program drops the archive's comment, so a workbook that was corrected is the user's.
@@ -24,8 +25,8 @@ _TOO_LARGE = "its flows are too many for a workbook; srflp.save writes any insta
 _NOTES = (
     f"{own.FLOWS}: rows of the same two facilities add up, whichever their direction.",
     f"{own.FACILITIES}: each one that a flow or a rule names must stand here. "
-    f"{own.TODAY} counts from the left, and may be empty for all.",
-    f"{own.RULES}: first, last, place, before, directly-before, together or apart.",
+    f"{own.TODAY} counts from the left, and is empty for a new one, or for all.",
+    f"{own.RULES}: first, last, place, before, directly-before, together, apart or stay.",
     "The clearance is the gap between neighbours, in the unit of the lengths.",
     "Change, add, delete or sort rows as you like. Keep the sheets' names and their headings.",
 )
@@ -64,27 +65,42 @@ def _flow_rows(instance: Instance, labels: Sequence[Any]) -> Rows:
 
 
 def _facility_rows(instance: Instance, labels: Sequence[Any]) -> Rows:
-    places = {facility - 1: place for place, facility in enumerate(instance.current or (), 1)}
-    rows = ((labels[f], length, places.get(f)) for f, length in enumerate(instance.lengths))
-    return [(*own.FACILITY_HEADINGS, own.TODAY), *rows]
+    order, lefts, _, _ = saved_today(instance)
+    columns: dict[str, dict[int, Any]] = {own.TODAY: {f: at for at, f in enumerate(order, 1)}}
+    if lefts:
+        columns[own.LEFT_EDGE] = dict(zip(order, map(written, lefts), strict=True))
+    if instance.marked_fixed:  # So that the question stays open.
+        columns[own.FIXED] = {f: "yes" for marked in instance.marked_fixed.values() for f in marked}
+    rows = (
+        (labels[f], length, *(column.get(f) for column in columns.values()))
+        for f, length in enumerate(instance.lengths)
+    )
+    return [(*own.FACILITY_HEADINGS, *columns), *rows]
 
 
 def _rule_rows(instance: Instance, labels: Sequence[Any]) -> Rows:
     most = max([2, *(len(rule.facilities) for rule in instance.rules)])
     rows: Rows = [(own.RULE, *(f"{own.MEMBER} {at + 1}" for at in range(most)), own.VALUE)]
+    notes = [instance.rule_notes.get(rule.row(instance.names)) for rule in instance.rules]
     for kind, facilities, value in instance.rules:
         members = [labels[f] for f in facilities]
         rows.append((kind, *members, *[None] * (most - len(members)), value))
+    if any(notes):
+        return [(*row, note) for row, note in zip(rows, [own.NOTE, *notes], strict=True)]
     return rows
 
 
 def _about_rows(instance: Instance) -> Rows:
     """What was assumed goes without its flags, which were for the other file."""
+    _, _, ends, gone = saved_today(instance)
     return [
         own.ABOUT_HEADINGS,
         ("Format", f"{own.MARK} {own.FORMAT}"),
         ("Name", instance.name),
         ("Clearance", instance.clearance),
+        *((title, instance.units[of]) for of, title in own.UNITS.items() if of in instance.units),
+        *zip(own.ENDS, map(written, ends), strict=False),
+        *((own.GONE, name) for name in gone),
         *(("Assumed", f"{guess.partition('. If so, say ')[0]}.") for guess in instance.guesses),
         *(("Note", f"When it was read: {note}.") for note in instance.notes),
         *(("Note", note) for note in _NOTES),
@@ -124,6 +140,7 @@ def _fill(sheet: Any, rows: Rows) -> None:
             own.FLOW_HEADINGS[2],
             own.FACILITY_HEADINGS[1],
             own.TODAY,
+            own.LEFT_EDGE,
             own.VALUE,
         )
         title.alignment = Alignment("right" if is_figure else "left")

@@ -81,6 +81,10 @@ class LengthFile:
             getattr(account, part).extend(e._replace(where=f"{name}, {e.where}") for e in entries)
         account.warnings += own.warnings
         account.guesses += own.guesses
+        account.units |= own.units
+        account.fixed |= {f"{column} of {name}": names for column, names in own.fixed.items()}
+        if own.positions_in:
+            account.positions_in = f"{own.positions_in} of {name}"
         account.lengths_from = f"{own.lengths_from} in {name}"
         return parsed
 

@@ -110,7 +110,7 @@ def _from_rows(
         if not _is_rule(row) and sum(map(bool, row)) > 1 and any(means(t, _KINDS) for t in row):
             header = row
             continue
-        headed = zip([*header, *[""] * len(row)], map(str.strip, row), strict=False)
+        headed = list(zip([*header, *[""] * len(row)], map(str.strip, row), strict=False))
         roles = [(_role(heading, cell, request, account), cell) for heading, cell in headed if cell]
         cells = [cell for role, cell in sorted(roles, key=lambda own: own[0]) if role != _REMARK]
         if not cells or cells[0].startswith("#"):
@@ -120,7 +120,10 @@ def _from_rows(
             if rules or header:
                 account.warn(f"{where} is no rule, and was passed over: {quoted(cells[0])}")
         else:
-            rules.append(Stated(where, cells[0] if len(cells) == 1 else cells))
+            notes = [cell for heading, cell in headed if cell and means(heading, headings.REMARK)]
+            rules.append(
+                Stated(where, cells[0] if len(cells) == 1 else cells, note="; ".join(notes))
+            )
     return rules
 
 

@@ -126,10 +126,10 @@ def test_errors_speak_of_objects(read, how):
 
 
 def test_today_s_order_of_objects(read, tmp_path):
-    (path := tmp_path / "today.csv").write_text("place,thing\n2,A\n1,B\n3,C\n")
+    (path := tmp_path / "today.csv").write_text("thing,object\n2,A\n1,B\n3,C\n")
     with pytest.raises(srflp.InputError, match="columns place and object"):
         read("A,B,C,1\n", "betweenness", current=path)
-    path.write_text(path.read_text().replace("thing", "object"))
+    path.write_text(path.read_text().replace("thing", "place"))
     assert read("A,B,C,1\n", "betweenness", current=path).current == (2, 1, 3)
 
 

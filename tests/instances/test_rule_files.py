@@ -139,7 +139,7 @@ def test_todays_order(file, text):
 @pytest.mark.parametrize(
     ("names", "cause"),
     [
-        (TODAY[1:], "'Dispatch' is missing"),
+        (TODAY[5:], "only 3 of its 3 names.*'Saw' is missing"),
         ([*TODAY, "saw"], "twice"),
         (["Dispach", *TODAY[1:]], "did you mean"),
     ],

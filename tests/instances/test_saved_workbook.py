@@ -124,7 +124,7 @@ def test_corrections_are_read(bench):
         ({"Flows": {"C1": "Trips"}}, "headings From, To, Flow"),
         ({"Facilities": {"A4": "saw"}}, "cell A4: each facility needs a name of its own"),
         ({"Facilities": {"B4": None}}, "cell B4: the length 0"),
-        ({"Facilities": {"C4": None}}, "cell C4: give each facility a place"),
+        ({"Facilities": {"C3": 1}}, "cell C3: give each facility a place"),
         ({"Rules": {"A2": "frist"}}, "row 2 of sheet 'Rules'"),
         ({"About": {"B4": "wide"}}, "cell B4: 'wide' is not a number"),
         ({"About": {"B2": "srflp workbook 2"}}, "this version reads 'srflp workbook 1'"),

@@ -79,6 +79,9 @@ class Chart(NamedTuple):
         used[1].extend([] if self.name_column is None else [self.name_column])
         account.use(where := grid.claim(*used), "the chart of flows")
         account.flows_from = f"the chart in {where}"
+        # A title is prose, so only a rate in it is surely a unit.
+        rates = [unit for unit in map(headings.flow_unit, self.captions()) if "/" in unit]
+        account.state_unit("flow", "".join(rates[:1]))
         lengths = (*_lengths(columns), *_lengths(rows))
         block = grid.part(
             sorted(used[0] + rows.lengths), sorted(used[1] + columns.lengths + aliases)

@@ -18,6 +18,7 @@ from ..cells.totals import Line, adds_up, slack, total_columns
 from ..columns import headings
 from ..columns.header import find_column
 from ..columns.headings import means, words
+from ..columns.today import heads_fixed, heads_positions, note_fixed, note_positions
 from ..table import Context
 from .marks import is_mark
 
@@ -107,7 +108,15 @@ class Side:
             if is_blank and values.any():
                 cause = "a flow needs a facility at each end; name it, or filter out the blanks"
                 raise grid.fault(rows[np.argmax(values != 0)], place, cause)
-            if is_blank or (not label and not texts and not values.any()):
+            # With lengths at hand, a line that has none cannot be a facility.
+            has_lengths = known or self.lengths or other.lengths
+            if heads_fixed(label) or (has_lengths and heads_positions(label)):
+                header = [label * (at == place) for at in range(grid.width)]
+                facilities = {other.labels[row]: row for row in rows if other.labels[row]}
+                note_fixed(grid, header, facilities, self.context.account)
+                note_positions(grid, header, facilities, self.context.account)
+                is_sure = True
+            elif is_blank or (not label and not texts and not values.any()):
                 is_sure = True
             elif place < free_until or is_no_facility(label):
                 is_sure = not has_flows or is_whole(label) or grid.cells.are_counting(codes)

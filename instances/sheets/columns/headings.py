@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from fractions import Fraction
 from functools import lru_cache
 
 from ....common.names import key
@@ -166,15 +167,31 @@ WHOLE_ROUTE += "|process flow|sequence of (?:operations|machines|departments)"
 ROUTE = rf"(?:\w+ )?{_ROUTE}(?: of \w+)?|process flow"
 ACTIVITY = _either("operations? op steps? stage stop activity concept task vorgang") + "(?: name)?"
 PLACE = _either("place position order sequence seq rank")
-COORDINATE = r"(?:left|right)(?: (?:edge|end))?|cent(?:er|re)|x|start|offset"
 ROOM = r"(?:min |minimum )?(?:room|value|distance|gap|position|place)\b.*"
 EVENT = _either("activity concept task") + "(?: name)?"
 _STEP = "steps? op ops operations? seq sequence stage stop schritt avo vorgang paso etape 工序号?"
 _STEP = _either(_STEP)
 STEP = rf"{_STEP}(?: (?:no|nr|number|seq|sequence|order))?|order|position"
 SOME_STEP = _holding(_STEP)
+REMARK = _either("notes? comments? remarks? reasons? why description bemerkung(?:en)? kommentar")
 NUMBERED_STEP = rf"(?:{_STEP}|{_FACILITY}|process|route|s) ?(\d+)"
 NUMBERED_STEP += rf"|(\d+)(?:st|nd|rd|th)?(?: {_STEP}| {_FACILITY})?"
+
+METRES = {
+    unit: Fraction(size)
+    for unit, size in {
+        "mm": "0.001", "cm": "0.01", "m": "1", "in": "0.0254", "ft": "0.3048", "yd": "0.9144"
+    }.items()
+}  # fmt: skip
+_SPELT_OUT = {
+    "mm": "millimet(?:er|re)s?", "cm": "centimet(?:er|re)s?", "m": "met(?:er|re)s?",
+    "in": "inch(?:es)?", "ft": "feet|foot", "yd": "yards?",
+}  # fmt: skip
+LENGTH_UNIT = f"(?:{'|'.join([*METRES, *_SPELT_OUT.values()])})"
+_CARRIED = _either(
+    "trips loads moves movements transfers pallets pieces pcs units parts boxes batches kg t tons "
+    "tonnes lbs fahrten paletten stück"
+)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -205,6 +222,21 @@ def unit_of(text: str) -> tuple[str, ...]:
     parts = [part for part in words(text).split() if part != "per"]
     units = [next((own for own in _SPELLINGS if re.fullmatch(own, part)), "") for part in parts]
     return tuple(units) if all(units) else ()
+
+
+def length_unit(heading: str) -> str:
+    """The one that ends it, as METRES spells it; or else nothing."""
+    last = re.sub(r"[\W_]+", " ", key(heading)).strip().rpartition(" ")[2]
+    return next(
+        (unit for unit, own in _SPELT_OUT.items() if re.fullmatch(f"{unit}|{own}", last)), ""
+    )
+
+
+def flow_unit(heading: str) -> str:
+    """Such as "trips/week", from "Trips per week" or "Flow (trips/week)"; or else nothing."""
+    text = " ".join(re.sub(r"[_()\[\]]", " ", key(heading[:200])).replace("/", " per ").split())
+    found = re.findall(rf"(?<!per )\b({_CARRIED})(?: (?:per|a|each|pro|je) ({_PERIOD}))?\b", text)
+    return "/".join(filter(None, found[-1])) if found else ""
 
 
 def describes(heading: str) -> bool:

@@ -19,6 +19,7 @@ from ..cells.contents import NUMBER
 from ..cells.grid import Grid, letters
 from . import headings as h
 from .header import column_name, find_column
+from .today import FIXED_HEADING, POSITION_HEADING
 
 
 class Fit(IntEnum):
@@ -62,7 +63,8 @@ VOLUME = Role("flow", "the volume", ((h.WEIGHT, Fit.UNLIKELY), *_FLOW_FITS))
 LENGTH = Role(
     "length",
     "the length",
-    _all(Fit.OTHER, *_ABOUT_A_ROW, h.FLOW, h.COST, h.EFFORT, h.FACILITY, h.TOTAL),
+    _all(Fit.OTHER, *_ABOUT_A_ROW, h.FLOW, h.COST, h.EFFORT, h.FACILITY, h.TOTAL)
+    + _all(Fit.OTHER, FIXED_HEADING, POSITION_HEADING),
 )
 _SIZE_FITS = (Fit.PLAIN, Fit.HINTED, Fit.STAND_IN, Fit.UNLIKELY)
 PART = Role(

@@ -103,6 +103,9 @@ def with_lengths(parsed: Parsed, found: Sequence[Lengths], account: Account) -> 
             hint = f"; without flows are {some(map(quoted, idle.values()), 3)}" if idle else ""
             raise InputError(f"{quoted(name)} has flows but no length{hint}; give it one")
     check_size(len(labels) + len(idle))
+    label_of = dict(zip(keys, labels, strict=True))
+    for marked in account.fixed.values():
+        marked[:] = [label_of.get(name_key(name), name) for name in marked]
     if idle:
         account.warn(f"without any flow: {some(idle.values(), 20)}")
     account.lengths_from = " and ".join(dict.fromkeys(table.source for table in found))

@@ -16,6 +16,7 @@ from ..columns import headings
 from ..columns.header import column_name, find_column, possible_headers
 from ..columns.headings import means
 from ..columns.roles import LENGTH, Columns, Fit, heads_lengths
+from ..columns.today import note_fixed, note_positions
 from ..table import Lengths, in_sheet
 
 
@@ -32,6 +33,7 @@ def choose_length_column(
     column = columns.choose(LENGTH, headed if headed and is_weak else numeric, account)
     if column is not None:
         columns.refuse_mixed_units(column)
+        account.state_unit("length", headings.length_unit(columns.header[column]))
     return column
 
 
@@ -151,6 +153,8 @@ class SideTable(NamedTuple):
         rows = self.rows_by_name(names, column, wanted, numbers, account)
         found = lengths_in_column(grid, self.header, column, rows, numbers)
         numbers.doubt_mark(grid.codes[list(rows.values()), column], account)
+        note_fixed(grid, self.header, rows, account)
+        note_positions(grid, self.header, rows, account)
         self.claim(list(rows.values()), [names, column], "names and lengths", account)
         return found
 

@@ -69,6 +69,7 @@ class FlowList(NamedTuple):
             numbers.doubt_mark(body.codes[kept, flow], account)
             parsed = edges.as_flows(flows, request, account)
             account.flows_from = columns.name(flow) + in_sheet(grid)
+            account.state_unit("flow", headings.flow_unit(header[flow]))
             apart = () if scores is None else np.flatnonzero(is_apart)
             pairs = {tuple(sorted((edges.sources[at], edges.targets[at]))): at for at in apart}
             rules = [

@@ -80,6 +80,7 @@ def _from_column(columns: Columns, routes: list[Route], column: int, context: Co
             cause = "this part has another volume at an earlier step; give a route one volume"
             raise body.fault(row, column, f"{cause}, or say {columns.flag(VOLUME, None)}")
     columns.refuse_mixed_units(column, firsts)
+    context.account.state_unit("flow", headings.flow_unit(columns.header[column]))
     numbers = Numbers(body, body.codes[:, column], context.request)
     volumes = np.abs(numbers.flows(np.array(firsts), column))
     numbers.doubt_mark(body.codes[firsts, column], context.account)
@@ -125,6 +126,7 @@ def _from_table(
     column = own.choose(VOLUME, [c for c in table.numeric() if c != names], account)
     column = likeliest if column is None else column
     own.refuse_mixed_units(column)
+    account.state_unit("flow", headings.flow_unit(own.header[column]))
     numbers = Numbers(table.grid, table.grid.codes[1:, column], request)
     rows = table.rows_by_name(names, column, set(parts), numbers, account)
     row_of = {name_key(name): row for name, row in rows.items() if table.grid.codes[row, column]}
