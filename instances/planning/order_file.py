@@ -27,7 +27,7 @@ def read_order(path: Path, instance: Problem, request: Request, account: Account
         rows = [sheets[0].texts(row) for row in range(sheets[0].height)]
     else:
         lines = [line.strip(" ") for line in decode(data, request.encoding).splitlines()]
-        lines = [t if directory.has(t) or not re.match(r"\s*#", t) else "" for t in lines]
+        lines = ["" if _is_comment(line, directory) else line for line in lines]
         sheets, rows = [], _split(lines, directory)
     rows = [cells for row in rows if (cells := [cell for cell in row if cell.strip()])]
     if not rows or [*map(key, rows[0])] == ["place"]:
@@ -50,6 +50,13 @@ def read_order(path: Path, instance: Problem, request: Request, account: Account
             account.warn(f"{quoted(first)} in {path.name} was taken for a heading")
             names = names[1:]
     return today_in_order(instance, names)
+
+
+def _is_comment(line: str, directory: Directory) -> bool:
+    """A facility may be called #1."""
+    return line.lstrip().startswith("#") and not any(
+        map(directory.has, (line, re.split(r"[,;\t|]", line)[0]))
+    )
 
 
 def _split(lines: list[str], directory: Directory) -> list[list[str]]:

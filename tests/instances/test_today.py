@@ -108,6 +108,11 @@ def test_faults_are_named(text, cause):
         load(text)
 
 
+def test_a_name_that_starts_like_a_comment():
+    write("shop.csv", *(line.replace("Saw", "#1 Saw") for line in CHART))
+    assert standing(load("Name,Centre|#1 Saw,6.1|Lathe,3|Kiln,13.6|Paint,11.5")) == STANDING
+
+
 def test_an_unlikely_unit_is_a_guess():
     feet = "Name,Centre|Saw,20|Lathe,9.8|Kiln,44.6|Paint,37.7"
     assert "lengths' unit" in load(feet).guesses[0]
