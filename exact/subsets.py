@@ -106,21 +106,30 @@ def solve_by_subsets(tracker: Tracker) -> None:
 
 
 def fill_by_cuts(
-    flows: Floats, widths: Floats, may_be_last: MayBeLast, is_halted: Callable[[], bool]
+    flows: Floats,
+    widths: Floats,
+    may_be_last: MayBeLast,
+    is_halted: Callable[[], bool],
+    tolled: Ints | None = None,
+    toll: float = 0.0,
 ) -> Floats:
-    """For each set at the left end, its least cost, and its cut: the flows out of its rows."""
+    """For each set at the left end, its least cost, and its cut: the flows out of its rows.
+
+    `tolled` has, for each set, the bit set of members that pay the `toll` as its last.
+    """
     n, halves = len(widths), widths / 2
     table = np.zeros((1 << n, 2))
     low, high = _subset_sums(flows[: n // 2]), _subset_sums(flows[n // 2 :])
+    tolled = np.zeros(len(table), np.int32) if tolled is None else tolled
     if n <= FEW:
-        _fill_by_size(table, halves, low, high, may_be_last)
+        _fill_by_size(table, halves, low, high, may_be_last, tolled, toll)
         return table
-    from .subsets_kernel import fill
+    from .subsets_kernel import fill_sets
 
     for first in range(1, len(table), _SETS_PER_CALL):
         if not is_halted():
             allowed = may_be_last(np.arange(first, min(first + _SETS_PER_CALL, len(table))))
-            fill(table, first, allowed, halves, low, high)
+            fill_sets(table, first, allowed, tolled[first:], toll, halves, low, high)
     return table
 
 
@@ -136,7 +145,7 @@ def _subset_sums(rows: Floats) -> Floats:
 
 
 def _fill_by_size(
-    table: Floats, halves: Floats, low: Floats, high: Floats, lasts: MayBeLast
+    table: Floats, halves: Floats, low: Floats, high: Floats, lasts: MayBeLast, tolled: Ints, toll: float
 ) -> None:
     """As the kernel does, but all sets of one size at once, and with no compiler."""
     n, sets = len(halves), np.arange(len(table))
@@ -150,4 +159,5 @@ def _fill_by_size(
         level = sets[sizes == size]
         rest = level[:, None] ^ bits
         costs = least[rest] + halves * (cut[rest] + cut[level, None])
+        costs += toll * (tolled[level, None] & bits > 0)
         least[level] = costs.min(axis=1, where=may_be_last[level], initial=np.inf)

@@ -7,12 +7,20 @@ from ..common.kernels.compiled import kernel
 
 
 @kernel
-def fill(
-    table: Floats, first: int, allowed: Ints, halves: Floats, low: Floats, high: Floats
+def fill_sets(
+    table: Floats,
+    first: int,
+    allowed: Ints,
+    tolled: Ints,
+    toll: float,
+    halves: Floats,
+    low: Floats,
+    high: Floats,
 ) -> None:
     """`low` and `high` give each facility's flow into the set's lower and upper half of bits.
 
-    `allowed` has, for each set from `first` on, the bit set of members that may be its last.
+    `allowed` has, for each set from `first` on, the bit set of members that may be its last, and
+    `tolled` of those that pay the `toll` there.
     """
     n, half = len(halves), len(halves) // 2
     inside = np.zeros(n + 1, np.uint64)
@@ -28,5 +36,6 @@ def fill(
         least = np.inf
         for f in inside[:count]:
             rest = np.uint64(members) ^ np.uint64(1) << f
-            least = min(least, table[rest, 0] + halves[f] * (table[rest, 1] + cut))
+            paid = toll * (np.uint64(tolled[members - first]) >> f & np.uint64(1))
+            least = min(least, table[rest, 0] + paid + halves[f] * (table[rest, 1] + cut))
         table[members, 0], table[members, 1] = least, cut

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import closing
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -13,22 +15,24 @@ from ...common.kernels.timing import clock
 from ...common.limits import Limits
 from ...common.today import Arrangement
 from ..verifier.limits import LARGEST_FOR_COMPLETIONS, MOVES_STEPS
-from .labels import Proved, Search, completions
+from .completions import completions
+from .labels import Proved, Search
 from .row import Plans, Row
 
 _LARGEST_FOR_LABELS = 150
 _BEAM = 300  # Labels for each number of moves.
 # Labels in a layer times members: in the first search, and at most.
 _FIRST_CELLS, _MOST_CELLS, _WIDENING = 4e5, 3e7, 8
-_BYTES_FOR_LABEL, _FIXED_BYTES = 900, 3.5e8
-_TARGETS, _RUNS_AT_THE_LIMIT, _MOST_PASSES = 20, 6, 12
-_STEPS, _MOST_STEPS = 1000, 1e5  # Of an annealing: for each member, and in all.
+_BYTES_FOR_LABEL, _FIXED_BYTES = 900, 5e8
+_TARGETS, _RUNS_AT_THE_LIMIT, _FEWEST_PASSES, _MOST_PASSES = 20, 6, 2, 40
+_STEPS, _MOST_STEPS = 2500, 1.5e5  # Of an annealing: for each member, and in all.
 
 
 class Curve:
     def __init__(self, row: Row, limits: Limits, seconds: float) -> None:
         self.row, self.plans, self._limits = row, Plans(row), limits
         self._ended, self._rng = clock() + seconds, np.random.default_rng(limits.seed)
+        self._team = Team(limits.threads)
         self.proved = Proved(-1, np.zeros(0, np.int64))
         limit = row.problem.max_moves
         self.limit = row.n if limit is None else min(limit, row.n)
@@ -42,8 +46,9 @@ class Curve:
     def is_verifiable(self) -> bool:
         """Whether the verifier can repeat the search for the limit, with room to spare."""
         steps = self.proved.labels[: self.limit + 1].sum() * self.row.size
-        is_tabled = self.row.n <= LARGEST_FOR_COMPLETIONS
-        return self.proved.moves >= self.limit and steps < MOVES_STEPS / (2 if is_tabled else 10)
+        if self.row.n <= LARGEST_FOR_COMPLETIONS:  # It has the table, but none with a price.
+            steps = 0 if self.row.size == self.row.n else 5 * steps
+        return bool(self.proved.moves >= self.limit and steps < MOVES_STEPS / 4)
 
     def offer_order(self, order: Iterable[int]) -> None:
         """And its mirror image, each with all free stretches at either end."""
@@ -54,18 +59,17 @@ class Curve:
             self.plans.offer(np.append(stretches, own))
 
     def search(self) -> None:
-        with threadpool_limits(1):
-            row, rest = self.row, None
-            if row.n <= LARGEST_FOR_COMPLETIONS:
-                rest = completions(row, lambda: self.is_halted)
-            search = Search(row, self.plans, rest, lambda: self.is_halted)
-            if rest is not None:
+        row, is_tabled = self.row, self.row.n <= LARGEST_FOR_COMPLETIONS
+        with threadpool_limits(1), closing(self._team):
+            search = Search(row, self.plans, self._team, lambda: self.is_halted)
+            if is_tabled:
+                search.rests = completions(row, [0.0], self._team, lambda: self.is_halted)
                 search.run(_BEAM, is_beam=True)
             else:
                 self._anneal()
             if row.size <= _LARGEST_FOR_LABELS:
-                self._prove(search, rest is not None)
-            for _ in range(_MOST_PASSES if self._ended < math.inf else 1):
+                self._prove(search, is_tabled)
+            for _ in range(_MOST_PASSES if self._ended < math.inf else _FEWEST_PASSES):
                 if self.proved.moves < row.n and not self.is_halted:
                     self._anneal()
 
@@ -83,13 +87,22 @@ class Curve:
                 return
             if clock() + _WIDENING * (clock() - began) * (not is_tabled) > self._ended:
                 return
-            width = min(width * _WIDENING, most)
+            width = most if is_tabled else min(width * _WIDENING, most)
+            if is_tabled:
+                search.rests += completions(self.row, self._prices(), self._team, lambda: self.is_halted)
+
+    def _prices(self) -> list[float]:
+        """What a move saves along the first and the second half of the curve."""
+        if len(plans := self.plans.curve()) < 3:
+            return []
+        ends = pairwise([plans[0], plans[len(plans) // 2], plans[-1]])
+        return [(one.cost - other.cost) / (other.moves - one.moves) for one, other in ends]
 
     def _anneal(self) -> None:
         """Once for each of some targets, from the best plan within it and from the next beyond."""
         from .annealing import anneal, site_of
 
-        row, site, team = self.row, site_of(self.row), Team(self._limits.threads)
+        row, site, team = self.row, site_of(self.row), self._team
         targets = np.unique(np.geomspace(2, max(row.n, 2), _TARGETS).astype(int)).tolist()
         if row.problem.depends_on_today:
             targets = [self.limit, *targets, *[self.limit] * _RUNS_AT_THE_LIMIT]
@@ -103,17 +116,14 @@ class Curve:
             anneal(site, row.n, *state, seeds[member], least, best)
             return best[best[:, 0] >= 0].astype(np.int64)
 
-        try:
-            for target in targets:
-                if self.is_halted:
-                    return
-                if target > self.proved.moves:
-                    within = self.plans.within(target)
-                    starts = [row.today if within is None else within.members]
-                    starts += [own.members for own in self.plans.curve() if own.moves > target][:1]
-                    self._rng.shuffle(starts)
-                    seeds = self._rng.integers(1, 2**63, (team.size, 16), np.uint64)
-                    for members in np.concatenate(team.each(partial(work, target, starts, seeds))):
-                        self.plans.offer(members)
-        finally:
-            team.close()
+        for target in targets:
+            if self.is_halted:
+                return
+            if target > self.proved.moves:
+                within = self.plans.within(target)
+                starts = [row.today if within is None else within.members]
+                starts += [own.members for own in self.plans.curve() if own.moves > target][:1]
+                self._rng.shuffle(starts)
+                seeds = self._rng.integers(1, 2**63, (team.size, 16), np.uint64)
+                for members in np.concatenate(team.each(partial(work, target, starts, seeds))):
+                    self.plans.offer(members)

@@ -5,13 +5,14 @@ moves. It is bound to further moves too: of those that wait, each whose place it
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Floats, Ints
-from ..subsets import fill_by_cuts
-from ..subsets_steps import Steps
+from ...common.kernels.team import Team
+from .completions import Completions
 from .row import Plans, Row
 
 _CELLS_AT_ONCE = 400_000
@@ -39,33 +40,11 @@ class Proved(NamedTuple):
     labels: Ints  # By the moves that they were bound to, how many it took.
 
 
-def completions(row: Row, is_halted: Callable[[], bool]) -> Floats:
-    """For each set of facilities, its least cost at the right end, with any number of moves."""
-    n, rules = row.n, row.rules
-    places = [(f, n - 1 - place) for f, place in rules.places]
-    steps = Steps.under(n, places, [(right, left) for left, right in rules.orders], rules.groups)
-    # Among free stretches, a set does not decide where it starts.
-    stays = np.flatnonzero((row.tolls > 1) & (row.size == n and row.sizes.dtype != object))
-
-    def may_be_first(sets: Ints) -> Ints:
-        allowed = steps.may_be_last(sets)
-        if len(stays):
-            edges = sum((~sets >> f & 1) * size for f, size in enumerate(row.sizes))
-            for f in stays:
-                allowed &= ~((edges != row.today_edges[f]) << f)
-        return np.asarray(allowed)
-
-    costs = np.ascontiguousarray(row.costs[:n, :n].T)
-    return fill_by_cuts(costs, row.widths[:n], may_be_first, is_halted)[:, 0].copy()
-
-
 class Search:
-    def __init__(
-        self, row: Row, plans: Plans, rest: Floats | None, is_halted: Callable[[], bool]
-    ) -> None:
-        """`rest` has the `completions`."""
-        self._row, self._plans, self._rest, self._is_halted = row, plans, rest, is_halted
+    def __init__(self, row: Row, plans: Plans, team: Team, is_halted: Callable[[], bool]) -> None:
+        self._row, self._plans, self._team, self._is_halted = row, plans, team, is_halted
         self._today_edges = row.today_edges[row.today]
+        self.rests: list[Completions] = []  # The first has no price.
 
     def run(self, width: int, is_beam: bool = False) -> Proved:
         """Layers hold at most `width` labels. To that end it gives up the most moves first.
@@ -77,16 +56,22 @@ class Search:
         # A plan must beat those with fewer moves, and may tie with one that has as many.
         worth = np.minimum(ceilings + noise, np.append(np.inf, (ceilings - noise)[:-1]))
         self._worth = np.append(np.minimum(worth, np.finfo(float).max), -1)
+        # With a price, what a label may come to if it is bound to so many moves.
+        priced = [worth + rest.price * np.arange(row.n + 1) for rest in self.rests[1:]]
+        self._priced = [np.maximum.accumulate(own[::-1])[::-1] * (1 + 1e-12) for own in priced]
         self._most = row.n
         finite = ceilings[np.isfinite(ceilings)]
         self._grain = float(row.noise(finite.min(initial=row.cost(row.today)))) or 1e-300
         layer, steps = self._empty_start(), []
         for _ in range(row.size):
             found, batch = [layer.at(slice(0))], _CELLS_AT_ONCE // row.size
-            for first in range(0, len(layer.cost), batch):
+            for first in range(0, len(layer.cost), batch * self._team.size):
                 if self._is_halted():
                     return Proved(-1, counts)
-                found.append(self._extended(layer.at(slice(first, first + batch)), first))
+                if len(layer.cost) - first <= batch:
+                    found.append(self._extended(layer, first, batch, 0))
+                else:
+                    found += self._team.each(partial(self._extended, layer, first, batch))
                 if not is_beam and sum(len(own.cost) for own in found) > _UNMERGED * width:
                     found = [self._within(self._merged(found), width)]
             layer = (_best_of_each if is_beam else self._within)(self._merged(found), width)
@@ -106,8 +91,9 @@ class Search:
         needs = np.array([[gap.need for gap in row.gaps]], row.sizes.dtype)
         return Labels(words, edge, needs, whole, whole, real, real, real, whole, whole)
 
-    def _extended(self, labels: Labels, first: int) -> Labels:
-        row = self._row
+    def _extended(self, layer: Labels, first: int, batch: int, thread: int) -> Labels:
+        row, first = self._row, first + thread * batch
+        labels = layer.at(slice(first, first + batch))
         inside = np.unpackbits(labels.words.view(np.uint8), 1, row.size, "little").view(bool)
         # One whose place lies ahead is a further move.
         further = row.tolls * (row.today_edges > labels.edge[:, None])
@@ -119,9 +105,8 @@ class Search:
         across = np.einsum("ij,ij->i", into, right)
         cost = labels.cost[at] + row.widths[f] * (across[at] + (out[at, f] - into[at, f]) / 2)
         least = cost
-        if self._rest is not None:
-            waiting = ~labels.words[at, 0].astype(np.int64) & ~(1 << np.minimum(f, row.n))
-            least = cost + self._rest[waiting & len(self._rest) - 1]
+        if self.rests:
+            least = cost + self.rests[0].after(labels.words[at, 0], f)
         kept = least <= self._worth[labels.bound_to[at] + further[at, f]]
         at, f, cost, least = at[kept], f[kept], cost[kept], least[kept]
 
@@ -131,6 +116,13 @@ class Search:
         covered = tolls[at, np.searchsorted(self._today_edges, edge) - 1]
         bound_to = moves + covered - row.tolls[f] * (row.today_edges[f] < edge)
         kept = (bound_to <= self._most) & (least <= self._worth[np.minimum(bound_to, row.n + 1)])
+        for rest, most in zip(self.rests[1:], self._priced, strict=True):
+            priced = cost + rest.price * moves + rest.after(labels.words[at, 0], f)
+            kept &= priced <= most[np.minimum(bound_to, row.n)]
+        at, f, cost, least, shift, edge, moves, bound_to = (
+            own[kept] for own in (at, f, cost, least, shift, edge, moves, bound_to)
+        )
+        kept = np.ones(len(at), bool)
         needs, words = labels.needs[at], labels.words[at]
         for need, (one, other, _, gives) in zip(needs.T, row.gaps, strict=True):
             is_open = (inside[:, one] ^ inside[:, other])[at]
