@@ -145,7 +145,13 @@ def _subset_sums(rows: Floats) -> Floats:
 
 
 def _fill_by_size(
-    table: Floats, halves: Floats, low: Floats, high: Floats, lasts: MayBeLast, tolled: Ints, toll: float
+    table: Floats,
+    halves: Floats,
+    low: Floats,
+    high: Floats,
+    lasts: MayBeLast,
+    tolled: Ints,
+    toll: float,
 ) -> None:
     """As the kernel does, but all sets of one size at once, and with no compiler."""
     n, sets = len(halves), np.arange(len(table))

@@ -15,11 +15,11 @@ from ...common.method import Method
 from ...common.one_way import plant_of
 from ...common.presentation import about_plan, cost_of, saving_of
 from ...common.problem import Problem
-from ...common.result import Proof, Recompute, Result, Status, relative_gap
+from ...common.result import Proof, Result, Status, relative_gap
 from ...common.today import Arrangement
 from ...common.tracker import TOLERANCE
 from ...exact.certificate import Planned, proof_of
-from ...exact.moves.curve import Curve
+from ...exact.moves.curve import Curve, MovesEvidence
 from ...exact.moves.row import Plan, Row
 
 _METHODS_SHARE, _SHARE_UNDER_LIMITS = 0.8, 0.35  # Of a time limit.
@@ -156,7 +156,8 @@ def _judged(
             own_bound=True,
         )
         if is_limited and curve.is_verifiable:
-            proof = Proof(lower, Recompute("moves"))
+            costs = {own["moves"]: own["cost"] for own in (result.current or {})["curve"]}
+            proof = Proof(lower, MovesEvidence.for_limit(costs, curve.limit))
     if is_limited:
         proof = proof._replace(evidence=Planned(proof.evidence, curve.row.slots(plan.members)))
     if is_limited or not is_same:

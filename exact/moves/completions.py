@@ -9,9 +9,8 @@ from ...common.arrays import Floats, Ints
 from ...common.kernels.team import Team
 from ..subsets import fill_by_cuts
 from ..subsets_steps import Steps
+from ..verifier.limits import STRETCHES_TOLLED
 from .row import Row
-
-_MOST_OFFSETS = 64
 
 
 class Completions(NamedTuple):
@@ -50,12 +49,11 @@ def _away(row: Row) -> Ints:
     That must be so whichever free stretches stand left of it.
     """
     n, offsets, edges = row.n, {0}, np.zeros(1, row.sizes.dtype)
+    # On Python's own integers it would take minutes.
+    if row.size - n > STRETCHES_TOLLED or (row.sizes.dtype == object and n > 16):
+        return np.zeros(1 << n, np.int32)
     for size in row.sizes[n:].tolist():
         offsets |= {own + size for own in offsets}
-        if len(offsets) > _MOST_OFFSETS:
-            return np.zeros(1 << n, np.int32)
-    if row.sizes.dtype == object and n > 16:  # Python's integers would take minutes.
-        return np.zeros(1 << n, np.int32)
     for size in row.sizes[:n]:
         edges = np.append(edges + size, edges)
     at_home = {-1: 0}

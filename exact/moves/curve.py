@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterable
 from contextlib import closing
 from functools import partial
-from itertools import pairwise
+from itertools import combinations, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -28,6 +29,25 @@ _TARGETS, _RUNS_AT_THE_LIMIT, _FEWEST_PASSES, _MOST_PASSES = 20, 6, 2, 40
 _STEPS, _MOST_STEPS = 2500, 1.5e5  # Of an annealing: for each member, and in all.
 
 
+class MovesEvidence(NamedTuple):
+    """The verifier repeats the search for one limit."""
+
+    price: float
+
+    @staticmethod
+    def for_limit(costs: dict[int, float], limit: int) -> "MovesEvidence":
+        """The slope of the curve's convex hull there, whose Lagrangian bound is the highest."""
+        slopes = [(costs[a] - costs[b]) / (b - a) for a, b in combinations(sorted(costs), 2)]
+
+        def bound(price: float) -> float:
+            return min(cost + price * (moves - limit) for moves, cost in costs.items())
+
+        return MovesEvidence(max([0.0, *slopes], key=bound))
+
+    def to_json(self, spare: float = 0.0) -> dict[str, Any]:
+        return {"kind": "moves", "price": max(self.price, 0.0)}
+
+
 class Curve:
     def __init__(self, row: Row, limits: Limits, seconds: float) -> None:
         self.row, self.plans, self._limits = row, Plans(row), limits
@@ -46,8 +66,6 @@ class Curve:
     def is_verifiable(self) -> bool:
         """Whether the verifier can repeat the search for the limit, with room to spare."""
         steps = self.proved.labels[: self.limit + 1].sum() * self.row.size
-        if self.row.n <= LARGEST_FOR_COMPLETIONS:  # It has the table, but none with a price.
-            steps = 0 if self.row.size == self.row.n else 5 * steps
         return bool(self.proved.moves >= self.limit and steps < MOVES_STEPS / 4)
 
     def offer_order(self, order: Iterable[int]) -> None:
@@ -89,7 +107,9 @@ class Curve:
                 return
             width = most if is_tabled else min(width * _WIDENING, most)
             if is_tabled:
-                search.rests += completions(self.row, self._prices(), self._team, lambda: self.is_halted)
+                search.rests += completions(
+                    self.row, self._prices(), self._team, lambda: self.is_halted
+                )
 
     def _prices(self) -> list[float]:
         """What a move saves along the first and the second half of the curve."""

@@ -104,7 +104,7 @@ def check(
         bound = _proved(problem, proof, claim, spread)
     elif site is None:
         raise RejectedError("a proof of the kind moves needs the limits that today's layout sets")
-    elif (bound := site.optimum(cost)) < claim - problem.allowance(claim):
+    elif (bound := site.optimum(cost, proof.price)) < claim - problem.allowance(claim):
         raise RejectedError(
             f"a layout costs {float(bound)}, short of the {float(claim)} that is claimed"
         )

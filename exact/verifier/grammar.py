@@ -35,9 +35,16 @@ def certificate(value: Any, n: int, marks: int = 0) -> proofs.Certificate:
     order += range(n, n + marks)
     wholes([value.get("max_moves", 0)], "the limit on moves")
     stretches = wholes(value["stretches"], "the stretches") if "stretches" in value else None
-    is_by_moves = value["proof"] == {"kind": "moves"}
-    proof = proofs.Moves() if is_by_moves else _proof(value["proof"], n + marks)
+    is_by_moves = type(own := value["proof"]) is dict and own.get("kind") == "moves"
+    proof = _moves(own) if is_by_moves else _proof(own, n + marks)
     return proofs.Certificate(order, *claims, proof, stretches)
+
+
+def _moves(value: Any) -> proofs.Moves:
+    entries(value, "the proof", "kind price")
+    if (price := real(value["price"], "the price of a move")) < 0:
+        raise RejectedError("the price of a move must be at least 0")
+    return proofs.Moves(price)
 
 
 def _proof(value: Any, n: int, kinds: str = "", depth: int = 0) -> Any:

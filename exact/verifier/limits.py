@@ -9,6 +9,7 @@ SET_DIGITS = 40  # Of a multiplier in a spreading proof.
 # For a proof by moves: the n up to which it has a table, and its labels times members in all, and
 # its labels in one layer.
 LARGEST_FOR_COMPLETIONS, MOVES_STEPS, MOVES_LABELS = 22, 3 * 10**8, 4 * 10**6
+STRETCHES_TOLLED = 8  # With more free stretches, that table leaves the moves out.
 PARTS_DEPTH, TREE_DEPTH = 4, 1000
 LARGEST_FOR = {"subsets": 20, "matrix": 128, "stars": 2000, "tree": 2000}  # The n of a proof.
 

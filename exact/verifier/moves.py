@@ -5,9 +5,10 @@ stretch counts for the room of a rule `apart`, and for no other rule.
 """
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, product
 from math import lcm
 from operator import or_
 from typing import Any, NamedTuple
@@ -52,7 +53,7 @@ class Site:
         self._today = self._lefts(today.order, [at for at, own in enumerate(today.free) if own])
         self._counted = sum(1 << f for f in range(n) if f not in today.new)
         self._stays = sum({1 << row[1] - 1 for row in given.rules if row[0] == "stay"})
-        self._most = n if today.max_moves is None else today.max_moves
+        self._most = n if today.max_moves is None else min(today.max_moves, n)
         rows = [row for row in given.rules if row[0] not in ("stay", "apart")]
         self._rules = Rules(rows, size, plain.need)
         # Two facilities, what must lie between them, and what each member there adds to that.
@@ -85,12 +86,16 @@ class Site:
             for j in order[at + 1 :]
         )
 
-    def optimum(self, known: Fraction) -> Fraction:
-        """`known` is the cost of an allowed layout. A table of bounds is made only if need be."""
-        is_small = self.n <= limits.LARGEST_FOR_COMPLETIONS
-        least = self._least(int(known / self._unit), None, 2**self.n if is_small else None)
+    def optimum(self, known: Fraction, price: Fraction) -> Fraction:
+        """`known` is the cost of an allowed layout. A table of bounds is made only if need be.
+
+        Any `price` of a move from 0 up is sound, and a good one keeps the search short.
+        """
+        is_small, most = self.n <= limits.LARGEST_FOR_COMPLETIONS, int(known / self._unit)
+        least = self._least(most, None, 0, 2**self.n if is_small else None)
         if least is None and is_small:
-            least = self._least(int(known / self._unit), self._completions(), None)
+            toll = int(price / self._unit)
+            least = self._least(most, self._completions(toll), toll, None)
         if least is None:
             raise RejectedError(f"the search is past the limit of {limits.MOVES_STEPS:,} steps")
         return least * self._unit
@@ -103,7 +108,9 @@ class Site:
             lefts[member], edge = edge, edge + self._size[member]
         return lefts
 
-    def _least(self, known: int, table: list[int] | None, patience: int | None) -> int | None:
+    def _least(
+        self, known: int, table: list[int] | None, toll: int, patience: int | None
+    ) -> int | None:
         """Fill the row from the right, with every start that can still cost less than `known`."""
         size, n, everyone = self._size, self.n, (1 << self.n) - 1
         ends = sorted((self._today[f] + size[f], 1 << f) for f in range(n))
@@ -128,15 +135,12 @@ class Site:
                     if count > self._most or bound_to & self._stays:
                         continue
                     further = across + self._crossing(f, rest)
-                    spent, after = (
-                        cost + size[f] * (across + further),
-                        self._after(needs, waiting, f),
-                    )
-                    if (
-                        after is not None
-                        and spent + (table[rest & everyone] if table else 0) < known
-                    ):
-                        label = rest, moves + bool(moved & self._counted), after
+                    made = moves + bool(moved & self._counted)
+                    spent = cost + size[f] * (across + further)
+                    after = self._after(needs, waiting, f)
+                    to_come = table[rest & everyone] - toll * (self._most - made) if table else 0
+                    if after is not None and spent + max(to_come, 0) < known:
+                        label = rest, made, after
                         own = spent, left, further
                         following[label] = min(following.get(label, own), own)
             layer = following
@@ -160,24 +164,30 @@ class Site:
             after.append(max(need - gives[f], Fraction(0)) if is_open else need)
         return tuple(after)
 
-    def _completions(self) -> list[int]:
-        """For each set of facilities at the left end, a bound on its cost with any moves."""
+    def _completions(self, toll: int) -> list[int]:
+        """For each set of facilities at the left end, a bound on its cost and its moves' tolls."""
         n, size, rules = self.n, self._size, self._rules
-        stays = self._stays if len(size) == n else 0  # Else a set does not decide its last edge.
-        never = 2 * sum(size) * sum(map(sum, self._flow)) + 1
+        # The set may hold any of the stretches. Who may then be at home as its last pays nothing.
+        offsets, is_known = {0}, len(size) - n <= limits.STRETCHES_TOLLED
+        for stretch in size[n:] * is_known:
+            offsets |= {own + stretch for own in offsets}
+        at_home: dict[int, int] = defaultdict(int)
+        for f, offset in product(range(n), offsets):
+            at_home[self._today[f] + size[f] - offset] |= 1 << f
+        never = 2 * sum(size) * sum(map(sum, self._flow)) + toll * n + 1
         across, least = [0] * 2**n, [0] * 2**n
         for members in range(1, 2**n):
             inside = [f for f in range(n) if members >> f & 1]
             rest = members & members - 1
             own = across[members] = across[rest] - self._crossing(inside[0], rest)
-            lasts = rules.may_be_last(members) if rules.named else inside
-            if stays:
-                end = sum(size[f] for f in inside)
-                lasts = [f for f in lasts if not stays >> f & 1 or end == self._today[f] + size[f]]
+            away = is_known * self._counted & ~at_home.get(sum(size[f] for f in inside), 0)
             least[members] = min(
                 [
-                    least[members ^ 1 << f] + size[f] * (across[members ^ 1 << f] + own)
-                    for f in lasts
+                    least[members ^ 1 << f]
+                    + size[f] * (across[members ^ 1 << f] + own)
+                    + toll * (away >> f & 1)
+                    for f in (rules.may_be_last(members) if rules.named else inside)
+                    if not (away & self._stays) >> f & 1
                 ],
                 default=never,
             )

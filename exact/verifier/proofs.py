@@ -57,6 +57,8 @@ class Subsets(NamedTuple):
 class Moves(NamedTuple):
     """The verifier works out the optimum among the layouts that today's allows."""
 
+    price: Fraction
+
 
 class Neighbours(NamedTuple):
     """The verifier works out a cheap bound."""

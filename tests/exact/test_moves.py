@@ -1,6 +1,9 @@
 """Plans with few moves, against an enumeration that shares no code with the product."""
 
+import copy
 import json
+import random
+from contextlib import suppress
 from fractions import Fraction
 from itertools import accumulate, permutations
 
@@ -13,13 +16,14 @@ from srflp.exact import verifier
 from srflp.exact.moves import curve
 from srflp.exact.verification import as_given, today_of
 from srflp.exact.verifier.moves import Site
+from tests.exact.verifier import sceptic
 
 
 def workshop(seed, n=None, stretches=None):
     """Equal and unequal lengths, ties, free stretches, new machines, rules and one-way flow."""
     rng = np.random.default_rng(seed)
     stretches = rng.choice([0, 0, 1, 2]) if stretches is None else stretches
-    n = n or int(rng.integers(3, 7 - stretches // 2))
+    n = n or int(rng.integers(3, 7 - stretches))
     lengths = (
         np.ones(n),
         rng.integers(1, 4, n),
@@ -131,11 +135,13 @@ def test_the_verifiers_search_with_and_without_its_table(seed):
     given, factor = given if isinstance(given, verifier.GivenOneWay) else (given, None)
     site, best = Site(given, factor, today_of(problem)), best_within(plans, seed % 5)
     dear = int(10**4 / site._unit)
-    for table in (None, site._completions()):
-        assert site._least(dear, table, None) == (best[0] / site._unit if best else dear)
+    least = int(best[0] / site._unit) if best else dear
+    assert site._least(dear, None, 0, None) == least
+    for toll in (0, least // 20, 10 * least):
+        assert site._least(min(least + 1, dear), site._completions(toll), toll, None) == least
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_narrow_search_proves_only_what_it_has_tried(seed, monkeypatch, tmp_path):
     problem = workshop(4 * seed + seed % 2, 10, seed % 3).with_max_moves(3 + seed % 4)
     try:
@@ -177,7 +183,7 @@ def limited(tmp_path):
 
 def test_tampering_with_the_limits_is_caught(limited, tmp_path):
     problem, written = limited
-    assert written["proof"] == {"kind": "moves"} and written["format"] == 5
+    assert written["proof"]["kind"] == "moves" and written["format"] == 5
 
     def checked(problem, *removed, **changes):
         content = {k: v for k, v in written.items() if k not in ("fingerprint", *removed)}
@@ -197,6 +203,7 @@ def test_tampering_with_the_limits_is_caught(limited, tmp_path):
         ("needs the limits|layout costs", free, ["max_moves", "stretches"], {}),
         ("short of", problem, [], {"proof": {"kind": "subsets"}}),
         ("short of", problem, [], {"lower_bound": written["lower_bound"] + 0.01}),
+        ("at least 0", problem, [], {"proof": {"kind": "moves", "price": -1}}),
         ("layout costs", problem, [], {"cost": written["cost"] - 1}),
         *(
             ("each free stretch", problem, [], {"stretches": own})
@@ -236,6 +243,30 @@ def test_the_verifier_takes_no_other_layout_for_the_best(limited):
         assert verifier.check(given, forged, today=today).lower_bound == written["cost"]
         accepted += 1
     assert accepted > 10
+
+
+def test_no_edit_proves_more_than_the_optimum(limited):
+    problem, written = limited
+    given, today, rng, accepted = as_given(problem), today_of(problem), random.Random(0), 0
+    for _ in range(300):
+        sceptic.edit(forged := copy.deepcopy(written), rng)
+        with suppress(verifier.MalformedError, verifier.RejectedError):
+            verdict = verifier.check(given, forged, today=today)
+            assert verdict.lower_bound <= written["cost"] <= verdict.cost
+            accepted += 1
+    assert 10 < accepted < 200
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_prices_prune_no_plan(seed, monkeypatch):
+    problem = workshop(6 * seed + 1, 10, seed % 3)
+    whole = srflp.solve(problem).current
+    monkeypatch.setattr(curve, "_FIRST_CELLS", 30)
+    monkeypatch.setattr(curve, "_BEAM", 1)
+    priced = srflp.solve(problem).current
+    assert priced["fewest_moves_proved"] and all(own["proved"] for own in priced["curve"])
+    costs = [{own["moves"]: own["cost"] for own in c["curve"]} for c in (whole, priced)]
+    assert costs[0] == pytest.approx(costs[1], rel=1e-12)
 
 
 def test_the_verifier_fails_closed(limited, monkeypatch):

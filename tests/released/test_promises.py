@@ -116,6 +116,11 @@ def test_a_spreading_certificate_of_format_5_verifies():
     assert srflp.verify("gap8", path).lower_bound >= json.loads(path.read_text())["lower_bound"] > 0
 
 
+def test_a_certificate_with_a_limit_on_moves_verifies():
+    path = STORED / "certificate-5-moves.json"
+    assert srflp.verify("gap8", path, current=range(1, 9), max_moves=3).optimal
+
+
 def test_a_result_of_format_3_opens_whole():
     (result,) = srflp.load_results(STORED / "result-3.json")
     assert json.loads((STORED / "result-3.json").read_text()).items() <= result.to_dict().items()
