@@ -19,6 +19,7 @@ function layOutPaper() {
   chosen = null;
   drawAt(PAPER);
   const figures = [copy(0), element("p", {class: "aside"}, byId("key").firstChild.textContent)];
+  if (!isSame(locate(order), planned)) figures.unshift(element("p", {}, ...byId("verdict").cloneNode(true).childNodes));
   if (parts > 1) drawAt(parts * stride + OVERLAP, OVERLAP);
   for (let part = 0; parts > 1 && part < parts; part++) {
     figures.push(copy(part * stride, element("figcaption", {}, `Enlarged, part ${part + 1} of ${parts}`)));

@@ -118,7 +118,6 @@ function showVerdict(now) {
   const title = isPlan ? "The plan" : !point ? "Your layout"
     : `The best layout ${point.proved ? "" : "found "}with ${point.moves ? "at most " : ""}${counted(point.moves, "move")}`;
   verdict.dataset.cost = now.cost;
-  byId("bar").classList.toggle("idle", isPlan);
   byId("heading").textContent = title;
   byId("reset").disabled = isPlan;
   byId("left").disabled = chosen === null || chosen === order[0];
