@@ -180,9 +180,11 @@ def test_on_paper_every_name_is_whole_and_no_table_scrolls(browser, tmp_path):
     assert base64.b64decode(browser.print_page()).count(b"/Type /Page\n") > 3
     browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
     whole = browser.execute_script("""
-        return [...document.querySelectorAll("#paper button.box span:not([hidden])")].filter(name => {
-            const own = name.getBoundingClientRect(), frame = name.closest("figure").getBoundingClientRect();
-            return own.width && own.left >= frame.left && own.right <= frame.right && frame.width < 700;
+        const names = document.querySelectorAll("#paper button.box span:not([hidden])");
+        return [...names].filter(name => {
+            const own = name.getBoundingClientRect();
+            const {left, right} = name.closest("figure").getBoundingClientRect();
+            return own.width && own.left >= left && own.right <= right && right - left < 700;
         }).map(name => name.textContent)""")
     assert set(whole) == set(names)
     for table in browser.find_elements("css selector", ".scroll"):
