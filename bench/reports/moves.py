@@ -152,7 +152,7 @@ def against_today(result: Result) -> list[tuple[str, str]]:
         ("saving", amount if saving >= 0 else f"none: keeping the rules costs {amount} more"),
         ("moves", f"{len(today['moved'])} of {result.n}: {moved}" if moved else "none"),
         ("fewest", FEWEST_NOT_PROVED if moved and not today["fewest_moves_proved"] else ""),
-        ("new", new and f"{new} (no move; at the row's right end in today's cost)"),
+        ("new", new),
         ("leaving", ", ".join(today["gone"])),
         ("free", _stretches(today["plan_free"], result.labels)),
     ]

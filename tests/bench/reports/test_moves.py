@@ -105,6 +105,10 @@ def test_the_sheets_and_the_picture_hold_the_moves(plant, tmp_path):
     shifts = {row["name"].lstrip("'"): float(row["shift"] or 0) for row in rows}
     expected = {move["facility"]: move["to"] - move["from"] for move in today["moves"]}
     assert shifts == pytest.approx(dict.fromkeys(NAMES, 0) | expected)
+    for path in files:
+        again = srflp.solve(plant.without_rules(), current=path, strict=True).current
+        assert again["positions"] == pytest.approx(result.positions)
+        assert again["cost"] == pytest.approx(result.upper_bound)
     picture = (tmp_path / "p.svg").read_text()
     assert picture.count(">Kiln<") == 2
     assert all(
