@@ -156,7 +156,11 @@ class Tracker:
         upper, step = self.upper_bound, self.instance.cost_step
         if bound <= 0 or not self._has_step:
             return min(bound, upper)
-        return upper - step * max(math.floor((upper * (1 + _COST_ROUNDING) - bound) / step), 0)
+        if (steps := math.floor((upper * (1 + _COST_ROUNDING) - bound) / step)) <= 0:
+            return upper
+        # The difference may fall just short of a decimal, which would print as 0.6999999.
+        short = round(cost := upper - step * steps, 13 - math.floor(math.log10(upper)))
+        return short if abs(short - cost) <= 1e-15 * upper else cost
 
     def suffices(self, bound: float) -> bool:
         """Whether this bound is all that the run was asked for."""
