@@ -8,7 +8,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from harness import bench, header, parser, published_entries, row, thesis_seconds
+from harness import bench, parser, published_entries, table, thesis_seconds
 
 
 def figures(path: Path, out: Path, seconds: float) -> dict[str, Any]:
@@ -30,11 +30,11 @@ def figures(path: Path, out: Path, seconds: float) -> dict[str, Any]:
     return result
 
 
-def report(name: str, result: dict[str, Any]) -> None:
+def cells(name: str, result: dict[str, Any]) -> tuple[str, ...]:
     verdict, published = result["verdict"], result["published"]
     verified = verdict["valid"] and verdict["lower_bound"] >= result["lower_bound"]
     best_bound = max(run.get("bound") or 0 for run in published["runs"].values())
-    row(
+    return (
         name,
         f"{result['upper_bound']:.12g}",
         f"{result['lower_bound']:.12g}",
@@ -42,7 +42,7 @@ def report(name: str, result: dict[str, Any]) -> None:
         f"{result['counters']['nodes']:.0f}",
         f"{result['seconds']:.1f}",
         f"{result['gb']:.2f}",
-        f"{'yes' if verified else 'NO'}, {verdict['wall']:.0f} s",
+        "yes" if verified else "NO",
         "proved" if published["proven"] else f"{best_bound:.1f}",
         f"{thesis_seconds(result):.0f}",
     )
@@ -53,14 +53,17 @@ def main() -> None:
     options.add_argument("--out", type=Path, required=True)
     options.add_argument("--time-limit", type=float, default=300)
     options.add_argument("--only", nargs="+", help="these instances, in place of all 46")
+    options.add_argument("--csv", type=Path)
     given = options.parse_args()
     given.out.mkdir(parents=True, exist_ok=True)
     sizes = {name: entry["n"] for name, entry in published_entries().items()}
     large = sorted((name for name in sizes if sizes[name] >= 56), key=lambda n: (sizes[n], n))
     ours = ("Instance", "Cost", "Bound", "Gap", "Nodes", "Seconds", "Peak GB", "Verified")
-    header(*ours, "Thesis's best bound", "Thesis BV, seconds")
-    for name in given.only or large:
-        report(name, figures(given.folder / name, given.out, given.time_limit))
+    rows = (
+        cells(name, figures(given.folder / name, given.out, given.time_limit))
+        for name in given.only or large
+    )
+    table([*ours, "Thesis's best bound", "Thesis BV seconds"], rows, given.csv)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,13 @@
 """What the benchmarks share: the public files, one timed process, and a Markdown table."""
 
+import csv
 import json
 import os
 import subprocess
 import sys
 import time
 from argparse import ArgumentParser
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +50,22 @@ def header(*titles: str) -> None:
     print()
     row(*titles)
     row(*["---"] * len(titles))
+
+
+def table(titles: Sequence[str], rows: Iterable[Sequence[object]], path: Path | None) -> None:
+    """Print it, and with a path also write it as CSV."""
+    header(*titles)
+    kept = [titles]
+    for cells in rows:
+        row(*cells)
+        kept.append(list(map(str, cells)))
+    if path:
+        write_csv(kept, path)
+
+
+def write_csv(rows: Iterable[Sequence[object]], path: Path) -> None:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)
 
 
 def published_entries() -> dict[str, dict[str, Any]]:

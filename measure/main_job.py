@@ -4,15 +4,15 @@ Each run has the default limit. The folder `--out` keeps the runs, so the benchm
 pieces. It prints a summary by size, and `--csv` gets every run.
 """
 
-import csv
 import statistics
 from pathlib import Path
 from typing import Any
 
-from harness import bench_lines, header, parser, published_entries, row
+from harness import bench_lines, header, parser, published_entries, row, write_csv
 
 METHODS = ("btw", "sdp0", "sdp1", "penalty")
 SIZES = ((1, 19), (20, 36), (40, 50), (56, 64), (70, 81), (100, 100))
+_KEYS = ("instance", "n", "method", "solver")
 
 Run = dict[str, Any]
 
@@ -37,20 +37,10 @@ def summary(runs: list[Run]) -> str:
     return cell
 
 
-def write_csv(runs: list[Run], path: Path) -> None:
-    with path.open("w", newline="", encoding="utf-8") as file:
-        table = csv.writer(file, lineterminator="\n")
-        keys = ("instance", "n", "method", "solver")
-        table.writerow([*keys, "optimum", "value", "estimate", "bound", "stop"])
-        for run in runs:
-            figures = (
-                run["published"]["best"],
-                run["raw_bound"],
-                run["estimate"],
-                run["lower_bound"],
-            )
-            cells = ["" if figure is None else f"{figure:.12g}" for figure in figures]
-            table.writerow([*(run[key] for key in keys), *cells, run["status"]])
+def csv_row(run: Run) -> list[object]:
+    figures = run["published"]["best"], run["raw_bound"], run["estimate"], run["lower_bound"]
+    cells = ["" if figure is None else f"{figure:.12g}" for figure in figures]
+    return [*(run[key] for key in _KEYS), *cells, run["status"]]
 
 
 def main() -> None:
@@ -69,7 +59,8 @@ def main() -> None:
         cells = (summary([run for run in own if run["method"] == m]) for m in METHODS)
         row(" to ".join(map(str, sizes)), len(own) // len(METHODS), *cells)
     if given.csv:
-        write_csv(runs, given.csv)
+        titles = [*_KEYS, "optimum", "value", "estimate", "bound", "stop"]
+        write_csv([titles, *map(csv_row, runs)], given.csv)
 
 
 if __name__ == "__main__":

@@ -52,8 +52,9 @@ class MiddlesWalk:
         problem, rng, n = self._problem, self._rng, self._problem.n
         self._steps += steps
         while self._steps > 0:
-            # In the time of other searches' steps. Python's own work dominates on small problems.
-            self._steps -= 12 * n**3 + 4e4 * (n if problem.stated_rules else 1)
+            # In the time of other searches' steps. Python's own work dominates on small problems,
+            # but must leave the smallest more than a descent or two.
+            self._steps -= 12 * n**3 + min(4e4, 2 * n**4) * (n if problem.stated_rules else 1)
             start = self.best.copy()
             first, last = sorted(rng.integers(n + 1, size=2))
             if self._cost == math.inf or rng.random() < 0.2:
