@@ -53,7 +53,7 @@ class Bundle(SdpMethod):
         while not tracker.done:
             if tracker.counters["evaluations"] >= self.evaluations:
                 return Ending("stopped", f"reached the limit of {self.evaluations} evaluations")
-            matrix, predicted = ascent.climb(self.steps)
+            matrix, predicted = ascent.take_steps(self.steps)
             tracker.count("rounds")
             factor = whole_factor(matrix) if own or tracker.keeps_points else matrix[:, :0]
             offer_factor(tracker, model, factor, pool.rows, pool.multipliers)
@@ -93,7 +93,7 @@ class _Ascent:
         self._value, matrix = self._evaluate(self.pool.multipliers, float(model.order))
         self._matrices, self._weights = matrix.reshape(1, -1), np.ones(1)
 
-    def climb(self, steps: int) -> tuple[Floats, float]:
+    def take_steps(self, steps: int) -> tuple[Floats, float]:
         """Return the bundle's aggregate, which approximates X, and the last predicted gain."""
         pool, cost = self.pool, self._model.cost.ravel()
         rows = pool.rows

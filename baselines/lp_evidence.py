@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..bounds.star.equalities import no_equalities
 from ..bounds.star.evidence import StarEvidence
-from ..bounds.star.ties import no_ties
 from ..common.arrays import Floats, Ints
 from ..common.sdp.cliques.pool import SIZES, Pool, empty_pool
 from ..common.sdp.ordering import roles, subsets
@@ -26,7 +26,7 @@ class BetweennessEvidence(NamedTuple):
         n, pool = self.n, self._pool()
         sigma = 2.0**20 / (pool.multipliers.max() or 1.0)  # Leaves room for all their digits.
         cliques = pool.counts, pool.members, sigma * pool.multipliers
-        return StarEvidence(sigma, np.zeros((n, n - 1, 0)), *cliques, *no_ties(n))
+        return StarEvidence(sigma, np.zeros((n, n - 1, 0)), *cliques, *no_equalities(n))
 
     def _pool(self) -> Pool:
         by_size = [self._cliques(size) for size in SIZES[:2]]

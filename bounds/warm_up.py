@@ -16,7 +16,7 @@ def separating() -> None:
 def pricing() -> None:
     engine = _engine()
     engine.estimate()
-    engine.coast(0.5)
+    engine.extrapolate(0.5)
 
 
 def spreading() -> None:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from ..bounds.spectral import SpectralBound, likely_spectral_bound, offer_spectral_bound
 from ..bounds.spreading.method import Spreading, is_sparse, raise_bound
 from ..bounds.spreading.network import network_of
-from ..bounds.star.lean import climb_lean, opening_seconds
 from ..bounds.star.method import LARGEST_FOR_PROOFS, StarBound
+from ..bounds.star.single_precision import opening_seconds, solve_in_single_precision
 from ..common.instance import Instance, with_flows
 from ..common.kernels.warm_up import compile_ahead
 from ..common.layouts.heuristic import (
@@ -80,7 +80,9 @@ def _with_stars(tracker: Tracker, stars: StarBound, spreads: bool) -> Ending | N
         from ..bounds.spreading.to_stars import start_stars
 
         schedule = stars.schedule(tracker.instance.n)
-        ending = climb_lean(tracker, stars.step, schedule, partial(start_stars, evidence))
+        ending = solve_in_single_precision(
+            tracker, stars.step, schedule, partial(start_stars, evidence)
+        )
     if ending is not None and ending.status == "time_limit" and not tracker.done:
         search(tracker, math.inf, tracker.seconds_left)  # Too little for another round.
     if tracker.raw_bound > before:

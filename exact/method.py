@@ -17,7 +17,8 @@ from .tree.method import Tree
 from .tree.support import Support
 from .verifier import LARGEST_FOR_SUBSETS
 
-_TREE_SECONDS = 3.0  # At n = 100. In less time, the lean stars' opening reaches the better bound.
+# At n = 100. In less time, the stars in single precision give the better bound.
+_TREE_SECONDS = 3.0
 _ROUNDS_BEFORE_SUBSETS = 60
 _NODES_BEFORE_SUBSETS = 100
 _SETS_PER_NODE = 2**18  # They take less time than a node, and the tree has a certificate.

@@ -51,7 +51,7 @@ class Ascent:
         free = self.substitution.contract(factor)
         self._centre = self._last_primal = (free @ free.T).astype(self.schedule.precision)
 
-    def climb(self) -> None:
+    def solve_subproblem(self) -> None:
         tracker, options, pool = self._tracker, self._options, self.pool
         bound = self.maximise()
         multipliers = pool.cuts, pool.multipliers.copy(), options.scaling
@@ -99,7 +99,7 @@ class Ascent:
             bound=self._bound,
             estimate=self.model.estimate(primal, pool.multipliers, dual.residuals),
             infeasibility=dual.infeasibility(),
-            lag=dual.residual_norm(pool.multipliers) / moved,
+            relative_residual=dual.residual_norm(pool.multipliers) / moved,
             optimiser_failed=self._gave_up,
             gap=1 - tracker.raw_bound / tracker.upper_bound,
             proven=tracker.proven,

@@ -90,7 +90,7 @@ class Penalty(PenaltyOptions):
     ) -> Ending | None:
         ending = None
         while not (ending or tracker.done or enough()):
-            ascent.climb()
+            ascent.solve_subproblem()
             ascent.find_layouts()
             if tracker.counters["rounds"] == self.rounds:
                 ending = Ending("stopped", f"reached the limit of {self.rounds} rounds")
@@ -98,7 +98,7 @@ class Penalty(PenaltyOptions):
                 ascent.renew()
                 ending = ascent.schedule.finished
             if ending is SOLVED:
-                # The schedule goes by the promise of an eigenvalue, which a proof may not keep.
+                # The schedule goes by the bound that an eigenvalue predicts, which may not hold.
                 ascent.conclude()
                 ending = self.judged(tracker, self.accuracy)
                 ending = ending if ending in (SOLVED, SAMPLED) else None
@@ -108,7 +108,7 @@ class Penalty(PenaltyOptions):
     def _go_on_exactly(self, tracker: Tracker, factored: FactoredAscent) -> Ascent:
         ascent = Ascent(tracker, self, self.model(tracker.instance))
         assert isinstance(ascent.schedule, Tuned)
-        ascent.schedule.skip_race()
+        ascent.schedule.skip_proof_phase()
         ascent.warm_start(*factored.constraints.listed().dense(), factored.factor)
         return ascent
 

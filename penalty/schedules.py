@@ -31,7 +31,7 @@ class Outcome(NamedTuple):
     bound: float
     estimate: float  # The objective at X, charged for its residuals.
     infeasibility: float
-    lag: float  # The residuals' norm over the distance that X moved.
+    relative_residual: float  # The residuals' norm over the distance that X moved.
     optimiser_failed: bool
     gap: float  # From the best bound to the best layout, over that layout's cost.
     proven: bool
@@ -74,15 +74,15 @@ class Schedule(ABC):
 
 
 class Tuned(Schedule):
-    """First race for a proof with a small α, then settle for the relaxation's value.
+    """First seek a proof with a small α, then converge to the relaxation's value.
 
-    A small α lets X move far in a round, but leaves the round's problem harder. Racing, α is as
-    small as the optimiser can keep up with. Settling, it balances the residuals against the
-    dual's own error, which is α times the distance that X moved.
+    A small α lets X move far in a round, but leaves the round's problem harder. In the proof
+    phase, α is as small as the optimiser can keep up with. Later it balances the residuals against
+    the dual's own error, which is α times the distance that X moved.
     """
 
-    _RACING_LAG = 0.6
-    _RACING_ROUNDS = 50
+    _PROOF_RESIDUAL = 0.6
+    _PROOF_ROUNDS = 50
     _AIMING_GAP = 1.2e-4
     _PATIENCE = 100  # Rounds without a better bound.
 
@@ -91,9 +91,9 @@ class Tuned(Schedule):
         self._evaluations, self._rounds, self._setbacks = 10.0, 0, 0
         self._best, self._idle = -math.inf, 0
 
-    def skip_race(self) -> None:
+    def skip_proof_phase(self) -> None:
         """Go on from multipliers that are near the relaxation's value already."""
-        self._rounds, self._evaluations = self._RACING_ROUNDS + 1, 100.0
+        self._rounds, self._evaluations = self._PROOF_ROUNDS + 1, 100.0
         self.precision, self.momentum = np.float64, 0.0
 
     def round_is_over(self, evaluations: int, infeasibility: float) -> bool:
@@ -118,32 +118,32 @@ class Tuned(Schedule):
             and not (len(cuts) or outcome.own_cuts)
         ):
             self.finished = SOLVED
-        self._pace(outcome.lag, gained)
+        self._pace(outcome.relative_residual, gained)
         # X would take long to slide along the last, nearly flat face. If the relaxation is not
-        # tight, this centre biases the bound, so it ends with the race.
-        close = outcome.gap < self._AIMING_GAP and self._rounds <= self._RACING_ROUNDS
+        # tight, this centre biases the bound, so it ends with the proof phase.
+        close = outcome.gap < self._AIMING_GAP and self._rounds <= self._PROOF_ROUNDS
         self.centre_on_layout = close and self.options.aiming
         return cuts
 
-    def _pace(self, lag: float, gained: bool) -> None:
+    def _pace(self, relative_residual: float, gained: bool) -> None:
         options = self.options
         self._rounds += 1
-        racing, warming_up = self._rounds <= self._RACING_ROUNDS, self._rounds <= 4
+        seeks_proof, warming_up = self._rounds <= self._PROOF_ROUNDS, self._rounds <= 4
         self._setbacks += not gained and not warming_up
-        # Past the first overshoot, momentum only makes X swing.
-        coasting = racing and self._rounds > 2 and not self._setbacks
-        self.momentum = options.momentum if coasting else 0.0
-        if racing:
+        # Past the first overshoot, momentum only makes X oscillate.
+        extrapolates = seeks_proof and self._rounds > 2 and not self._setbacks
+        self.momentum = options.momentum if extrapolates else 0.0
+        if seeks_proof:
             self._evaluations = min(1.6 * self._evaluations, 40)
         else:  # L-BFGS-B gains most late in a long run, and the last digits need those gains.
             self._evaluations = min(1.2 * self._evaluations, 150)
-        most_lag = self._RACING_LAG if racing else 1.5 * self.alpha
-        if warming_up or not options.proximal or lag < most_lag / 2:
+        most_residual = self._PROOF_RESIDUAL if seeks_proof else 1.5 * self.alpha
+        if warming_up or not options.proximal or relative_residual < most_residual / 2:
             # A centre that stands still biases the bound in proportion to α.
             floor = min(options.least_alpha, options.alpha) / (2 if self.centre_on_layout else 1)
             self.alpha = max(self.alpha * options.alpha_factor, floor)
-        elif lag > most_lag:
-            ceiling = 4 * options.least_alpha if racing else 100 * options.alpha
+        elif relative_residual > most_residual:
+            ceiling = 4 * options.least_alpha if seeks_proof else 100 * options.alpha
             self.alpha = max(min(self.alpha / options.alpha_factor, ceiling), self.alpha)
 
 

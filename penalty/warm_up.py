@@ -17,7 +17,7 @@ def projecting() -> None:
 
 
 def following() -> None:
-    _factored().climb()
+    _factored().solve_subproblem()
 
 
 def optimising() -> None:
@@ -29,7 +29,7 @@ def optimising() -> None:
 def separating() -> None:
     method, tracker = Penalty(precision="double", optimiser="scipy"), small_tracker(7)
     ascent = Ascent(tracker, method, method.model(tracker.instance))
-    ascent.climb()
+    ascent.solve_subproblem()
     ascent.renew()
     round_matrix(tracker, np.ones((21, 1)), ALL_HEURISTICS, 1)
 

@@ -2,7 +2,7 @@
 
 from srflp import Limits, Tracker, load
 from srflp.bench.registry import make_method
-from srflp.bounds.star.lean import climb_lean
+from srflp.bounds.star.single_precision import solve_in_single_precision
 from srflp.common.kernels.warm_up import SEARCHING
 from srflp.common.layouts.annealing import anneal
 
@@ -36,7 +36,7 @@ def under_rules():
 def large():
     tracker = Tracker(load("gap6"), Limits(threads=1, time_limit=0.2))
     anneal(tracker, 1e3)
-    climb_lean(tracker, 1.0, make_method("star").schedule(6))
+    solve_in_single_precision(tracker, 1.0, make_method("star").schedule(6))
 
 
 def _run(name, **options):

@@ -61,8 +61,8 @@ class Engine:
 
     def round(self) -> None:
         origins = self._pool.origins
-        held = origins.senders[(origins.receivers == 0) & (self._multipliers > 0)]
-        if (found := self._separation.rows(self._centre, self._cliques, held)) is None:
+        active = origins.senders[(origins.receivers == 0) & (self._multipliers > 0)]
+        if (found := self._separation.rows(self._centre, self._cliques, active)) is None:
             return
         if not self.rounds:  # The least lengths are far too short.
             self._centre = self._centre * self._separation.stretch**0.8

@@ -43,8 +43,8 @@ class Separation:
         lengths = np.maximum(self.stretch * network.tick * self._lengths, network.least)
         return float(network.flows @ lengths)
 
-    def rows(self, lengths: Floats, cliques: int, held: Ints) -> list[Pool] | None:
-        """Stars, cliques from random seeds, and a third as many from sets that are `held`.
+    def rows(self, lengths: Floats, cliques: int, active: Ints) -> list[Pool] | None:
+        """Stars, cliques from random seeds, and a third as many from sets that are `active`.
 
         None if the run is halted first.
         """
@@ -64,8 +64,8 @@ class Separation:
         counts[rng.random(n) * room_for(network, counts).sum() > self._entries] = 0
         starts = zip(rng.integers(n, size=cliques), self._sizes(cliques), strict=True)
         searches = [(most, partial(grown, network, trees, seed, most)) for seed, most in starts]
-        for at in rng.permutation(len(held))[: cliques // 3]:
-            searches.append((len(held[at]), partial(improved, network, trees, held[at])))
+        for at in rng.permutation(len(active))[: cliques // 3]:
+            searches.append((len(active[at]), partial(improved, network, trees, active[at])))
         searches = _affordable([searches[at] for at in rng.permutation(len(searches))], n)
         tasks: list[Callable[[], Pool | None]] = [
             partial(star_rows, network, self._lengths, trees, counts, sides),

@@ -27,7 +27,7 @@ def exact_blocks(stars: Stars, team: Team) -> tuple[Floats, Floats, float]:
     return factors, packed, float(np.square(factors).sum())
 
 
-def lean_blocks(stars: Stars, team: Team) -> tuple[list[Floats], Floats, float]:
+def single_precision_blocks(stars: Stars, team: Team) -> tuple[list[Floats], Floats, float]:
     """Likewise, star by star in single precision. Any factor is valid, if its product is exact."""
     n = len(stars.x)
     factors, packed = [np.empty(0)] * n, np.empty_like(stars.block)

@@ -19,7 +19,8 @@ from ...common.sdp.model import Rows
 from ...common.sdp.ordering import roles, subsets
 from ...common.tracker import Tracker
 from ..fixings import Fixings
-from .blocks import exact_blocks, lean_blocks, squared, step_blocks
+from .blocks import exact_blocks, single_precision_blocks, squared, step_blocks
+from .equalities import Equalities, equalities_for, no_equalities
 from .evidence import StarEvidence
 from .pricing import fill_costs, price, rebuild, to_stars
 from .rule_rows import RuleRows, inner_places, price_rule_rows, rule_rows
@@ -27,7 +28,6 @@ from .schedule import Blocks
 from .solution import star_solution
 from .state import empty_stars
 from .sweeps import extrapolate, iterate
-from .ties import Ties, no_ties, ties_for
 
 Search = Callable[..., None]  # With the arguments of `renew_cliques`.
 
@@ -35,29 +35,29 @@ _ENTRIES_PER_CALL = 4e6  # Keeps a kernel call short, so that limits are seen in
 # How far iterations move the centre, from the last one back. Past the new point is faster, but
 # without the blocks' damping it diverges.
 _ADVANCES = {"off": [1.0], "alternate": [1.5, 0.0], "single": [1.2], "double": [1.0]}
-_LAG = 0.4  # The older rounds' share in a drift.
-_ALLOWANCE = 1e-5  # Of a lean bound, for its certificate to round in.
+_DECAY = 0.4  # The older rounds' share in the mean change, where only multipliers extrapolate.
+_ALLOWANCE = 1e-5  # Of a bound in single precision, for its certificate to round in.
 _SWEEPS = 5  # For each move of the centre, without blocks.
 
 
 class Engine:
     def __init__(
-        self, tracker: Tracker, step: float, fixings: Fixings | None = None, is_lean: bool = False
+        self, tracker: Tracker, step: float, fixings: Fixings | None = None, is_single: bool = False
     ) -> None:
         """`step` is the proximal step σ, in units of the costs' root mean square.
 
-        Call `impose` with the same `fixings`, once any earlier state is restored. A lean
-        engine keeps its arrays in single precision, which costs its bound the last five digits.
+        Call `impose` with the same `fixings`, once any earlier state is restored. With `is_single`
+        the arrays are in single precision, which costs the bound its last five digits.
         """
-        instance, rules, self._is_lean = tracker.instance, tracker.instance.rules, is_lean
-        # The mark at the right end costs a star, and pays only once some order is known.
+        instance, rules, self._is_single = tracker.instance, tracker.instance.rules, is_single
+        # The dummy facility at the right end costs a star, and pays only once some order is known.
         with_end = bool(inner_places(rules) or (fixings is not None and fixings.order().any()))
         self._tracker, self._team = tracker, tracker.team
         self.n = n = tracker.instance.n + with_end
-        self.stars, self.pool, self.ties = (
-            empty_stars(n, np.float32 if is_lean else np.float64),
+        self.stars, self.pool, self.equalities = (
+            empty_stars(n, np.float32 if is_single else np.float64),
             empty_pool(n),
-            no_ties(n),
+            no_equalities(n),
         )
         self.rows = rule_rows(rules, self.stars.row_start)
         self.own_rows: Rows | None = None  # A user's cuts, if `rows` stands for them.
@@ -107,7 +107,7 @@ class Engine:
     def impose(self, fixings: Fixings) -> None:
         """Restart it next."""
         self.stars.barred[:] = fixings.barred(self.n)
-        self.ties = ties_for(fixings.sides, fixings.leaders(), self.ties, self.n)
+        self.equalities = equalities_for(fixings.sides, fixings.leaders(), self.equalities, self.n)
 
     def iterate(self, count: int, blocks: Blocks) -> None:
         per_call = 1 if blocks == "double" else max(int(_ENTRIES_PER_CALL / self.n**3 * 2), 1)
@@ -123,7 +123,7 @@ class Engine:
         """Without blocks, moving the centre only after a few sweeps.
 
         One sweep solves a proximal step too roughly. If the centre follows each, and no blocks
-        damp it, it swings, and the bound stops several per cent below the relaxation's value.
+        damp it, it oscillates, and the bound ends several per cent below the relaxation's value.
         """
         for _ in range(-(-count // sweeps)):
             if not self._tracker.halted:
@@ -160,14 +160,14 @@ class Engine:
         """Make the blocks' multipliers semidefinite, and offer the bound with its evidence."""
         factors: Any
         if self.stars.diagonal.any() or self.stars.block.any():
-            factors, block, trace = (lean_blocks if self._is_lean else exact_blocks)(
+            factors, block, trace = (single_precision_blocks if self._is_single else exact_blocks)(
                 self.stars, self._team
             )
             bound = self._price(block, trace)
         else:
             factors, bound = np.zeros((self.n, self.n - 1, 0)), self.estimate()
         evidence = self._evidence(factors)
-        if self._is_lean:
+        if self._is_single:
             evidence = evidence._replace(allowance=_ALLOWANCE * abs(bound))
             bound -= _ALLOWANCE * abs(bound)
         self._tracker.counters["cuts"] = int(self.pool.counts.sum())
@@ -180,18 +180,21 @@ class Engine:
             state = self.stars.centre.copy(), pool, own, self.sigma
             self._tracker.offer_point(partial(star_solution, self._tracker.instance, *state))
 
-    def hold_own(self, own: Rows, rows: RuleRows) -> None:
+    def set_own_rows(self, own: Rows, rows: RuleRows) -> None:
         """Only rows without a multiplier may come or go."""
         self.own_rows, self.rows, self._earlier[-1] = own, rows, rows.multipliers.copy()
 
     def reduced_costs(self, evidence: StarEvidence) -> Floats:
         """What its multipliers leave of the costs, by triple and times its σ."""
         pool = Pool(evidence.counts, evidence.members, evidence.multipliers, evidence.multipliers)
-        ties, block = Ties(evidence.ties, evidence.tie_multipliers), squared(evidence.factors)
+        equalities, block = (
+            Equalities(evidence.ties, evidence.tie_multipliers),
+            squared(evidence.factors),
+        )
         cost = self._cost * (evidence.sigma / self.sigma)
         if evidence.rule_multipliers is not None:
             cost = price_rule_rows(cost, self.rows, evidence.rule_multipliers)[0]
-        together(self._team, self.n, partial(self._price_with, pool, ties, block, cost))
+        together(self._team, self.n, partial(self._price_with, pool, equalities, block, cost))
         row_start, triples = self.stars.row_start, roles(*subsets(self.n, 3).T)
         return np.array(
             [self._reduced[r, row_start[p - (p > r)] + q - (q > r)] for r, p, q in triples]
@@ -233,16 +236,16 @@ class Engine:
             together(self._team, n, partial(renew, first))
         return new
 
-    def coast(self, momentum: float, drifts: bool = False) -> None:
+    def extrapolate(self, momentum: float, dual_only: bool = False) -> None:
         """Move the centre and all multipliers on by `momentum` times the last round's change.
 
-        A drift moves the multipliers alone, by their mean change over the last few rounds.
+        With `dual_only` the centre stays, and the change is the mean of the last few rounds'.
         """
         centre, *free = zip(self._moving(), self._earlier, strict=True)
-        lag = _LAG if drifts else 0.0
-        jobs = [(*centre, 0.0 if drifts else momentum, 0.0, -1e300)]
-        jobs += [(*own, momentum, lag, -1e300) for own in free]
-        jobs.append((self.pool.multipliers, self.pool.earlier, momentum, lag, 0.0))
+        decay = _DECAY if dual_only else 0.0
+        jobs = [(*centre, 0.0 if dual_only else momentum, 0.0, -1e300)]
+        jobs += [(*own, momentum, decay, -1e300) for own in free]
+        jobs.append((self.pool.multipliers, self.pool.earlier, momentum, decay, 0.0))
 
         def work(member: int, gate: Ints) -> None:
             size = self._team.size
@@ -261,7 +264,7 @@ class Engine:
         instance = self._tracker.instance
         return not (instance.rules or self.n > instance.n or self.stars.barred.any())
 
-    def pull_centre(self, layout: Ints, share: float) -> None:
+    def shift_centre(self, layout: Ints, share: float) -> None:
         """Move the centre that share of the way to a layout, which gains no momentum from it."""
         a, b, c = np.argsort(layout).astype(np.int16)[subsets(self.n, 3).T]
         middles = (b < a) == (a < c), (a < b) == (b < c), (a < c) == (c < b)
@@ -288,7 +291,7 @@ class Engine:
     def adopt(self, pool: Pool) -> None:
         """Go on from these cuts and the blocks as they are, with the centre at the best layout."""
         none, self.pool = self.pool, pool
-        self.pull_centre(self._tracker.layout, 1.0)
+        self.shift_centre(self._tracker.layout, 1.0)
         self.restart()
         # The simplices' multipliers must fit the others before a sweep may change those.
         self.pool = none
@@ -307,12 +310,19 @@ class Engine:
         return (upper + upper.T)[:n, :n]
 
     def _evidence(self, factors: Floats) -> StarEvidence:
-        (counts, members, held, _), (rows, tied) = self.pool, self.ties
+        (counts, members, of_cliques, _), (rows, of_equalities) = self.pool, self.equalities
         ruled = (
             np.maximum(self.rows.multipliers, self.rows.floors) if len(self.rows.sides) else None
         )
         return StarEvidence(
-            self.sigma, factors, counts, members, held.copy(), rows, tied.copy(), ruled
+            self.sigma,
+            factors,
+            counts,
+            members,
+            of_cliques.copy(),
+            rows,
+            of_equalities.copy(),
+            ruled,
         )
 
     def _iterate(self, advances: Floats, with_blocks: bool) -> None:
@@ -321,7 +331,15 @@ class Engine:
         self._turn += count
         self._tracker.count("iterations", count)
         shared, size = (
-            (self.stars, self.pool, self.ties, self.rows, turns, with_blocks, advances.copy()),
+            (
+                self.stars,
+                self.pool,
+                self.equalities,
+                self.rows,
+                turns,
+                with_blocks,
+                advances.copy(),
+            ),
             self._team.size,
         )
 
@@ -333,7 +351,7 @@ class Engine:
     def _moving(self) -> tuple[Floats, ...]:
         stars = self.stars
         own = stars.centre, stars.correction, stars.block, stars.diagonal
-        return *own, self.ties.multipliers, self.rows.multipliers
+        return *own, self.equalities.multipliers, self.rows.multipliers
 
     def _rebuild(self) -> None:
         self._reduce(self.stars.block)
@@ -342,13 +360,21 @@ class Engine:
     def _reduce(self, block: Floats) -> Floats:
         """Fill the reduced costs, and return the three totals of `price`."""
         cost, sides, size = price_rule_rows(self._cost, self.rows, self.rows.multipliers)
-        together(self._team, self.n, partial(self._price_with, self.pool, self.ties, block, cost))
+        together(
+            self._team, self.n, partial(self._price_with, self.pool, self.equalities, block, cost)
+        )
         return np.asarray(self._sums.sum(axis=1) + np.array([sides, 0.0, size]))
 
     def _price_with(
-        self, pool: Pool, ties: Ties, block: Floats, cost: Floats, member: int, gate: Ints
+        self,
+        pool: Pool,
+        equalities: Equalities,
+        block: Floats,
+        cost: Floats,
+        member: int,
+        gate: Ints,
     ) -> None:
-        arrays = (self.stars, pool, ties, block, cost, self._reduced, self._sums)
+        arrays = (self.stars, pool, equalities, block, cost, self._reduced, self._sums)
         price(*arrays, self._triples[member], gate, member, self._team.size)
 
     def _to_stars(self, by_triple: Floats, by_star: Floats) -> None:

@@ -10,8 +10,8 @@ from ...common.arrays import Floats, Ints
 from ...common.sdp.cliques.pool import SIZES
 from . import FEWEST_PACKED
 from .blocks import FACTOR_BITS
+from .equalities import Equalities, as_triangles
 from .packing import PACKED_BITS, packed_star
-from .ties import Ties, as_triangles
 
 
 class StarEvidence(NamedTuple):
@@ -22,7 +22,7 @@ class StarEvidence(NamedTuple):
     counts: Ints
     members: Ints
     multipliers: Floats
-    ties: Ints
+    ties: Ints  # The rows of `Equalities`.
     tie_multipliers: Floats
     rule_multipliers: Floats | None = None
     allowance: float | None = None  # What the bound has set aside for a certificate's rounding.
@@ -51,7 +51,7 @@ class StarEvidence(NamedTuple):
             codes = self.members[r, first : first + size * count].astype(int).reshape(-1, size)
             yield codes, self.multipliers[r, cut : cut + count]
             cut, first = cut + count, first + size * count
-        yield as_triangles(Ties(self.ties, self.tie_multipliers), r)
+        yield as_triangles(Equalities(self.ties, self.tie_multipliers), r)
 
     def _factor(self, r: int) -> list[list[int]]:
         whole = self.factors[r][:, self.factors[r].any(axis=0)] * 2.0**FACTOR_BITS

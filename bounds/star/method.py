@@ -10,10 +10,11 @@ from ...common.options import option
 from ...common.result import Ending
 from ...common.sdp.cliques.pool import SIZES
 from ...common.tracker import Tracker
-from .lean import climb_lean, lean_memory
 from .schedule import Schedule
+from .single_precision import single_precision_memory, solve_in_single_precision
 
-LARGEST_FOR_PROOFS = 200  # Past this the last digits are out of reach, and a lean state is faster.
+# Past this the last digits are out of reach, and single precision is faster.
+LARGEST_FOR_PROOFS = 200
 
 
 def full_memory(n: int) -> float:
@@ -31,7 +32,7 @@ class StarBound(Method):
 
     uses_rules = True
     has_points: ClassVar[bool] = True
-    libraries: ClassVar[tuple[str, ...]] = ("srflp.bounds.star.climb", "srflp.bounds.star.linear")
+    libraries: ClassVar[tuple[str, ...]] = ("srflp.bounds.star.ascent", "srflp.bounds.star.linear")
     warm_up_steps = (
         "srflp.bounds.warm_up:iterating",
         "srflp.bounds.warm_up:separating",
@@ -43,7 +44,7 @@ class StarBound(Method):
         return "stars"
 
     def memory(self, n: int) -> float:
-        return min(full_memory(n), lean_memory(n))
+        return min(full_memory(n), single_precision_memory(n))
 
     def stops_promptly(self, n: int) -> bool:
         return n <= 220
@@ -56,7 +57,7 @@ class StarBound(Method):
 
     def run(self, tracker: Tracker) -> Ending | None:
         from ..fixings import Fixings
-        from .climb import Climb
+        from .ascent import StarAscent
         from .engine import Engine
         from .linear import Triangles, solve_linear
 
@@ -65,7 +66,7 @@ class StarBound(Method):
         if full_memory(n) > tracker.limits.memory_bytes() or (
             n > LARGEST_FOR_PROOFS and not is_ruled
         ):
-            return climb_lean(tracker, self.step, self.schedule(n))
+            return solve_in_single_precision(tracker, self.step, self.schedule(n))
         if (fixings := Fixings.of(tracker.instance.rules)) is None:
             tracker.offer_bound(tracker.upper_bound)
             return None
@@ -75,8 +76,8 @@ class StarBound(Method):
             engine.restart()
         if self.largest_clique < 5 and not self.blocks:
             return solve_linear(tracker, engine, Triangles())
-        climb = Climb(tracker, engine, self.schedule(n))
-        while not (tracker.done or climb.schedule.finished):
-            climb.round()
-        climb.conclude()
+        ascent = StarAscent(tracker, engine, self.schedule(n))
+        while not (tracker.done or ascent.schedule.finished):
+            ascent.round()
+        ascent.conclude()
         return Ending("stalled", "the star bound has stopped rising, and a gap remains")

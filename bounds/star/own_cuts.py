@@ -24,13 +24,13 @@ class WithOwnCuts(Triangles):
         if self._rounds % _ROUNDS:
             return
         found, kept = self._violated(engine, LEAST_VIOLATION), engine.rows.multipliers > 0
-        held = (
+        active = (
             engine.own_rows.only(np.flatnonzero(kept)) if engine.own_rows else found.only(slice(0))
         )
-        rows = held.then(fresh(found, held, engine.n**3))
+        rows = active.then(fresh(found, active, engine.n**3))
         multipliers = np.zeros(len(rows.rhs))
-        multipliers[: len(held.rhs)] = engine.rows.multipliers[kept]
-        engine.hold_own(rows, _in_stars(rows, engine)._replace(multipliers=multipliers))
+        multipliers[: len(active.rhs)] = engine.rows.multipliers[kept]
+        engine.set_own_rows(rows, _in_stars(rows, engine)._replace(multipliers=multipliers))
 
     def seem_to_hold(self, engine: Engine, tolerance: float) -> bool:
         return self._ours.seem_to_hold(engine, tolerance)

@@ -20,10 +20,12 @@ def packed_star(
     """Rounding costs at most `spare`, in the multipliers' units, or a double's last bits."""
     by_size = [[own for own in cliques if own[0].shape[1] == size] for size in SIZES]
     members = [np.concatenate([codes for codes, _ in own]) for own in by_size]
-    held = [np.maximum(np.concatenate([values for _, values in own]), 0) for own in by_size]
+    unrounded = [np.maximum(np.concatenate([values for _, values in own]), 0) for own in by_size]
     # A cut of k members has k(k − 1)/2 entries and a side of (k − 1)/2. Each errs by half a unit.
-    weight = sum(len(own) * (size * size - 1) / 4 for own, size in zip(held, SIZES, strict=True))
-    top = max(own.max(initial=1e-9) for own in held)
+    weight = sum(
+        len(own) * (size * size - 1) / 4 for own, size in zip(unrounded, SIZES, strict=True)
+    )
+    top = max(own.max(initial=1e-9) for own in unrounded)
     cut_bits = math.ceil(math.log2(max(weight, 1) / max(spare / 2, 1e-300)))
     cut_bits = min(cut_bits, _MOST_BITS - math.ceil(math.log2(top)), 2 * PACKED_BITS)
     # The cuts' unit must be a multiple of the square of the factor's.
@@ -31,7 +33,7 @@ def packed_star(
     whole, bits = _rounded_factor(factor, spare / 2, max(-(-cut_bits // 2), 0))
     cut_bits = min(cut_bits, 2 * bits)
     counts, multipliers, steps = [], [], []
-    for codes, values in zip(members, held, strict=True):
+    for codes, values in zip(members, unrounded, strict=True):
         values = np.rint(values * 2.0**cut_bits)
         codes = np.sort(codes[values > 0] + 2 * (codes[values > 0] // 2 >= r), axis=1)
         turn = np.lexsort(codes.T[::-1])

@@ -6,8 +6,8 @@ from ...common.arrays import Floats, Ints
 from ...common.kernels.compiled import kernel
 from ...common.kernels.sync import meet, next_star
 from ...common.sdp.cliques.pool import SIZES, Pool
+from .equalities import Equalities, price_equalities
 from .state import Stars
-from .ties import Ties, price_ties
 
 
 @kernel
@@ -30,7 +30,7 @@ def to_stars(stars: Stars, by_triple: Floats, by_star: Floats, own_triples: Ints
 def price(
     stars: Stars,
     pool: Pool,
-    ties: Ties,
+    equalities: Equalities,
     block: Floats,
     cost: Floats,
     reduced: Floats,
@@ -40,7 +40,7 @@ def price(
     member: int,
     members: int,
 ) -> None:
-    """Fill `reduced` with cost − pull, and `sums` with each facility's share of three totals.
+    """Fill `reduced` with cost − A*(multipliers), and `sums` with each star's part of 3 totals.
 
     They are the cuts' right-hand sides, the triples' least reduced costs, and the size of all
     that was added up. No arithmetic is reordered here, as bounds rest on it.
@@ -56,21 +56,21 @@ def price(
         for entry in range(len(own)):
             own[entry] = np.float64(cost[r, entry]) - block[r, entry]
             size += abs(np.float64(cost[r, entry])) + abs(block[r, entry])
-        size += price_ties(own, row_start, ties, r)
+        size += price_equalities(own, row_start, equalities, r)
         cut = first = 0
         for kind in range(len(SIZES)):
             k = 3 + 2 * kind
             for _ in range(pool.counts[r, kind]):
-                held = pool.multipliers[r, cut]
-                if held > 0:
-                    sides += held * (1 - k) / 2
-                    size += held * k * k / 2
+                multiplier = pool.multipliers[r, cut]
+                if multiplier > 0:
+                    sides += multiplier * (1 - k) / 2
+                    size += multiplier * k * k / 2
                     for p in range(first, first + k - 1):
                         code = np.int64(codes[np.uint64(p)])
                         row = row_start[np.uint64(code >> 1)]
                         for q in range(np.uint64(p + 1), np.uint64(first + k)):
                             other = np.int64(codes[q])
-                            own[np.uint64(row + (other >> 1))] -= held * (
+                            own[np.uint64(row + (other >> 1))] -= multiplier * (
                                 1 - 2 * ((code ^ other) & 1)
                             )
                 cut, first = cut + 1, first + k

@@ -74,11 +74,11 @@ def sweep_rule_rows(x: Floats, rows: RuleRows) -> None:
 def price_rule_rows(
     cost: Floats, rows: RuleRows, multipliers: Floats
 ) -> tuple[Floats, float, float]:
-    """The costs less the rows' pull, the rows' share of the bound, and the size of all terms."""
+    """The costs less A*(multipliers), the rows' share of the bound, and the size of all terms."""
     if not len(multipliers):
         return cost, 0.0, 0.0
     multipliers = np.maximum(multipliers, rows.floors)
-    pulls, cost = np.repeat(multipliers, np.diff(rows.starts)) * rows.weights, cost.copy()
-    np.subtract.at(cost, (rows.stars, rows.entries), pulls)
-    size = np.abs(pulls).sum() + np.abs(multipliers * rows.sides).sum()
+    terms, cost = np.repeat(multipliers, np.diff(rows.starts)) * rows.weights, cost.copy()
+    np.subtract.at(cost, (rows.stars, rows.entries), terms)
+    size = np.abs(terms).sum() + np.abs(multipliers * rows.sides).sum()
     return cost, float(multipliers @ rows.sides), float(size)

@@ -6,8 +6,8 @@ from ...common.arrays import Arrays
 from ...common.sdp.cliques.pool import Pool
 from ...common.sdp.ordering import subsets
 from .engine import Engine
+from .equalities import Equalities
 from .schedule import Schedule
-from .ties import Ties
 
 
 def take(engine: Engine, schedule: Schedule) -> Arrays:
@@ -22,8 +22,8 @@ def take(engine: Engine, schedule: Schedule) -> Arrays:
         "counts": pool.counts,
         "members": pool.members,
         "multipliers": pool.multipliers,
-        "ties": engine.ties.rows,
-        "tie_multipliers": engine.ties.multipliers,
+        "ties": engine.equalities.rows,
+        "tie_multipliers": engine.equalities.multipliers,
     } | ({"rule_multipliers": engine.rows.multipliers} if len(engine.rows.sides) else {})
 
 
@@ -47,5 +47,5 @@ def restore(engine: Engine, state: Arrays) -> None:
     )
     engine.pool = Pool(counts, members, multipliers, multipliers.copy())
     engine.rows.multipliers[:] = state.get("rule_multipliers", 0.0)
-    held = np.pad(state["tie_multipliers"], ((0, 0), (0, added)))
-    engine.ties = Ties(state["ties"].copy(), held)
+    of_equalities = np.pad(state["tie_multipliers"], ((0, 0), (0, added)))
+    engine.equalities = Equalities(state["ties"].copy(), of_equalities)

@@ -8,7 +8,7 @@ from ...common.arrays import Floats, Ints
 
 
 class Stars(NamedTuple):
-    """x = centre − σ·cost + the multipliers' pull, all multipliers being scaled by σ."""
+    """x = centre − σ·cost + A*(multipliers), all multipliers being scaled by σ."""
 
     x: Floats  # A packed triangle for each star.
     row_start: Ints  # Entry (i, j) with i < j is at row_start[i] + j.

@@ -18,9 +18,9 @@ from ...common.kernels.eigen import either_factor
 from ...common.kernels.lanes import LANES, load, spread, store
 from ...common.kernels.sync import meet, next_star
 from ...common.sdp.cliques.pool import Pool
+from .equalities import Equalities, sweep_equalities
 from .rule_rows import RuleRows, sweep_rule_rows
 from .state import Stars
-from .ties import Ties, sweep_ties
 
 _FAR = 1e100
 _IN_REGISTERS = 5  # A larger clique's entries do not fit, and are read a second time.
@@ -28,9 +28,9 @@ _IN_REGISTERS = 5  # A larger clique's entries do not fit, and are read a second
 
 @intrinsic(prefer_literal=True)
 def _clique_step(
-    _: Any, size: Any, x: Any, row_start: Any, members: Any, first: Any, held: Any
+    _: Any, size: Any, x: Any, row_start: Any, members: Any, first: Any, multiplier: Any
 ) -> Any:
-    """Hildreth's step on the clique at `members[first:]`, from its multiplier `held` to the next.
+    """Hildreth's step on the clique at `members[first:]`, from its `multiplier` to the next.
 
     Written out entry by entry for a literal size, so that no loop is left.
     """
@@ -45,7 +45,7 @@ def _clique_step(
             context.make_array(signature.args[at])(context, builder, arguments[at]).data
             for at in (1, 2, 3)
         )
-        first, held = arguments[4], context.cast(builder, arguments[5], types.float64, kind)
+        first, multiplier = arguments[4], context.cast(builder, arguments[5], types.float64, kind)
         members = builder.gep(members, [first])
         codes = [
             builder.zext(builder.load(builder.gep(members, [whole(p)])), whole) for p in range(k)
@@ -67,7 +67,7 @@ def _clique_step(
             total, own = builder.fmul(signs[p], total, flags=fused), p % 2 * (k > _IN_REGISTERS)
             sums[own] = builder.fadd(sums[own], total, flags=fused)
         step = builder.fmul(builder.fadd(*sums), real(-2 / (k * (k - 1))))
-        least = builder.fneg(held)
+        least = builder.fneg(multiplier)
         step = builder.select(builder.fcmp_ordered(">", step, least), step, least)
         with builder.if_then(builder.fcmp_ordered("!=", step, real(0)), likely=True):
             if k > _IN_REGISTERS:  # Or the compiler would keep all entries, on the stack.
@@ -89,7 +89,7 @@ def _sweep_cliques(
     row_start: Ints,
     counts: Ints,
     members: Ints,
-    held: Floats,
+    multipliers: Floats,
     backward: bool,
 ) -> None:
     cut = first = 0
@@ -99,19 +99,19 @@ def _sweep_cliques(
             own = count - 1 - turn if backward else turn
             c, at = np.uint64(cut + own), first + own * size
             if size == 3:
-                held[c] = _clique_step(3, x, row_start, members, at, held[c])
+                multipliers[c] = _clique_step(3, x, row_start, members, at, multipliers[c])
             elif size == 5:
-                held[c] = _clique_step(5, x, row_start, members, at, held[c])
+                multipliers[c] = _clique_step(5, x, row_start, members, at, multipliers[c])
             elif size == 7:
-                held[c] = _clique_step(7, x, row_start, members, at, held[c])
+                multipliers[c] = _clique_step(7, x, row_start, members, at, multipliers[c])
             elif size == 9:
-                held[c] = _clique_step(9, x, row_start, members, at, held[c])
+                multipliers[c] = _clique_step(9, x, row_start, members, at, multipliers[c])
             elif size == 11:
-                held[c] = _clique_step(11, x, row_start, members, at, held[c])
+                multipliers[c] = _clique_step(11, x, row_start, members, at, multipliers[c])
             elif size == 13:
-                held[c] = _clique_step(13, x, row_start, members, at, held[c])
+                multipliers[c] = _clique_step(13, x, row_start, members, at, multipliers[c])
             else:
-                held[c] = _clique_step(15, x, row_start, members, at, held[c])
+                multipliers[c] = _clique_step(15, x, row_start, members, at, multipliers[c])
         cut, first = cut + count, first + count * size
 
 
@@ -198,7 +198,7 @@ def _project(a: Floats, b: Floats, c: Floats, stars: Stars, first: Any, advance:
 def iterate(
     stars: Stars,
     pool: Pool,
-    ties: Ties,
+    equalities: Equalities,
     rows: RuleRows,
     turns: Ints,
     with_blocks: bool,
@@ -221,11 +221,11 @@ def iterate(
             r, tried = next_star(gate, member, members, n, tried)
             if r < 0:
                 break
-            x, codes, held = stars.x[r], pool.members[r], pool.multipliers[r]
+            x, codes, multipliers = stars.x[r], pool.members[r], pool.multipliers[r]
             if with_blocks and advance:
                 _step_block(x, stars.block[r], stars.diagonal[r], work)
-            _sweep_cliques(x, stars.row_start, pool.counts[r], codes, held, turn % 2 == 1)
-            sweep_ties(x, stars.row_start, ties, r)
+            _sweep_cliques(x, stars.row_start, pool.counts[r], codes, multipliers, turn % 2 == 1)
+            sweep_equalities(x, stars.row_start, equalities, r)
         meet(gate, members)
         if len(rows.sides):
             if member == 0:
@@ -237,11 +237,13 @@ def iterate(
 
 
 @fast_kernel
-def extrapolate(values: Floats, earlier: Floats, momentum: float, lag: float, floor: float) -> None:
-    """`earlier` is a moving average of the values, which keeps the share `lag` of itself."""
+def extrapolate(
+    values: Floats, earlier: Floats, momentum: float, decay: float, floor: float
+) -> None:
+    """`earlier` is a moving average of the values, which keeps the share `decay` of itself."""
     for at in range(len(values)):
         now, behind = values[at], values[at] - earlier[at]
         values[at], earlier[at] = (
-            max(now + momentum * (1 - lag) * behind, floor),
-            now - lag * behind,
+            max(now + momentum * (1 - decay) * behind, floor),
+            now - decay * behind,
         )

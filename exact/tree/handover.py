@@ -21,7 +21,7 @@ def hand_over(engine: Engine, evidence: StarEvidence, scale: float, layout: Ints
     ij, ik, jk = triple_pairs(n)
     for facet, p, q in zip(top - reduced, (ij, ij, ik), (ik, jk, jk), strict=True):
         diagonal -= np.bincount(np.append(p, q), np.tile(facet / 2, 2), len(diagonal))
-    cuts, held = [], []
+    cuts, of_cuts = [], []
     for r in range(n):
         rows = star(n, r)
         diagonal[rows] -= np.square(evidence.factors[r]).sum(axis=1) / 2
@@ -29,9 +29,9 @@ def hand_over(engine: Engine, evidence: StarEvidence, scale: float, layout: Ints
         for codes, multipliers in evidence.cliques(r):
             members = signed[codes // 2] * (1 - 2 * (codes % 2))
             cuts.append(np.pad(members, ((0, 0), (0, SIZES[-1] - codes.shape[1]))))
-            held.append(multipliers)
+            of_cuts.append(multipliers)
     # The stars' equation adds a triple's entries up to 1, and (3.5) is its negative.
-    multipliers = np.concatenate([diagonal, -top, *held]) / (evidence.sigma * scale)
+    multipliers = np.concatenate([diagonal, -top, *of_cuts]) / (evidence.sigma * scale)
     factor = ordering_vector(layout)[:, None]
     pool = np.concatenate(cuts).astype(np.int32)
     return {"pool": pool, "pool_multipliers": multipliers, "factor": factor}

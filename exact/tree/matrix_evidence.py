@@ -46,6 +46,6 @@ def certify(ascent: Ascent) -> tuple[float, MatrixEvidence | None]:
     value -= 2 * order * EPSILON * np.square(np.abs(factor).sum(axis=0)).sum()  # For the product.
 
     cycles = ascent.whole.cycle_multipliers(pool.multipliers)
-    held, pairs = pool.cut_multipliers.copy(), ascent.substitution.leaders()
-    evidence = MatrixEvidence(model.scale, cycles, pool.cuts, held, factor, pairs, pool.order)
+    of_cuts, pairs = pool.cut_multipliers.copy(), ascent.substitution.leaders()
+    evidence = MatrixEvidence(model.scale, cycles, pool.cuts, of_cuts, factor, pairs, pool.order)
     return model.constant + model.scale * float(value), evidence

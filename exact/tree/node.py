@@ -145,7 +145,7 @@ def _split(task: Task, tracker: Tracker, relaxation: Relaxation, outcome: Outcom
     fixings: Fixings | None = task.fixings
     # A certificate keeps one proof for each node, and the fixings must rest on that one.
     if options.fixing and outcome.bound > task.own_bound:
-        facts, outcome.excluded = relaxation.hopeless_middles()
+        facts, outcome.excluded = relaxation.reduced_cost_fixings()
         fixings = task.fixings.given(facts)
     split: Split | Symmetry = Split("first", [0])  # One child, for a node with nothing to decide.
     if fixings is not None and fixings.only_layout() is None:

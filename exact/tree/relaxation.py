@@ -44,6 +44,6 @@ class Relaxation(ABC):
     @abstractmethod
     def point(self) -> Point: ...
 
-    def hopeless_middles(self) -> tuple[Ints, float]:
+    def reduced_cost_fixings(self) -> tuple[Ints, float]:
         """Facts that the best bound's reduced costs prove, and the least cost that they exclude."""
         return np.zeros((0, 4), np.int64), np.inf

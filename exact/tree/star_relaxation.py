@@ -7,7 +7,7 @@ import numpy as np
 
 from ...bounds.fixings import Fixings
 from ...bounds.star import snapshot
-from ...bounds.star.climb import Climb
+from ...bounds.star.ascent import StarAscent
 from ...bounds.star.engine import Engine
 from ...bounds.star.evidence import StarEvidence
 from ...common.arrays import Arrays, Ints
@@ -17,7 +17,7 @@ from .branching import Point
 from .options import TreeOptions
 from .relaxation import Patience, Relaxation
 
-# After a split the centre has far to go, and later the bound swings. A long step helps with both.
+# After a split the centre has far to go, and later the bound oscillates. A long step helps both.
 # So below the root σ starts at a multiple of the root's, and grows every few rounds.
 _FIRST_STEP, _GROWTH, _GROWING_EVERY, _GROWING_UNTIL = 1.5, 1.1, 4, 32
 
@@ -49,7 +49,7 @@ class StarRelaxation(Relaxation):
         self.engine = engine = Engine(tracker, options.step, fixings)
         self._below_root = fixings.fix_anything()
         schedule, first_sigma = options.schedule(fixings.n), engine.sigma
-        self._climb = Climb(tracker, engine, schedule)
+        self._ascent = StarAscent(tracker, engine, schedule)
         self._note_best_layout()
         if "centre" in state:
             snapshot.restore(engine, state)
@@ -65,27 +65,27 @@ class StarRelaxation(Relaxation):
             self.engine.rescale(_GROWTH)
         self._age += 1
         self._note_best_layout()
-        return self._climb.round()
+        return self._ascent.round()
 
     def patience(self, estimate: float) -> Patience:
         gap = 1 - estimate / self._tracker.upper_bound
-        return _NEAR if self._climb.schedule.is_near(gap) else _FAR
+        return _NEAR if self._ascent.schedule.is_near(gap) else _FAR
 
     def _note_best_layout(self) -> None:
         both = self._tracker.layout, self._tracker.layout[::-1]
         holds = not self._below_root or any(map(self._fixings.allows, both))
-        self._climb.schedule.holds_best_layout = holds
+        self._ascent.schedule.holds_best_layout = holds
 
     @property
     def finished(self) -> bool:
         is_due = self._is_brief and self._age >= _BRIEF_ROUNDS and not self._tracker.proven
-        return self._climb.schedule.finished or (is_due and bool(self._tight_gaps()))
+        return self._ascent.schedule.finished or (is_due and bool(self._tight_gaps()))
 
     def conclude(self) -> None:
-        self._climb.conclude()
+        self._ascent.conclude()
 
     def state(self) -> Arrays:
-        return snapshot.take(self.engine, self._climb.schedule)
+        return snapshot.take(self.engine, self._ascent.schedule)
 
     def point(self) -> Point:
         n, centre = self._tracker.instance.n, self.engine.stars.centre
@@ -94,8 +94,8 @@ class StarRelaxation(Relaxation):
         return Point(self.engine.distances(), (1 - centre[:, real]) / 2, order, self._tight_gaps())
 
     def _tight_gaps(self) -> tuple[tuple[int, int], ...]:
-        gaps, held = self._tracker.instance.rules.gaps, self.engine.rows.multipliers
-        priced = zip(gaps, held[len(held) - len(gaps) :].tolist(), strict=True)
+        gaps, multipliers = self._tracker.instance.rules.gaps, self.engine.rows.multipliers
+        priced = zip(gaps, multipliers[len(multipliers) - len(gaps) :].tolist(), strict=True)
         return tuple((a, b) for (a, b, _), own in priced if own > 0)
 
     def best_evidence(self) -> StarEvidence | None:
@@ -103,13 +103,13 @@ class StarRelaxation(Relaxation):
         proof = self._tracker.proof
         return proof.evidence if proof and isinstance(proof.evidence, StarEvidence) else None
 
-    def hopeless_middles(self) -> tuple[Ints, float]:
+    def reduced_cost_fixings(self) -> tuple[Ints, float]:
         proof, evidence = self._tracker.proof, self.best_evidence()
         if proof is None or evidence is None:
-            return super().hopeless_middles()
+            return super().reduced_cost_fixings()
         reduced = np.where(self.engine.stars.barred, -np.inf, self.engine.reduced_costs(evidence))
         bounds = proof.bound + 2 * (reduced.max(axis=0) - reduced) / evidence.sigma
-        hopeless = np.isfinite(bounds) & (bounds >= self._tracker.cutoff * (1 + _FIXING_MARGIN))
-        members = np.array(roles(*subsets(self.engine.n, 3).T)).transpose(0, 2, 1)[hopeless]
+        is_excluded = np.isfinite(bounds) & (bounds >= self._tracker.cutoff * (1 + _FIXING_MARGIN))
+        members = np.array(roles(*subsets(self.engine.n, 3).T)).transpose(0, 2, 1)[is_excluded]
         facts = np.column_stack([members, np.ones(len(members), np.int64)])
-        return facts, float(bounds[hopeless].min(initial=np.inf))
+        return facts, float(bounds[is_excluded].min(initial=np.inf))

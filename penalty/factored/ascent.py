@@ -31,7 +31,7 @@ from .dual import Centre, FactoredDual
 from .schedule import FactoredSchedule
 
 _SPARE = 16  # Vectors beyond the rank. With 8, the hardest proofs at n = 45 to 49 stall.
-_IDLE = 0.005  # While racing, a cut goes if its variable is no larger than this.
+_IDLE = 0.005  # In the proof phase, a cut goes if its variable is no larger than this.
 _MORE_CUTS = 1.25  # Than `new_cuts`: as cliques they cost less than as rows of a sparse matrix.
 _LEAST_DIAGONAL = 0.3
 _AIMING_GAP = 2e-3
@@ -54,7 +54,7 @@ class FactoredAscent:
         self._weights = self._balanced_weights()
         self._vectors = resized(self.factor, _SPARE, tracker.rng)
 
-    def climb(self) -> None:
+    def solve_subproblem(self) -> None:
         """Solve (4.12) roughly, and offer a bound if one is due."""
         tracker, constraints, schedule = self._tracker, self.constraints, self.schedule
         settings = schedule.alpha, self._centre, self._weights, self._vectors
@@ -87,10 +87,10 @@ class FactoredAscent:
         if tracker.keeps_points:
             point = tracker.instance, self._model.fixed, self.factor, dual.infeasibility()
             tracker.offer_point(partial(_solution, *point, multipliers, self._model.scale))
-        self._promise = self._prover.consider(
+        self._predicted = self._prover.consider(
             Candidate(multipliers, dual.least_shift(), shape), due
         )
-        gap = 1 - self._promise / tracker.upper_bound
+        gap = 1 - self._predicted / tracker.upper_bound
         if self._options.aiming and gap < self._aiming_gap and self._prover.aim(multipliers):
             self._aiming_gap = gap * 0.7 if self._model.n > _ALWAYS_AIMING else _AIMING_GAP
 
@@ -109,12 +109,12 @@ class FactoredAscent:
         tracker, dual, schedule = self._tracker, self._dual, self.schedule
         prices = self._model.scale * self.constraints.multipliers
         outcome = Outcome(
-            bound=self._promise,
+            bound=self._predicted,
             estimate=charged(self._model.value(dual.stars), prices, dual.residuals),
             infeasibility=dual.infeasibility(),
-            lag=dual.lag(self._point),
+            relative_residual=dual.relative_residual(self._point),
             optimiser_failed=False,
-            gap=1 - self._promise / tracker.upper_bound,
+            gap=1 - self._predicted / tracker.upper_bound,
             proven=tracker.proven,
         )
         new_cuts = self._renew_cuts()
@@ -175,7 +175,7 @@ class FactoredAscent:
         if not options.has_cuts:
             return 0
         count = max(int(options.new_cuts * n**2 * _MORE_CUTS), 1)
-        far = self.schedule.racing and self._dual.infeasibility() > 0.01
+        far = self.schedule.seeks_proof and self._dual.infeasibility() > 0.01
         idle = self._point <= (_IDLE if far else 0)
         if "triangle" in families and options.quick_separation:
             largest = 3
@@ -207,5 +207,5 @@ def _solution(
     scale: float,
 ) -> Solution:
     cuts = cut_rows(multipliers.cliques.as_cuts(WIDTH), len(factor)).then(multipliers.other_rows())
-    prices = scale * np.append(multipliers.held, multipliers.cuts_held)
+    prices = scale * np.append(multipliers.of_cliques, multipliers.of_cuts)
     return matrix_solution(instance, fixed, factor, violation, cuts, prices)

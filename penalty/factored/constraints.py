@@ -45,8 +45,10 @@ class Constraints:
         )
 
     def listed(self) -> Multipliers:
-        diagonal, equations, held, others = self.split(self.multipliers.copy())
-        return Multipliers(diagonal, equations, self.cliques, held, self.others, others, self.rows)
+        diagonal, equations, of_cliques, others = self.split(self.multipliers.copy())
+        return Multipliers(
+            diagonal, equations, self.cliques, of_cliques, self.others, others, self.rows
+        )
 
     def squared_norms(self, weights: Floats) -> Floats:
         """Those of the rows as forms in Z, where Y = diag(weights)·Z·diag(weights)."""

@@ -29,7 +29,7 @@ _EQUATION_WEIGHT = 1.5
 _ITERATIONS, _ITERATIONS_WITHOUT_CUTS = 8, 4
 # Past this infeasibility the operator changes so fast that the vectors would lose track of it,
 # and wrong gradients would drive the multipliers further out.
-_WILD, _ITERATIONS_WHILE_WILD = 100, 20
+_DIVERGING, _ITERATIONS_WHILE_DIVERGING = 100, 20
 _MOST_VECTORS = 4  # Times n. Solutions have a rank under 2n, and only a step too far has more.
 _LEAST_SHIFT = 1.0  # Stands in for smaller Ritz values, beside X's largest of about N.
 _LEAST_SPARE = 3  # With fewer vectors to spare, a positive eigenvalue may be missing.
@@ -84,21 +84,21 @@ class FactoredDual:
         self.evaluations += 1
         model, constraints = self._model, self._constraints
         steps = np.multiply(variables, self._row_scale, out=self._steps)
-        diagonal, equations, held, others = constraints.split(steps)
+        diagonal, equations, clique_multipliers, others = constraints.split(steps)
         self._operator.diagonal[:] = diagonal * self.weights**2
         if len(others):
-            pull = (
+            adjoint = (
                 constraints.matrix.T
                 @ others
                 * self.weights[constraints.p]
                 * self.weights[constraints.q]
             )
-            self._operator.values[:] = pull[self._places] / 2
-        self._project(model.by_triple(equations), held)
+            self._operator.values[:] = adjoint[self._places] / 2
+        self._project(model.by_triple(equations), clique_multipliers)
         most = min(model.order, _MOST_VECTORS * max(model.n, 30))
         while self.rank + _LEAST_SPARE > len(self._space.values) < most:
             self._follow(resized(self.vectors, len(self._space.values) + 1, self._tracker.rng))
-            self._project(model.by_triple(equations), held)
+            self._project(model.by_triple(equations), clique_multipliers)
 
         _, of_equations, _, of_others = constraints.split(self.residuals)
         of_equations[:] = model.by_equation(self._cycles)
@@ -135,7 +135,7 @@ class FactoredDual:
         """What Algorithm 1 compares with ε."""
         return infeasibility(self.residuals, self._constraints.equations)
 
-    def lag(self, variables: Floats) -> float:
+    def relative_residual(self, variables: Floats) -> float:
         """The residuals' norm over the distance that X moved, both as the penalty weighs them."""
         room = variables.copy()
         room[: self._constraints.equations] = np.inf
@@ -155,13 +155,20 @@ class FactoredDual:
         team, settings = self._tracker.team, (self._operator, space, iterations, _LEAST_SHIFT)
         together(team, 0, lambda member, gate: refine(*settings, gate, member, team.size))
 
-    def _project(self, cycles: Floats, held: Floats) -> None:
+    def _project(self, cycles: Floats, clique_multipliers: Floats) -> None:
         model, team = self._model, self._tracker.team
-        wild = np.abs(self.residuals[: self._constraints.equations]).max() > _WILD
-        step = _ITERATIONS_WHILE_WILD if wild else self._iterations
+        diverges = np.abs(self.residuals[: self._constraints.equations]).max() > _DIVERGING
+        step = _ITERATIONS_WHILE_DIVERGING if diverges else self._iterations
         plan = np.array([0, step, step] if self._fresh else [step])
         of_diagonal, _, of_cliques, _ = self._constraints.split(self.residuals)
-        rows = (model.index, model.cost, 1 / self._alpha, cycles, self._constraints.cliques, held)
+        rows = (
+            model.index,
+            model.cost,
+            1 / self._alpha,
+            cycles,
+            self._constraints.cliques,
+            clique_multipliers,
+        )
         eigen = (self.weights, self._star_weights, self._operator, self._space, plan, _LEAST_SHIFT)
         out = (self._work, self.stars, of_diagonal, self._cycles, of_cliques)
         together(team, 0, lambda m, gate: _evaluate(*rows, *eigen, *out, gate, m, team.size))
@@ -184,7 +191,7 @@ def _evaluate(
     weight: float,
     cycles: Floats,
     cliques: Cliques,
-    held: Floats,
+    clique_multipliers: Floats,
     weights: Floats,
     star_weights: Floats,
     operator: Operator,
@@ -204,7 +211,7 @@ def _evaluate(
     first, last = share(len(cost), member, members)
     slack = np.empty(cost.shape[1])
     for r in range(first, last):
-        star_slack(index, cost, weight, cycles, cliques, held, r, slack)
+        star_slack(index, cost, weight, cycles, cliques, clique_multipliers, r, slack)
         unpack_block(slack, star_weights[r], operator.blocks[r])
     for iterations in plan:
         refine(operator, space, iterations, least_shift, gate, member, members)

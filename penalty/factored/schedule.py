@@ -8,10 +8,11 @@ from ..options import PenaltyOptions
 from ..schedules import Outcome
 
 _WARM_UP = 4  # Rounds in which α falls whatever happens.
-_RACE = 50  # Rounds that go for a proof. Later ones settle for the relaxation's value.
-# The lag that α is steered to stay under. More, and the bound stalls in the optimiser's noise.
-_RACING_LAG = 0.35
-_SETTLING_LAG = 8  # Over α: the dual's own error is α times the distance that X moved.
+_PROOF_ROUNDS = 50  # Rounds that go for a proof. Later ones converge to the relaxation's value.
+# α is steered to keep the relative residual below this, or the bound stalls in the optimiser's
+# noise.
+_PROOF_RESIDUAL = 0.35
+_FINAL_RESIDUAL = 8  # Over α: the dual's own error is α times the distance that X moved.
 _FLOOR = 0.6  # Of `least_alpha`: the weighted penalty bears a smaller α than the plain one.
 _PATIENCE = 60  # Rounds without a gain that single precision can tell from noise.
 _NOISE = 1e-7
@@ -34,12 +35,12 @@ class FactoredSchedule:
     @property
     def past_its_best(self) -> bool:
         """Whether double precision would do better from here, where it can be afforded."""
-        return self._idle > 8 or (self._rounds > _RACE and self._options.has_cuts)
+        return self._idle > 8 or (self._rounds > _PROOF_ROUNDS and self._options.has_cuts)
 
     @property
-    def racing(self) -> bool:
-        """Without cuts a proof is rare, and a small α would only keep X from settling."""
-        return self._rounds <= _RACE and self._options.has_cuts
+    def seeks_proof(self) -> bool:
+        """Without cuts a proof is rare, and a small α would only keep X from converging."""
+        return self._rounds <= _PROOF_ROUNDS and self._options.has_cuts
 
     def advance(self, outcome: Outcome, new_cuts: int) -> None:
         options = self._options
@@ -55,25 +56,30 @@ class FactoredSchedule:
 
         self._aim(outcome.gap)
         self.least_violation = min(max(outcome.infeasibility, 2e-5), 1e-3)
-        steady = gained and self._rounds > 2 and (self.racing or not options.has_cuts)
+        steady = gained and self._rounds > 2 and (self.seeks_proof or not options.has_cuts)
         self.momentum = options.momentum if steady else 0.0
         # L-BFGS-B gains most late in a long run, and the last digits need those gains.
         enough = max(3 * self._rounds, 40) if options.has_cuts else max(self._rounds, 25)
         self.evaluations = min(1.6 * self.evaluations, enough, 150)
-        most_lag = _RACING_LAG if self.racing else _SETTLING_LAG * self.alpha
-        if (self.racing and self._rounds <= _WARM_UP) or outcome.lag < most_lag / 2:
+        most_residual = _PROOF_RESIDUAL if self.seeks_proof else _FINAL_RESIDUAL * self.alpha
+        if (
+            self.seeks_proof and self._rounds <= _WARM_UP
+        ) or outcome.relative_residual < most_residual / 2:
             floor = min(options.least_alpha, options.alpha) * _FLOOR
             self.alpha = max(self.alpha * options.alpha_factor, floor)
-        elif outcome.lag > most_lag:
-            ceiling = options.alpha * (1 / 3 if self.racing else 10)
+        elif outcome.relative_residual > most_residual:
+            ceiling = options.alpha * (1 / 3 if self.seeks_proof else 10)
             self.alpha = max(min(self.alpha / options.alpha_factor, ceiling), self.alpha)
 
     def _aim(self, gap: float) -> None:
-        """Aiming and sliding take turns while neither gains.
+        """The best layout and X take turns as the centre while neither gains.
 
         Where the relaxation is not tight, or layouts tie, the aim and its margin bias the bound.
         """
-        was_near, self.is_near = self.is_near, self.racing and min(gap, self._mark) < _AIMING_GAP
+        was_near, self.is_near = (
+            self.is_near,
+            self.seeks_proof and min(gap, self._mark) < _AIMING_GAP,
+        )
         is_gain = gap < 0.9 * self._mark
         self._misses = 0 if is_gain else self._misses + 1
         self._mark = (max(gap, 0.6 * self._mark) if was_near else gap) if is_gain else self._mark

@@ -65,7 +65,7 @@ def test_whole_cholesky_bounds_any_matrix():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_the_lean_stars_hold_and_verify(seed, monkeypatch, packed, tmp_path):
+def test_the_stars_in_single_precision_hold_and_verify(seed, monkeypatch, packed, tmp_path):
     monkeypatch.setattr(method, "LARGEST_FOR_PROOFS", 0)
     instance = seeded(seed, 8)
     result, _ = solved(instance, "star", tmp_path / "proof", time_limit=0.5)

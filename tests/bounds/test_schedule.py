@@ -25,22 +25,27 @@ def test_near_a_proof_momentum_outlasts_a_fall_but_not_a_run_of_idle_rounds():
     assert after([*rising, 99.9, 99.8, 99.7, 99.6, 99.5]).momentum == 0
 
 
-def test_far_from_a_proof_the_multipliers_drift_through_a_fall():
+def test_far_from_a_proof_the_multipliers_are_extrapolated_through_a_fall():
     far = after([*range(60, 80), 70])
-    assert (far.drifts, far.momentum, far.blocks, far.pull) == (True, 0.6, "alternate", 0)
+    assert (far.dual_only, far.momentum, far.blocks, far.centre_shift) == (
+        True,
+        0.6,
+        "alternate",
+        0,
+    )
 
 
-def test_closing_in_starts_early_only_while_the_gap_shrinks_fast():
+def test_the_endgame_starts_early_only_while_the_gap_shrinks_fast():
     fast, slow = (100 * (1 - np.geomspace(first, 2e-4, 12)) for first in (1e-1, 4e-4))
-    assert (after(fast).drifts, after(fast).pull > 0) == (False, True)
-    assert (after(slow).drifts, after(slow).pull > 0) == (True, False)
+    assert (after(fast).dual_only, after(fast).centre_shift > 0) == (False, True)
+    assert (after(slow).dual_only, after(slow).centre_shift > 0) == (True, False)
 
 
-def test_a_node_without_the_best_layout_closes_in_only_at_a_tie():
+def test_a_node_without_the_best_layout_has_an_endgame_only_at_a_tie():
     passing, tied = 100 * (1 - np.linspace(1e-3, 1e-6, 20)), 100 * (1 - np.linspace(6e-6, 4e-6, 20))
-    assert after(passing, holds_best_layout=False).drifts
-    assert not after(passing).drifts
-    assert not after(tied, holds_best_layout=False).drifts
+    assert after(passing, holds_best_layout=False).dual_only
+    assert not after(passing).dual_only
+    assert not after(tied, holds_best_layout=False).dual_only
 
 
 @pytest.mark.parametrize("last_gap", [1e-2, 2e-4, 1e-6])
@@ -55,7 +60,7 @@ def test_a_pause_leaves_a_node_in_its_phase(inherited, last_gap):
     assert vars(paused) == vars(unbroken)
 
 
-def test_a_paused_root_keeps_the_drift_and_the_short_rounds_that_a_child_gives_up():
+def test_a_paused_root_keeps_the_momentum_and_the_short_rounds_that_a_child_gives_up():
     root, child = Schedule(15, True, 0.9), Schedule(15, True, 0.9)
     root.resume(20, range(60, 80), 100.0)
     child.resume(20)
@@ -64,26 +69,26 @@ def test_a_paused_root_keeps_the_drift_and_the_short_rounds_that_a_child_gives_u
     assert [(own.momentum, own.iterations) for own in (root, child)] == [(0.6, 20), (0.3, 28)]
 
 
-def test_a_drift_moves_the_multipliers_and_leaves_the_centre():
+def test_a_dual_extrapolation_moves_the_multipliers_and_leaves_the_centre():
     engine = Engine(Tracker(srflp.generate(9, seed=0), Limits(threads=1), None), 1.5)
     engine.iterate(6, "alternate")
     centre, block = engine.stars.centre.copy(), engine.stars.block.copy()
-    engine.coast(0.5, drifts=True)
+    engine.extrapolate(0.5, dual_only=True)
     assert np.array_equal(engine.stars.centre, centre)
     assert block.any()
     assert engine.stars.block == pytest.approx(block * (1 + 0.5 * 0.6))
 
 
 @pytest.mark.parametrize("gap", [4e-5, 1e-6])
-def test_a_gap_that_stays_open_ends_the_pulls_and_the_polishing(gap):
+def test_a_gap_that_stays_open_ends_the_shifts_and_the_polishing(gap):
     estimates = 100 * (1 - gap * np.linspace(2, 1, 40))
-    assert after(estimates[:10]).pull > 0
-    assert (after(estimates).pull, after(estimates).quota_share) == (0, 1)
+    assert after(estimates[:10]).centre_shift > 0
+    assert (after(estimates).centre_shift, after(estimates).quota_share) == (0, 1)
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_a_whole_pull_puts_the_centre_on_the_layout(seed):
+def test_a_whole_shift_puts_the_centre_on_the_layout(seed):
     instance, layout = srflp.generate(9, seed=seed), np.random.default_rng(seed).permutation(9)
     engine = Engine(Tracker(instance, Limits(threads=1), None), 2.5)
-    engine.pull_centre(layout, 1.0)
+    engine.shift_centre(layout, 1.0)
     assert engine.value() == pytest.approx(instance.price(layout))

@@ -205,7 +205,7 @@ def test_the_stars_start_where_it_has_ended(seed):
     spreading = Spreading().engine(tracker)
     for _ in range(60):
         spreading.round()
-    stars = Engine(tracker, 3.0, is_lean=True)
+    stars = Engine(tracker, 3.0, is_single=True)
     cold = stars.estimate()
     stars.adopt(start_stars(spreading.evidence, stars, 10**6))
     assert cold < 0.95 * spreading.bound < stars.estimate()

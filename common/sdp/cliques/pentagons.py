@@ -101,7 +101,7 @@ def _third(
     It may pass over those before `start`.
     """
     size, width = star.shape
-    held_a, held_b, top, c = field[a], field[b], spread(_TAKEN), -1
+    saved_a, saved_b, top, c = field[a], field[b], spread(_TAKEN), -1
     field[a] = field[b] = _TAKEN
     for at in range(start // LANES * LANES, size, LANES):
         top = larger(top, load(field, at) - load(star, a * width + at) - load(star, b * width + at))
@@ -113,5 +113,5 @@ def _third(
             if lane < LANES:
                 c = at + lane
                 break
-    field[a], field[b] = held_a, held_b
+    field[a], field[b] = saved_a, saved_b
     return gain, c

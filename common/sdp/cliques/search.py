@@ -74,9 +74,9 @@ def find_triangles(star: Floats, least: float, found: Found) -> int:
                 if max(plus, minus) > best:
                     best, third, same = max(plus, minus), k, plus > minus
             if third >= 0:
-                pull = star[i, third] + (star[j, third] if same else -star[j, third])
+                coupling = star[i, third] + (star[j, third] if same else -star[j, third])
                 numbers[0], numbers[1], numbers[2] = i, j, third
-                signs[1], signs[2] = 1 if same else -1, -1 if pull > 0 else 1
+                signs[1], signs[2] = 1 if same else -1, -1 if coupling > 0 else 1
                 count += record(found, count, numbers, signs, np.int64(3), np.float64(best - 1))
     return count
 
@@ -170,13 +170,13 @@ def _best_row(field: Floats, taken: Floats, star: Floats, out: int, sign: Any, l
     size, width = star.shape
     top = spread(_TAKEN)
     for column in range(0, size, LANES):
-        pull = load(field, column) - spread(sign) * load(star, out * width + column)
-        top = larger(top, magnitude(pull) + load(taken, column))
+        coupling = load(field, column) - spread(sign) * load(star, out * width + column)
+        top = larger(top, magnitude(coupling) + load(taken, column))
     best, row = largest(top), -1
     if best > least:
         for column in range(0, size, LANES):
-            pull = load(field, column) - spread(sign) * load(star, out * width + column)
-            lane = first_lane(magnitude(pull) + load(taken, column), spread(best))
+            coupling = load(field, column) - spread(sign) * load(star, out * width + column)
+            lane = first_lane(magnitude(coupling) + load(taken, column), spread(best))
             if lane < LANES:
                 row = column + lane
                 break

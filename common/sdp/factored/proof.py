@@ -25,9 +25,9 @@ class Multipliers(NamedTuple):
     diagonal: Floats
     equations: Floats
     cliques: Cliques
-    held: Floats  # The cliques'.
-    cuts: Ints = no_cuts()  # Cuts outside the pool of cliques,
-    cuts_held: Floats = np.zeros(0)  # and theirs.
+    of_cliques: Floats
+    cuts: Ints = no_cuts()  # Cuts outside the pool of cliques.
+    of_cuts: Floats = np.zeros(0)
     rows: Rows | None = None  # Those cuts written out. A user's stand as zeros among `cuts`.
 
     def other_rows(self) -> Rows:
@@ -39,21 +39,21 @@ class Multipliers(NamedTuple):
     def dense(self) -> tuple[Ints, Floats]:
         """Our cuts and all multipliers, for an `SdpModel`. There (3.5) has the other sign."""
         cuts = self.all_cuts()
-        held = np.append(self.held, self.cuts_held)[ours := cuts[:, 0] != 0]
-        return cuts[ours], np.concatenate([self.diagonal, -self.equations, held])
+        values = np.append(self.of_cliques, self.of_cuts)[ours := cuts[:, 0] != 0]
+        return cuts[ours], np.concatenate([self.diagonal, -self.equations, values])
 
 
 def dual_value(model: StarModel, multipliers: Multipliers) -> float:
     """bᵀw in the instance's units: the bound, were the slack semidefinite. Not for reporting."""
     value = multipliers.diagonal.sum() + model.rhs @ multipliers.equations
-    value += (1 - multipliers.cliques.sizes()) / 2 @ multipliers.held
-    value += multipliers.other_rows().rhs @ multipliers.cuts_held
+    value += (1 - multipliers.cliques.sizes()) / 2 @ multipliers.of_cliques
+    value += multipliers.other_rows().rhs @ multipliers.of_cuts
     return model.constant + model.scale * float(value)
 
 
 def proven_bound(model: StarModel, multipliers: Multipliers, threads: int) -> float:
     """bᵀw less a margin for rounding if C − A*(w) is definite, and otherwise −∞."""
-    if not all(held.min(initial=0) >= 0 for _, held in _sizes(multipliers)):
+    if not all(values.min(initial=0) >= 0 for _, values in _sizes(multipliers)):
         return -np.inf
     slack = _dense_slack(model, multipliers)
     trace = float(slack.trace())
@@ -70,8 +70,8 @@ def proven_bound(model: StarModel, multipliers: Multipliers, threads: int) -> fl
     size = np.abs(model.cost).sum() + np.abs(multipliers.diagonal).sum()
     size += 4 * model.rhs @ np.abs(multipliers.equations) + abs(model.constant) / model.scale
     terms = len(model.rhs) + model.order + 64
-    for sizes, held in _sizes(multipliers):
-        size, terms = size + sizes @ held, terms + len(held)
+    for sizes, values in _sizes(multipliers):
+        size, terms = size + sizes @ values, terms + len(values)
     margin += terms * size  # No sum has more terms than there are rows.
     return dual_value(model, multipliers) - model.scale * EPSILON * float(margin)
 
@@ -79,8 +79,8 @@ def proven_bound(model: StarModel, multipliers: Multipliers, threads: int) -> fl
 def _sizes(multipliers: Multipliers) -> list[tuple[Floats, Floats]]:
     """The cuts' sums of absolute coefficients and side, beside their multipliers."""
     matrix, sides = multipliers.other_rows()
-    others = abs(matrix).sum(axis=1) + np.abs(sides), multipliers.cuts_held
-    return [(multipliers.cliques.sizes() ** 2 / 2, multipliers.held), others]
+    others = abs(matrix).sum(axis=1) + np.abs(sides), multipliers.of_cuts
+    return [(multipliers.cliques.sizes() ** 2 / 2, multipliers.of_cliques), others]
 
 
 def aimed(model: StarModel, multipliers: Multipliers, y: Floats) -> Multipliers:
@@ -90,8 +90,8 @@ def aimed(model: StarModel, multipliers: Multipliers, y: Floats) -> Multipliers:
     terms = (_slack_stars(model, multipliers) * sides[:, i] * sides[:, j] / 2).ravel()
     diagonal = np.bincount(pairs[:, i].ravel(), terms, order)
     diagonal += np.bincount(pairs[:, j].ravel(), terms, order)
-    p, q, pull = _other_pull(multipliers, order)
-    diagonal -= np.bincount(np.append(p, q), np.tile(pull * y[p] * y[q] / 2, 2), order)
+    p, q, terms_of_cuts = _other_terms(multipliers, order)
+    diagonal -= np.bincount(np.append(p, q), np.tile(terms_of_cuts * y[p] * y[q] / 2, 2), order)
     return multipliers._replace(diagonal=diagonal)
 
 
@@ -99,16 +99,23 @@ def _slack_stars(model: StarModel, multipliers: Multipliers) -> Floats:
     stars, cycles = np.empty_like(model.cost), model.by_triple(multipliers.equations)
     for r, star in enumerate(stars):
         star_slack(
-            model.index, model.cost, 1.0, cycles, multipliers.cliques, multipliers.held, r, star
+            model.index,
+            model.cost,
+            1.0,
+            cycles,
+            multipliers.cliques,
+            multipliers.of_cliques,
+            r,
+            star,
         )
     return stars
 
 
-def _other_pull(multipliers: Multipliers, order: int) -> tuple[Ints, Ints, Floats]:
+def _other_terms(multipliers: Multipliers, order: int) -> tuple[Ints, Ints, Floats]:
     """The other cuts' terms p, q and coefficient of Y_pq, for p ≤ q."""
     entries = multipliers.other_rows().matrix.tocoo()
     p, q = np.divmod(entries.col, order)
-    return p, q, entries.data * multipliers.cuts_held[entries.row]
+    return p, q, entries.data * multipliers.of_cuts[entries.row]
 
 
 def _dense_slack(model: StarModel, multipliers: Multipliers) -> Floats:
@@ -118,6 +125,6 @@ def _dense_slack(model: StarModel, multipliers: Multipliers) -> Floats:
     for star, pairs, signs in zip(stars, model.index.pairs, model.signs, strict=True):
         slack[pairs[i], pairs[j]] = star * signs[i] * signs[j] / 2
     np.fill_diagonal(slack, -multipliers.diagonal)
-    p, q, pull = _other_pull(multipliers, model.order)
-    np.subtract.at(slack, (p, q), np.where(p == q, pull, pull / 2))
+    p, q, terms_of_cuts = _other_terms(multipliers, model.order)
+    np.subtract.at(slack, (p, q), np.where(p == q, terms_of_cuts, terms_of_cuts / 2))
     return slack

@@ -35,7 +35,7 @@ class Prover:
     ) -> None:
         self._tracker, self._model, self._evidence = tracker, model, evidence
         self._best: Candidate | None = None
-        self._promise = -np.inf
+        self._predicted = -np.inf
         self._seconds = model.order**3 / 3 / (_FIRST_GUESS * tracker.team.size)
         self._first_try, self._closed = 0, False
 
@@ -45,17 +45,17 @@ class Prover:
         return not self._closed and self._hurried
 
     def consider(self, candidate: Candidate, due: bool) -> float:
-        """Prove the best so far if that is `due` or would end the run. Return its promise."""
+        """Prove the best so far if that is `due` or would end the run. Return its prediction."""
         model, tracker = self._model, self._tracker
-        promise = dual_value(model, candidate.multipliers)
-        promise -= model.scale * candidate.shift * float(candidate.shape.sum())
-        if promise > max(self._promise, tracker.raw_bound):
-            self._best, self._promise = candidate, promise
+        predicted = dual_value(model, candidate.multipliers)
+        predicted -= model.scale * candidate.shift * float(candidate.shape.sum())
+        if predicted > max(self._predicted, tracker.raw_bound):
+            self._best, self._predicted = candidate, predicted
         closing = self.time_to_close
-        if (due or closing or tracker.suffices(promise)) and not tracker.halted:
+        if (due or closing or tracker.suffices(predicted)) and not tracker.halted:
             self._prove()
         self._closed |= closing
-        return promise
+        return predicted
 
     def aim(self, multipliers: Multipliers) -> bool:
         """Try to prove the best layout optimal outright. False if the multipliers rule it out."""
@@ -80,17 +80,17 @@ class Prover:
     def _prove(self) -> None:
         if self._best is None:
             return
-        (multipliers, shift, shape), promise = self._best, self._promise
-        self._best, self._promise = None, -np.inf
+        (multipliers, shift, shape), predicted = self._best, self._predicted
+        self._best, self._predicted = None, -np.inf
         unit = abs(shift) + 100 * _NOISE * float(np.abs(multipliers.diagonal).sum() / shape.sum())
-        room = self._room(promise) / float(shape.sum())
+        room = self._room(predicted) / float(shape.sum())
         if room > 0 and self._try(multipliers, (shift + room) * shape):
             return
         # With time for only a few tries, a weaker bound is better than none.
         first, stride = (max(self._first_try, 2), 2) if self._hurried else (self._first_try, 1)
         for turn in range(first, len(_EXCESSES), stride):
             excess = _EXCESSES[turn] * unit
-            if promise - self._model.scale * excess * shape.sum() <= self._tracker.raw_bound:
+            if predicted - self._model.scale * excess * shape.sum() <= self._tracker.raw_bound:
                 return
             if excess > room and self._try(multipliers, (shift + excess) * shape):
                 self._first_try = min(max(turn - (turn == self._first_try), 0), 5)
@@ -98,15 +98,15 @@ class Prover:
             if self._tracker.halted and self._seconds > 0.25:
                 return
 
-    def _room(self, promise: float) -> float:
-        """How much of a promise the shift can take and still end the run, in the model's units."""
+    def _room(self, predicted: float) -> float:
+        """How much of that bound the shift can take and still end the run, in the model's units."""
         tracker = self._tracker
-        if not tracker.suffices(promise):
+        if not tracker.suffices(predicted):
             return 0.0
         enough = (
             tracker.upper_bound * (1 - TOLERANCE) if tracker.limits.converge else tracker.cutoff
         )
-        return 0.9 * max(min(promise, tracker.upper_bound) - enough, 0) / self._model.scale
+        return 0.9 * max(min(predicted, tracker.upper_bound) - enough, 0) / self._model.scale
 
     def _try(self, multipliers: Multipliers, shift: Floats | float) -> bool:
         tracker, began = self._tracker, self._tracker.seconds

@@ -48,7 +48,7 @@ def star_slack(
     weight: float,
     cycles: Floats,
     cliques: Cliques,
-    held: Floats,
+    multipliers: Floats,
     r: int,
     slack: Floats,
 ) -> None:
@@ -58,18 +58,18 @@ def star_slack(
         slack[entry] = weight * own[entry] - cycles[triple[entry]]
     row, first = cliques.first[r], 0
     for _ in range(cliques.counts[r, 0]):  # Most are triangles, so they are written out.
-        pull = item(held, row)
+        multiplier = item(multipliers, row)
         a, b, c = _code(codes, first), _code(codes, first + 1), _code(codes, first + 2)
-        slack[_entry(row_start, a, b)] -= pull * _sign(a, b)
-        slack[_entry(row_start, a, c)] -= pull * _sign(a, c)
-        slack[_entry(row_start, b, c)] -= pull * _sign(b, c)
+        slack[_entry(row_start, a, b)] -= multiplier * _sign(a, b)
+        slack[_entry(row_start, a, c)] -= multiplier * _sign(a, c)
+        slack[_entry(row_start, b, c)] -= multiplier * _sign(b, c)
         row, first = row + 1, first + 3
     for _ in range(cliques.counts[r, 1]):
-        _pull_clique(slack, row_start, codes, first, 5, item(held, row))
+        _subtract_clique(slack, row_start, codes, first, 5, item(multipliers, row))
         row, first = row + 1, first + 5
     for kind in range(2, len(SIZES)):
         for _ in range(cliques.counts[r, kind]):
-            _pull_clique(slack, row_start, codes, first, 3 + 2 * kind, item(held, row))
+            _subtract_clique(slack, row_start, codes, first, 3 + 2 * kind, item(multipliers, row))
             row, first = row + 1, first + 3 + 2 * kind
 
 
@@ -97,14 +97,14 @@ def cycle_residuals(stars: Floats, entries: Ints, out: Floats, first: int, last:
 
 
 @inline_kernel
-def _pull_clique(
-    slack: Floats, row_start: Ints, codes: Ints, first: int, k: int, pull: float
+def _subtract_clique(
+    slack: Floats, row_start: Ints, codes: Ints, first: int, k: int, multiplier: float
 ) -> None:
     for p in range(k - 1):
         a = _code(codes, first + p)
         for q in range(p + 1, k):
             b = _code(codes, first + q)
-            slack[_entry(row_start, a, b)] -= pull * _sign(a, b)
+            slack[_entry(row_start, a, b)] -= multiplier * _sign(a, b)
 
 
 @inline_kernel

@@ -9,7 +9,7 @@ from .engine import Engine
 from .schedule import Schedule
 
 
-class Climb:
+class StarAscent:
     def __init__(self, tracker: Tracker, engine: Engine, schedule: Schedule) -> None:
         self._tracker, self._engine, self.schedule = tracker, engine, schedule
         self._offered = False
@@ -19,10 +19,10 @@ class Climb:
         tracker, engine, schedule, n = self._tracker, self._engine, self.schedule, self._engine.n
         if schedule.rounds:
             tries, quota = max(n * n // 32, 12), max(int(schedule.quota_share * n * n / 11), 12)
-            if schedule.pull and engine.is_unrestricted:
-                engine.pull_centre(tracker.layout, schedule.pull)
+            if schedule.centre_shift and engine.is_unrestricted:
+                engine.shift_centre(tracker.layout, schedule.centre_shift)
             engine.renew_cliques(schedule.clique, tries, quota, schedule.least_violation)
-            engine.coast(schedule.momentum, schedule.drifts)
+            engine.extrapolate(schedule.momentum, schedule.dual_only)
             if schedule.step_factor != 1:
                 engine.rescale(schedule.step_factor)
         if schedule.with_blocks:

@@ -24,11 +24,11 @@ _OPENING_ROUNDS, _FIRST_STEP, _OPENING_MOMENTUM = 10, 0.75, 0.55
 _NEW_CUTS = 0.035  # For a star in a round, over n².
 _TRIES = 0.005  # Searches for each size of clique, likewise.
 # With a start from another bound: the step, the momentum, and the start's share of the room.
-_STARTED_STEP, _STARTED_DRIFT, _STARTED_SHARE = 2.0, 0.5, 0.85
+_STARTED_STEP, _STARTED_MOMENTUM, _STARTED_SHARE = 2.0, 0.5, 0.85
 _SLACK = 1.25  # Rounds and bounds grow dearer as cuts come in.
 
 
-def lean_memory(n: int) -> float:
+def single_precision_memory(n: int) -> float:
     """Nine arrays of triples and two bounds' factors, with room for a few cuts."""
     return _fixed_bytes(n) + 3.0 * n**3
 
@@ -42,7 +42,7 @@ def _fixed_bytes(n: int) -> float:
     return 4.5e8 + 28.0 * n**3
 
 
-def climb_lean(
+def solve_in_single_precision(
     tracker: Tracker, step: float, schedule: Schedule, start: Start | None = None
 ) -> Ending:
     from ...common.layouts.rounding import round_distances
@@ -50,7 +50,7 @@ def climb_lean(
 
     n = tracker.instance.n
     cut_bytes = tracker.limits.memory_bytes() - _fixed_bytes(n)
-    engine = Engine(tracker, (_STARTED_STEP if start else _FIRST_STEP) * step, is_lean=True)
+    engine = Engine(tracker, (_STARTED_STEP if start else _FIRST_STEP) * step, is_single=True)
     if start:
         engine.adopt(start(engine, int(_STARTED_SHARE * _most_cuts(n, cut_bytes, 3))))
     round_seconds = bound_seconds = 0.0
@@ -86,7 +86,7 @@ def _round(engine: "Engine", schedule: Schedule, cut_bytes: float) -> float:
         size = 3 if is_opening else schedule.clique
         _renew(engine, schedule, cut_bytes, size)
         momentum = _OPENING_MOMENTUM * (rounds > 1) if is_opening else schedule.momentum
-        engine.coast(momentum, schedule.drifts)
+        engine.extrapolate(momentum, schedule.dual_only)
         is_growing = _OPENING_ROUNDS // 2 < rounds <= _OPENING_ROUNDS
         factor = _FIRST_STEP ** (-2 / _OPENING_ROUNDS) if is_growing else schedule.step_factor
         if factor != 1:
@@ -102,7 +102,7 @@ def _started_round(engine: "Engine", schedule: Schedule, cut_bytes: float) -> fl
     """Multipliers that are good already need no opening, and long rounds from the first."""
     if schedule.rounds:
         _renew(engine, schedule, cut_bytes, min(schedule.clique, 5))
-        engine.coast(_STARTED_DRIFT * (schedule.rounds > 1), True)
+        engine.extrapolate(_STARTED_MOMENTUM * (schedule.rounds > 1), True)
         if schedule.step_factor != 1:
             engine.rescale(schedule.step_factor)
     engine.iterate(20, "alternate")
