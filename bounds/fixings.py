@@ -1,7 +1,7 @@
 """What a node knows about its layouts, closed under transitivity.
 
-Facility n is a mark at the row's right end, so that "i is left of j" reads "j is between i and
-the mark". Every fact is then an entry of a star: (r, i, j, −1) if r is between i and j, and
+Facility n is a dummy at the row's right end, so that "i is left of j" reads "j is between i and
+the dummy". Every fact is then an entry of a star: (r, i, j, −1) if r is between i and j, and
 (r, i, j, +1) if it is not.
 """
 

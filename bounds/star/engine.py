@@ -86,9 +86,9 @@ class Engine:
 
     def _fill_costs(self, scale: float) -> tuple[float, float]:
         """As `fill_costs` does for lengths and flows."""
-        problem, marks = self._tracker.instance, (0, self.n - self._tracker.instance.n)
+        problem, padding = self._tracker.instance, (0, self.n - self._tracker.instance.n)
         if isinstance(problem, Instance):
-            widths, flows = np.pad(problem.widths, marks), np.pad(problem.flows, marks)
+            widths, flows = np.pad(problem.widths, padding), np.pad(problem.flows, padding)
             return fill_costs(widths, flows, scale, self._cost)
         (i, j), means, squares = np.triu_indices(self.n - 1, 1), 0.0, 0.0
         self._cost[:] = 0

@@ -29,7 +29,7 @@ class StarEvidence(NamedTuple):
 
     def to_json(self, spare: float = 0.0) -> dict[str, Any]:
         n = len(self.counts)
-        is_listed = n <= FEWEST_PACKED  # One of the stars may be the mark's.
+        is_listed = n <= FEWEST_PACKED  # One of the stars may be the dummy's.
         bits = FACTOR_BITS if is_listed else PACKED_BITS
         scale = 1 / (Fraction(float(self.sigma)) * 4**bits)
         if is_listed:

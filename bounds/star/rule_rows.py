@@ -1,6 +1,6 @@
 """The rules that are no fixings, as linear rows on the stars' entries.
 
-A place is Σ_j y_aj = c in star a, with y = +1 for the mark at the right end. Its product with each
+A place is Σ_j y_aj = c in star a, with y = +1 for the dummy at the right end. Its product with each
 y_ak is a row. A gap is one row across the stars: the lengths between its ends add up to its need.
 """
 

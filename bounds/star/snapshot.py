@@ -33,7 +33,7 @@ def rounds(state: Arrays) -> int:
 
 
 def restore(engine: Engine, state: Arrays) -> None:
-    """The engine may have the mark at the right end where the state has not. Restart it next."""
+    """The engine may have the dummy facility where the state has not. Restart it next."""
     n, stars = len(state["counts"]), engine.stars
     added = engine.n - n
     engine.rescale(float(state["sigma"]) / engine.sigma)

@@ -15,7 +15,7 @@ from ...common.sdp.model import Rows
 
 
 def star_point(instance: Problem, size: int, centre: Floats) -> Point:
-    """`size` counts the mark at the right end too, if it has a star. The point leaves it out."""
+    """`size` counts the dummy at the right end too, if it has a star. The point leaves it out."""
     n, betweenness = instance.n, from_triples(size, (1 - centre.T) / 2)
     return at_betweenness(instance, betweenness[:n, :n, :n].copy())
 

@@ -83,7 +83,7 @@ def _substitution(fixings: Fixings) -> Substitution:
     """Join the ordering variables that the fixings make equal up to sign."""
     n = fixings.n
     pairs = n * (n - 1) // 2
-    variable = np.pad(pair_index(n), (0, 1), constant_values=pairs)  # The mark's is always 1.
+    variable = np.pad(pair_index(n), (0, 1), constant_values=pairs)  # The dummy's is always 1.
     r, j = np.nonzero(~np.eye(n, n + 1, dtype=bool))
     i = fixings.leaders()[r, j]
     opposite = (fixings.sides[r, i] != fixings.sides[r, j]) ^ (i < r) ^ (j < r)
