@@ -52,7 +52,12 @@ def solved(path: Path, out: Path, time_limit: float | None, threads: int) -> dic
     if not record.exists():
         instance = srflp.load(path)
         seconds, gb = limits(instance.n, sparse := is_sparse(instance))
-        flags = ["--time-limit", time_limit or seconds, "--memory-gb", 8 if time_limit else gb]
+        flags: list[object] = [
+            "--time-limit",
+            time_limit or seconds,
+            "--memory-gb",
+            8 if time_limit else gb,
+        ]
         flags += ["--threads", threads, "--certificate", record.with_suffix(".proof")]
         record.write_text(json.dumps(bench("solve", path, *flags) | {"is_sparse": sparse}))
     return dict(json.loads(record.read_text()))
