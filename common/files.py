@@ -28,6 +28,16 @@ def write_atomically(path: Path, data: bytes | Iterable[bytes]) -> None:
         draft.unlink(missing_ok=True)
 
 
+def new_file(folder: Path, ending: str = "") -> Path:
+    """An empty, private file for the caller to remove.
+
+    On Windows, `tempfile` takes a denial for a name that is in use, and tries two billion others.
+    """
+    path = folder / f"srflp-{uuid.uuid4().hex}{ending}"
+    path.touch(0o600, exist_ok=False)
+    return path
+
+
 def user_cache() -> Path:
     from platformdirs import user_cache_path
 
@@ -40,5 +50,12 @@ def check_writable(path: Path) -> None:
         raise InputError(f"{path}: is a folder")
     if not path.parent.is_dir():
         raise InputError(f"{path}: the folder {path.parent} does not exist")
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise InputError(f"{path}: no permission to write")
+    try:
+        if not path.exists():
+            new_file(path.parent).unlink()  # On Windows, `os.access` allows every folder.
+        elif not os.access(path, os.W_OK):
+            raise PermissionError
+    except PermissionError:
+        raise InputError(f"{path}: no permission to write") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None

@@ -12,7 +12,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from ..files import user_cache
+from ..files import new_file, user_cache
 from ..version import source_digest
 
 _ROOM = 100e6  # Several times what all kernels take.
@@ -47,7 +47,7 @@ def _folder_name() -> str:
 def _can_write(folder: Path) -> bool:
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        new_file(folder).unlink()
         os.utime(folder)  # Marks it as used.
         return shutil.disk_usage(folder).free > _ROOM
     return False

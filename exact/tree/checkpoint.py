@@ -12,7 +12,7 @@ from ...common.instance import with_flows
 from ...common.problem import Problem
 from .locks import has_locks, held_by_a_folder, held_in_this_process
 from .splits import are_twins
-from .store import ROOT, TreeStore
+from .store import ROOT, TreeStore, sqlite_uri
 
 FORMAT = 3  # For an instance with a rounding mark. Any other keeps 2 if it has rules, or else 1.
 # SQLite's header leaves these bytes to the application: its version, and its name.
@@ -38,8 +38,11 @@ def open_checkpoint(path: Path, instance: Problem) -> Iterator[TreeStore]:
 
 def _open(path: Path, instance: Problem, locks: bool) -> TreeStore:
     _check_header(path)
-    address = f"{path.resolve().as_uri()}?nolock={int(not locks)}"
-    database = sqlite3.connect(address, timeout=2, check_same_thread=False, uri=True)
+    address = f"{sqlite_uri(path.resolve())}?nolock={int(not locks)}"
+    try:
+        database = sqlite3.connect(address, timeout=2, check_same_thread=False, uri=True)
+    except sqlite3.Error as error:
+        raise InputError(f"{path}: this checkpoint {_fault(error)}") from None
     store = TreeStore(database)
     try:
         database.executescript(

@@ -14,13 +14,15 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, Literal
+from urllib.parse import quote
 
 import numpy as np
 
 from ...common.arrays import Arrays
 from ...common.errors import SolverError
+from ...common.files import new_file
 
 ROOT = 1
 Role = Literal["fixings", "state", "evidence"]
@@ -76,15 +78,19 @@ class TreeStore:
 
     def temporary_copy(self) -> Path:
         """A file for the caller to remove. SQLite cannot serialise more than 2 GB in memory."""
-        descriptor, name = tempfile.mkstemp(".sqlite", "srflp-", os.environ.get("SQLITE_TMPDIR"))
-        os.close(descriptor)
+        folder = Path(os.environ.get("SQLITE_TMPDIR") or tempfile.gettempdir()).absolute()
         try:
-            with closing(sqlite3.connect(name)) as copy:
+            path = new_file(folder, ".sqlite")
+        except OSError as error:
+            cause = error.strerror
+            raise SolverError(f"the tree could not be copied to {folder}: {cause}") from None
+        try:
+            with closing(sqlite3.connect(path)) as copy:
                 self._database.backup(copy)
         except sqlite3.Error as error:
-            os.unlink(name)
-            raise SolverError(f"the tree could not be copied to {name}: {error}") from None
-        return Path(name)
+            path.unlink()
+            raise SolverError(f"the tree could not be copied to {path}: {error}") from None
+        return path
 
     def __reduce__(self) -> tuple[Any, ...]:
         """For one other process on this machine."""
@@ -149,6 +155,12 @@ class TreeStore:
         self._database.execute(f"REPLACE INTO {table} VALUES ({marks})", (*row, _checksum(row)))
 
 
+def sqlite_uri(absolute: PurePath) -> str:
+    """`as_uri` makes a network share's server the URI's host, and SQLite refuses any host."""
+    name = quote(os.fsencode(absolute.as_posix()), safe="/:")
+    return f"file://{name}" if name.startswith("/") else f"file:///{name}"
+
+
 def _checksum(row: tuple[Any, ...]) -> int:
     total = 0
     for value in row:
@@ -157,7 +169,7 @@ def _checksum(row: tuple[Any, ...]) -> int:
 
 
 def _take_over(copy: Path) -> TreeStore:
-    address = f"{copy.as_uri()}?immutable=1"
+    address = f"{sqlite_uri(copy)}?immutable=1"
     store = TreeStore(sqlite3.connect(address, check_same_thread=False, uri=True))
     store.run()  # SQLite now has the file open.
     try:
