@@ -1,66 +1,47 @@
-"""Keeping compiled kernels. No fault in here may cost more than a compilation.
+"""Keeping compiled kernels: in our cache, or in numba's where its version has no room for ours."""
 
-Numba's own cache misses edits to a kernel's callees, fails on a damaged file or a full disk, and
-shares an index between processes. This one has a file for each signature, with a checksum.
-"""
-
-import hashlib
-import pickle
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.dispatcher import Dispatcher
-from numba.core.serialize import dumps
+import numba
 
-from ..files import write_atomically
-from .folders import kernel_folders, writable_kernel_folder
+from .folders import writable_kernel_folder
 
-_CHECKSUM_BYTES = hashlib.sha256().digest_size
+try:
+    from .checked_cache import keep_compiled, replacing_numbas_cache
 
-
-class _KernelCache(NullCache):
-    def __init__(self, function: Any) -> None:
-        self._name = f"{function.__module__}.{function.__qualname__}"
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
-        name = self._file_name(signature, context.codegen())
-        for folder in kernel_folders():
-            with suppress(Exception):
-                data = (folder / name).read_bytes()
-                checksum, content = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
-                if hashlib.sha256(content).digest() == checksum:
-                    stored_for, compiled = pickle.loads(content)
-                    if stored_for == signature:
-                        return CompileResult._rebuild(context, *compiled)
-        return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        folder = writable_kernel_folder()
-        if folder is not None and not compiled.library.has_dynamic_globals:
-            with suppress(Exception):
-                content = dumps((signature, compiled._reduce()))
-                path = folder / self._file_name(signature, compiled.codegen)
-                write_atomically(path, [hashlib.sha256(content).digest(), content])
-
-    def _file_name(self, signature: Any, generator: Any) -> str:
-        key = repr((self._name, str(signature), generator.magic_tuple()))
-        return f"{self._name.rpartition('.')[2]}-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
+    HAS_CHECKED_CACHE = True
+except ImportError:
+    HAS_CHECKED_CACHE = False
 
 
-def keep_compiled(dispatcher: Any) -> None:
-    dispatcher._cache = _KernelCache(dispatcher.py_func)
+def cached_kernel(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    kernel = numba.njit(**options)(function)
+    if kernel is function:  # It is, with NUMBA_DISABLE_JIT.
+        return kernel
+    if HAS_CHECKED_CACHE:
+        keep_compiled(kernel)
+    elif (folder := writable_kernel_folder()) is not None:
+        with suppress(Exception), _numbas_cache_in_our_folder():
+            cached = numba.njit(cache=True, **options)(function)
+            if Path(cached.stats.cache_path).is_relative_to(folder):  # Elsewhere it goes stale.
+                return cached
+    return kernel
+
+
+def keeping_a_librarys_kernels() -> AbstractContextManager[None]:
+    """For importing one that asks for numba's cache, which raises where nothing is writable."""
+    return replacing_numbas_cache() if HAS_CHECKED_CACHE else _numbas_cache_in_our_folder()
 
 
 @contextmanager
-def keeping_a_librarys_kernels() -> Iterator[None]:
-    """For importing one that asks for numba's cache, which raises where nothing is writable."""
-    patched: Any = Dispatcher
-    usual, patched.enable_caching = patched.enable_caching, keep_compiled
+def _numbas_cache_in_our_folder() -> Iterator[None]:
+    """Numba misses edits to a kernel's callees, but our folder's name changes with any edit."""
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(writable_kernel_folder() or usual)
     try:
         yield
     finally:
-        patched.enable_caching = usual
+        numba.config.CACHE_DIR = usual

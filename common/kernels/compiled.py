@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-from numba import njit
 from numba.core import event
 
 from . import timing
-from .cache import keep_compiled
+from .cache import cached_kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -16,10 +15,7 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
     def decorate(function: Function) -> Function:
-        compiled = njit(**options)(function)
-        if compiled is not function:  # It is, with NUMBA_DISABLE_JIT.
-            keep_compiled(compiled)
-        return cast(Function, compiled)
+        return cast(Function, cached_kernel(function, options))
 
     return decorate
 

@@ -8,11 +8,14 @@ import sys
 import tempfile
 import threading
 
+import numba
 import pytest
 
 import srflp
+from srflp.common.kernels import cache as caching
 from srflp.common.kernels import compiled, folders, timing
 from tests.helpers import copy_of_the_project
+from tests.platforms import deny_writing_as_windows_does
 
 
 def double(value):
@@ -56,6 +59,7 @@ def test_a_full_disk_costs_a_compilation(cache, monkeypatch):
     assert [compiles(), compiles()] == [True, True]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no user IDs or modes")
 @pytest.mark.parametrize(("mode", "kept"), [(0o700, True), (0o777, False)])
 def test_without_a_home_only_a_private_folder_will_do(cache, tmp_path, monkeypatch, mode, kept):
     cache.write_text("No folder can be made here.")
@@ -94,6 +98,43 @@ def test_an_edit_to_any_solver_file_leaves_the_old_kernels_behind(tmp_path):
     with (project / "common/sdp/cliques/pool.py").open("a") as file:
         file.write("SIZES = (3, 5)\n")
     assert name().strip() != folders.kernel_folders()[0].name
+
+
+def test_a_folder_that_denies_writing_costs_a_compilation(cache, monkeypatch):
+    deny_writing_as_windows_does(cache, monkeypatch)
+    monkeypatch.setattr(folders, "_private_temporary_folder", lambda: None)
+    assert [compiles(), compiles()] == [True, True]
+
+
+def test_without_numbas_private_functions_its_own_cache_serves_nothing_stale(tmp_path):
+    project = copy_of_the_project(tmp_path / "srflp")
+    head = "from .kernels.compiled import kernel\n"
+    (project / "common/inner.py").write_text(f"{head}@kernel\ndef inner(): return 1")
+    (project / "common/outer.py").write_text(
+        f"{head}from .inner import inner\n@kernel\ndef outer(): return inner()"
+    )
+    script = """
+import numba.core.ccallback  # Numba itself takes the name before it goes.
+del numba.core.caching.NullCache
+from srflp.common.outer import outer
+print(outer(), len(outer.stats.cache_hits))
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+
+    def value_and_hits():
+        command = [sys.executable, "-c", script]
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
+
+    assert [value_and_hits(), value_and_hits()] == [["1", "0"], ["1", "1"]]
+    assert list((tmp_path / "kernels").rglob("outer*.nbi"))
+    (project / "common/inner.py").write_text(f"{head}@kernel\ndef inner(): return 22")
+    assert value_and_hits() == ["22", "0"]
+
+
+def test_numbas_own_cache_is_not_used_outside_our_folder(cache, monkeypatch):
+    monkeypatch.setattr(caching, "HAS_CHECKED_CACHE", False)
+    monkeypatch.setattr(numba.config, "CACHE_LOCATOR_CLASSES", "InTreeCacheLocator")
+    assert [compiles(), compiles()] == [True, True]
 
 
 def test_an_interrupt_ends_the_first_compilation(cache):
