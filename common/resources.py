@@ -2,11 +2,13 @@
 
 import math
 import os
+import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 import psutil
 
@@ -48,9 +50,12 @@ def cpu_quota(proc: Path = Path("/proc/self")) -> float:
     return min(quotas)
 
 
-def inherited_environment() -> dict[str, str]:
-    """That of a process which finds the same modules as this one."""
-    return os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+def child_settings() -> dict[str, Any]:
+    """For `Popen`: the child finds the same modules, and its parent decides what Ctrl-C means."""
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    if sys.platform == "win32":
+        return {"env": environment, "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"env": environment, "start_new_session": True}
 
 
 def _groups(proc: Path, controller: str) -> Iterator[Path]:

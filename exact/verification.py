@@ -1,5 +1,6 @@
 """Handing a certificate's file, and an instance as the user gave it, to the verifier."""
 
+import signal
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
@@ -122,7 +123,9 @@ def _helpers(path: Path) -> Iterator[verifier.Spread]:
                 yield waiting.popleft().result()
         yield from (future.result() for future in waiting)
 
-    pool = ProcessPoolExecutor(min(cores, _MOST_HELPERS))
+    ignored = signal.SIGINT, signal.SIG_IGN  # The parent decides what Ctrl-C means.
+    count = min(cores, _MOST_HELPERS)
+    pool = ProcessPoolExecutor(count, initializer=signal.signal, initargs=ignored)
     try:
         yield spread
     finally:

@@ -22,7 +22,7 @@ from ...common.kernels.timing import announce
 from ...common.limits import Limits
 from ...common.method import Method, introduce
 from ...common.problem import Problem
-from ...common.resources import inherited_environment
+from ...common.resources import child_settings
 from ...common.result import Observer, Result
 from ...common.tracker import Tracker
 
@@ -38,8 +38,7 @@ class _Worker:
             [sys.executable, "-P", "-c", "from srflp.bench.running.worker import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=inherited_environment(),
-            start_new_session=True,
+            **child_settings(),
         )
         self.replies: queue.Queue[tuple[str, Any]] = queue.Queue()
         threading.Thread(target=self._listen, daemon=True).start()

@@ -1,5 +1,6 @@
 """The process that solves on behalf of `isolation`. It speaks pickle on its standard streams."""
 
+import multiprocessing
 import os
 import pickle
 import queue
@@ -21,6 +22,9 @@ _POINTS_SHARE = 0.05  # Of the time, for sending them.
 
 def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
+    if multiprocessing.get_start_method() == "forkserver":  # The default from Python 3.14.
+        # With it numba makes a named semaphore, which is reported as leaked when we are killed.
+        multiprocessing.set_start_method("spawn", force=True)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a solver prints must not land among the replies.
     # On Windows, loading NumPy or SciPy hangs while a thread reads standard input.
@@ -36,7 +40,7 @@ def serve() -> None:
             try:
                 replies.write(pickle.dumps((kind, content)))
                 replies.flush()
-            except BrokenPipeError:
+            except OSError:  # The parent is gone. Windows does not call that a broken pipe.
                 os._exit(0)
 
     while True:

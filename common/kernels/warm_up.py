@@ -5,10 +5,11 @@ fail at is compiled when it is first called.
 """
 
 import os
+import shutil
 import subprocess
 import sys
-import tempfile
 import threading
+import uuid
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -16,7 +17,7 @@ from pkgutil import resolve_name
 from typing import IO
 
 from ..limits import Limits
-from ..resources import inherited_environment, usable_cores
+from ..resources import child_settings, usable_cores
 from . import timing
 from .folders import kernel_folders, writable_kernel_folder
 
@@ -33,21 +34,21 @@ def compile_ahead(steps: Sequence[str], limits: Limits) -> None:
     with ExitStack() as stack, suppress(OSError):
         timing.pause()
         stack.callback(timing.resume)
-        claims = stack.enter_context(tempfile.TemporaryDirectory(dir=folder))
+        (claims := folder / f"claims-{uuid.uuid4().hex}").mkdir()
+        stack.callback(shutil.rmtree, claims, ignore_errors=True)
         helpers = [_start_helper(stack, claims, due) for _ in range(min(len(due), most))]
         while any(helper.poll() is None for helper in helpers):
             if limits.interrupt.wait(0.05):
                 raise KeyboardInterrupt
 
 
-def _start_helper(stack: ExitStack, claims: str, steps: Sequence[str]) -> subprocess.Popen[bytes]:
+def _start_helper(stack: ExitStack, claims: Path, steps: Sequence[str]) -> subprocess.Popen[bytes]:
     helper = subprocess.Popen(
         [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()", claims, *steps],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        env=inherited_environment(),
-        start_new_session=True,
+        **child_settings(),
     )
     stack.callback(helper.wait)
     stack.callback(helper.kill)
@@ -66,7 +67,12 @@ def serve() -> None:
     import gc
 
     gc.disable()  # The process is short, and numba makes many objects to search.
+    from .cache import HAS_CHECKED_CACHE
+
     claims, *steps = sys.argv[1:]
+    if not HAS_CHECKED_CACHE:
+        # Ends all helpers but one: side by side, they could mix up the index of numba's cache.
+        Path(claims, "all").mkdir()
 
     def report(news: str) -> None:
         if news == "compiling":

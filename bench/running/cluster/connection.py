@@ -1,21 +1,25 @@
 """A Dask client, on the user's scheduler or on a cluster that listens on loopback alone."""
 
 import logging
+import re
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import distributed
 import psutil
 
 from ....common.errors import InputError
-from ....common.resources import inherited_environment, usable_cores
+from ....common.resources import child_settings, usable_cores
 from ....common.version import build
 
 _CONNECT_SECONDS = 10
+_START_SECONDS = 300  # Imports are slow on a network drive, or past a virus scanner.
 
 
 @contextmanager
@@ -23,7 +27,7 @@ def connect(scheduler: str | None, count: int, processes: bool) -> Iterator[Any]
     """Without a `scheduler` it starts `count` workers, as threads or as `processes`."""
     count = min(count, usable_cores())
     with ExitStack() as stack:
-        address, expected = scheduler, 1
+        address = scheduler
         if not address:
             stack.enter_context(_silence())
             cluster = distributed.LocalCluster(
@@ -39,10 +43,10 @@ def connect(scheduler: str | None, count: int, processes: bool) -> Iterator[Any]
             )
             address = stack.enter_context(cluster).scheduler_address
             if processes:
-                stack.enter_context(_worker_processes(address, expected := count))
+                stack.enter_context(_worker_processes(cluster, count))
         try:
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-            stack.enter_context(client).wait_for_workers(expected, timeout=6 * _CONNECT_SECONDS)
+            stack.enter_context(client).wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
         except (OSError, ValueError) as error:
             raise InputError(
                 f"no Dask scheduler with a worker answers at {address}: {error}"
@@ -83,23 +87,22 @@ def _silence() -> Iterator[None]:
 
 
 @contextmanager
-def _worker_processes(address: str, count: int) -> Iterator[None]:
+def _worker_processes(cluster: Any, count: int) -> Iterator[None]:
     """Dask's own command, as LocalCluster's processes would run the user's script again."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        command = [sys.executable, "-P", "-m", "distributed.cli.dask_worker", address]
+        command = [sys.executable, "-P", "-m", "distributed.cli.dask_worker"]
+        command += [cluster.scheduler_address, f"--local-directory={folder}"]
         command += [f"--nworkers={count}", "--nthreads=1", "--memory-limit=0", "--no-dashboard"]
         command += ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0"]
-        command += [f"--local-directory={folder}", f"--death-timeout={_CONNECT_SECONDS}"]
-        quiet = subprocess.DEVNULL
-        keeper = psutil.Popen(
-            command,
-            stdin=quiet,
-            stdout=quiet,
-            stderr=quiet,
-            env=inherited_environment(),
-            start_new_session=True,  # Ctrl-C must leave them time to hand their nodes back.
-        )
+        command += [f"--death-timeout={_START_SECONDS}"]  # It also limits a worker's start.
+        quiet, log = subprocess.DEVNULL, Path(folder, "log")
+        with log.open("wb") as errors:
+            # Ctrl-C must leave them time to hand their nodes back.
+            keeper = psutil.Popen(
+                command, stdin=quiet, stdout=quiet, stderr=errors, **child_settings()
+            )
         try:
+            _await_workers(cluster, count, keeper, log)
             yield
         finally:
             with suppress(psutil.Error):
@@ -107,3 +110,18 @@ def _worker_processes(address: str, count: int) -> Iterator[None]:
                     with suppress(psutil.Error):
                         process.kill()
             keeper.wait()
+
+
+def _await_workers(cluster: Any, count: int, keeper: psutil.Popen, log: Path) -> None:
+    deadline = time.monotonic() + _START_SECONDS
+    while len(cluster.scheduler.running) < count:
+        if (code := keeper.poll()) is not None:
+            fault = f"ended with the exit code {code}"
+        elif time.monotonic() > deadline:
+            fault = f"did not start within {_START_SECONDS} s"
+        else:
+            time.sleep(0.02)
+            continue
+        # Dask's own errors follow from the first.
+        cause = re.search(r"^[\w.]*(Error|Exception)\b.*", log.read_text(errors="replace"), re.M)
+        raise InputError(f"the worker processes {fault}" + (f": {cause[0]}" if cause else ""))
