@@ -17,6 +17,7 @@ import srflp
 from srflp.bench.running.cluster.connection import connect
 from srflp.common.version import VERSION
 from tests.helpers import WEAK_FLAGS
+from tests.platforms import needs_signals
 
 NAMESPACES = ["unshare", "--map-root-user", "--net", "--mount", "--pid", "--kill-child"]
 NAMESPACES += ["--mount-proc"]
@@ -41,6 +42,7 @@ class KillsItsWorkerOnce(srflp.Method):
         tracker.offer_bound(52)
 
 
+@needs_signals
 def test_a_campaign_goes_on_when_its_only_worker_is_replaced(cluster, tmp_path):
     before, methods = set(cluster.scheduler.workers), [KillsItsWorkerOnce(str(tmp_path / "mark"))]
     results = srflp.compare("gap6", [*methods, "dp"], scheduler=cluster.scheduler_address)

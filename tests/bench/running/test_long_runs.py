@@ -1,9 +1,7 @@
 """Checkpoints, signals, and nodes on Dask."""
 
 import errno
-import fcntl
 import json
-import os
 import pickle
 import platform
 import shutil
@@ -15,11 +13,13 @@ import time
 from pathlib import Path
 
 import distributed
+import psutil
 import pytest
 
 import srflp
 from srflp.exact.tree.store import TreeStore
 from tests.helpers import ROOT, WEAK, WEAK_FLAGS
+from tests.platforms import needs_signals
 
 BENCH = Path(sys.executable).with_name("bench")
 OPTIMA = {"grid9": 2110, "grid18": 21879}
@@ -71,9 +71,10 @@ def test_saving_after_every_round_still_ends(bound, tmp_path):
     finish("grid9", tmp_path / "saved", checkpoint_interval=1e-6, options={"bound": bound})
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_signal_loses_no_saved_work(number, tmp_path):
-    path = tmp_path / "saved"
+@needs_signals
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_signal_loses_no_saved_work(name, tmp_path):
+    number, path = getattr(signal, name), tmp_path / "saved"
     command = [BENCH, "solve", "grid30", *WEAK_FLAGS, "--checkpoint", path, "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         while process.poll() is None and not (path.exists() and path.stat().st_size > 3e6):
@@ -115,6 +116,7 @@ def no_locks(monkeypatch):
     def refuse(*_):
         raise OSError(errno.ENOSYS, "Function not implemented")
 
+    fcntl = pytest.importorskip("fcntl", reason="Windows always has locks")
     monkeypatch.setattr(fcntl, "lockf", refuse)
 
 
@@ -201,7 +203,7 @@ def test_a_killed_worker_changes_nothing(tmp_path):
             while not (killed or ended.wait(0.001)):
                 for address, worker in list(cluster.scheduler.workers.items()):
                     if worker.processing and not killed and cluster.scheduler.n_tasks > 4:
-                        os.kill(pids[address], signal.SIGKILL)
+                        psutil.Process(pids[address]).kill()
                         killed.append(address)
 
         threading.Thread(target=kill_a_busy_worker, daemon=True).start()

@@ -1,14 +1,14 @@
-import os
-import signal
 import subprocess
 import sys
 import time
 from dataclasses import dataclass
 
+import psutil
 import pytest
 
 import srflp
 from tests.helpers import ROOT
+from tests.platforms import needs_signals
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Faulty(srflp.Method):
         if self.fault == "hang":
             time.sleep(600)
         if self.fault == "crash":
-            os.kill(os.getpid(), signal.SIGKILL)
+            psutil.Process().kill()
         if self.fault == "stdin":
             return f"read {sys.stdin.read()!r}"
         raise RuntimeError("out of luck")
@@ -38,7 +38,7 @@ def test_no_thread_of_the_worker_waits_on_standard_input():
 def test_other_rows_come_after_a_crash():
     crashed, raised, sound = srflp.compare(["gap6"], [Faulty("crash"), Faulty(), "btw"])
     assert (crashed.status, crashed.raw_bound) == ("failed", 50)
-    assert "signal 9" in crashed.message
+    assert ("exit code" if sys.platform == "win32" else "signal 9") in crashed.message
     assert (raised.status, raised.message) == ("failed", "RuntimeError('out of luck')")
     assert sound.status == "converged"
 
@@ -49,6 +49,7 @@ def test_what_would_not_fit_is_skipped_with_the_estimate():
         assert "GB" in result.message
 
 
+@needs_signals
 @pytest.mark.parametrize("method", ["btw", "penalty"])
 def test_ctrl_c_prints_the_best_so_far(method):
     script = f"""
