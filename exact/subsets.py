@@ -60,7 +60,7 @@ class SubsetProgramme(Method):
 
 @dataclass(frozen=True)
 class FewSubsets(SubsetProgramme):
-    """For so few facilities that it needs no layout to begin with, and so no compiler."""
+    """For so few facilities that it needs no layout to begin with, and so no compiled kernel."""
 
     zero_counters: tuple[str, ...] = ()  # Those that the results of the caller always have.
 
@@ -153,7 +153,7 @@ def _fill_by_size(
     tolled: Ints,
     toll: float,
 ) -> None:
-    """As the kernel does, but all sets of one size at once, and with no compiler."""
+    """As the kernel does, but all sets of one size at once, in NumPy, so that nothing is compiled."""
     n, sets = len(halves), np.arange(len(table))
     bits = 1 << np.arange(n)
     inside = sets[:, None] & bits > 0
