@@ -4,7 +4,7 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
 
 
 @cache
@@ -19,5 +19,5 @@ def source_digest(*folders: str) -> str:
 
 def build() -> str:
     """Two installations can work together if this is the same."""
-    folders = ("baselines", "bench", "common", "exact", "instances", "penalty")
+    folders = ("baselines", "bench", "bounds", "common", "exact", "instances", "penalty")
     return f"{VERSION} ({source_digest(*folders)[:8]})"
