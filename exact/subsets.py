@@ -153,7 +153,7 @@ def _fill_by_size(
     tolled: Ints,
     toll: float,
 ) -> None:
-    """As the kernel does, but all sets of one size at once, in NumPy, so that nothing is compiled."""
+    """As the kernel does, but all sets of one size at once, in uncompiled NumPy."""
     n, sets = len(halves), np.arange(len(table))
     bits = 1 << np.arange(n)
     inside = sets[:, None] & bits > 0
