@@ -77,7 +77,7 @@ def _groups(proc: Path, controller: str) -> Iterator[Path]:
 
 def _lines(path: Path) -> list[str]:
     with suppress(OSError):
-        return path.read_text(errors="replace").splitlines()
+        return path.read_text("utf-8", "replace").splitlines()
     return []
 
 

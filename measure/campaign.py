@@ -17,7 +17,7 @@ def figures(path: Path, out: Path, seconds: float) -> dict[str, Any]:
     certificate = out / f"{path.name}.certificate.json"
     earlier: dict[str, Any] = {"seconds": 0, "gb": 0, "status": "open"}
     if record.exists():
-        earlier = json.loads(record.read_text())
+        earlier = json.loads(record.read_text("utf-8"))
     if earlier["status"] == "optimal" or earlier["seconds"] >= seconds:
         return earlier
     flags = ["--threads", 2, "--time-limit", seconds - earlier["seconds"]]
@@ -26,7 +26,7 @@ def figures(path: Path, out: Path, seconds: float) -> dict[str, Any]:
     result["seconds"] += earlier["seconds"]
     result["gb"] = max(result["gb"], earlier["gb"])
     result["verdict"] = bench("verify", path, certificate)
-    record.write_text(json.dumps(result))
+    record.write_text(json.dumps(result), "utf-8")
     return result
 
 

@@ -59,15 +59,15 @@ def solved(path: Path, out: Path, time_limit: float | None, threads: int) -> dic
             8 if time_limit else gb,
         ]
         flags += ["--threads", threads, "--certificate", record.with_suffix(".proof")]
-        record.write_text(json.dumps(bench("solve", path, *flags) | {"is_sparse": sparse}))
-    return dict(json.loads(record.read_text()))
+        record.write_text(json.dumps(bench("solve", path, *flags) | {"is_sparse": sparse}), "utf-8")
+    return dict(json.loads(record.read_text("utf-8")))
 
 
 def is_verified(path: Path, out: Path, lower_bound: float) -> bool:
     record = out / f"{path.name}.verdict"
     if not record.exists():
-        record.write_text(json.dumps(bench("verify", path, record.with_suffix(".proof"))))
-    verdict = json.loads(record.read_text())
+        record.write_text(json.dumps(bench("verify", path, record.with_suffix(".proof"))), "utf-8")
+    verdict = json.loads(record.read_text("utf-8"))
     return bool(verdict["valid"] and verdict["lower_bound"] >= lower_bound * (1 - 1e-12))
 
 

@@ -28,7 +28,7 @@ def write_workshop(folder: Path, n: int, are_equal: bool, stretches: int) -> Non
     free = rng.integers(1, 5, n) * np.isin(np.arange(n), rng.permutation(n - 1)[:stretches] + 1)
     centres = np.cumsum(lengths + free) - lengths / 2
     rows = "".join(f"{f},{centre:.2f}\n" for f, centre in enumerate(centres, 1))
-    (folder / "today.csv").write_text(f"facility,centre\n{rows}")
+    (folder / "today.csv").write_text(f"facility,centre\n{rows}", "utf-8")
 
 
 def main() -> None:

@@ -65,7 +65,7 @@ def replacements(node: ast.AST) -> Iterator[tuple[str, Any]]:
 
 def mutants(path: Path) -> Iterator[tuple[str, list[str], CodeType]]:
     """What was changed, the path to its function, and that function's new code."""
-    for top in ast.parse(path.read_text()).body:
+    for top in ast.parse(path.read_text("utf-8")).body:
         owner = [top.name] if isinstance(top, ast.ClassDef) else []
         for function in top.body if isinstance(top, ast.ClassDef) else [top]:
             if not isinstance(function, ast.FunctionDef):

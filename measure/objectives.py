@@ -25,7 +25,9 @@ def by_r(path: Path, n: int) -> str:
         return ""
     try:
         command = ["Rscript", "-e", _R.format(path)]
-        return subprocess.run(command, capture_output=True, text=True, timeout=_R_SECONDS).stdout
+        return subprocess.run(
+            command, capture_output=True, encoding="utf-8", timeout=_R_SECONDS
+        ).stdout
     except subprocess.TimeoutExpired:
         return f"over {_R_SECONDS}"
 

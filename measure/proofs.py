@@ -59,7 +59,7 @@ def main() -> None:
     print("\n" + json.dumps(summary, indent=1))
     if given.plot:
         for path in given.campaign.glob("*.figures.json") if given.campaign else ():
-            result = json.loads(path.read_text())
+            result = json.loads(path.read_text("utf-8"))
             results.append(result | {"verified": result["verdict"].get("optimal", False)})
         plot(results, given.plot)
 

@@ -59,7 +59,7 @@ def main() -> None:
     arguments.add_argument("cases", type=Path, help="the folder of constraint files and optima.csv")
     given = arguments.parse_args()
     header("rules", "threads", "cases", "proved and verified", "median s", "longest s")
-    cases = list(csv.DictReader((given.cases / "optima.csv").read_text().splitlines()))
+    cases = list(csv.DictReader((given.cases / "optima.csv").read_text("utf-8").splitlines()))
     published = [
         srflp.load(given.folder / c["instance"], rules=given.cases / c["rules"]) for c in cases
     ]

@@ -71,13 +71,13 @@ def main() -> None:
     given.out.mkdir(parents=True, exist_ok=True)
     path, instance = given.folder / given.name, srflp.load(given.folder / given.name)
     saved, record, proof = (given.out / f"{given.name}.{end}" for end in ("tree", "times", "proof"))
-    seconds = dict(json.loads(record.read_text())) if record.exists() else {}
+    seconds = dict(json.loads(record.read_text("utf-8"))) if record.exists() else {}
     with open_checkpoint(saved, instance) as tree:
         method = Exact().supported(Support(tree, math.inf, TimedWorker(seconds)))
         result = method.solve(instance, Limits(threads=2, time_limit=given.time_limit))
         total, below = tree.run().seconds, [own for node, own in seconds.items() if node != ROOT]
         seconds[ROOT] = total - sum(below)  # With all else that only the main process does.
-        record.write_text(json.dumps(list(seconds.items())))
+        record.write_text(json.dumps(list(seconds.items())), "utf-8")
         print(f"{result.status}: bound {result.lower_bound}, cost {result.upper_bound}")
         print(f"{len(seconds)} nodes in {total:.0f} s; the root {seconds[ROOT]:.0f} s")
         print(f"the others: median {median(below or [0]):.1f} s, most {max(below or [0]):.1f} s")

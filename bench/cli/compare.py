@@ -17,7 +17,7 @@ from ..reports.tables import remarks, results_table
 from ..running.campaign import needs_dask
 from ..running.store import read_results
 from . import flags
-from .output import say, say_json, warn
+from .output import encoding_of, say, say_data, say_json, say_text, warn
 from .progress import counting, watched
 from .reading import Reading, with_reading_flags
 from .rows import RowByRow
@@ -128,10 +128,10 @@ def report(
     elif by_family:
         shown = results.by_family()
     if not out and format is None and shown is not results:
-        print(shown.to_text(in_bold=sys.stdout.isatty()), end="")
+        say_text(shown.to_text(sys.stdout.isatty(), encoding_of(sys.stdout)))
         return
     if not out and format not in (None, "html"):
-        print(getattr(shown, f"to_{format}")(), end="")
+        say_data(getattr(shown, f"to_{format}")())
         return
     formats = {}  # Every file is checked before the first is written.
     for path in out or [Path(report_name("html"))]:

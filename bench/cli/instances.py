@@ -14,7 +14,7 @@ from ...instances.loading import load, save
 from ...instances.plain import plain_text
 from ..reports.table import Table
 from . import flags
-from .output import say, say_json, say_table
+from .output import say, say_data, say_json, say_table
 
 app = Typer(help="List, generate and download instances.", rich_markup_mode=None)
 
@@ -62,7 +62,7 @@ def generate_instance(
     """Write a seeded random instance."""
     instance = generate(n, kind, seed=seed, density=density, lengths=lengths, flows=flows)
     if out is None:
-        print(plain_text(instance), end="")
+        say_data(plain_text(instance))
     else:
         save(instance, out, force=force)
 

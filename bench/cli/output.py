@@ -5,17 +5,26 @@ import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TextIO
 
+from ..reports.code_pages import fitted
 from ..reports.table import Table, as_text, printable
 
 
+def encoding_of(stream: TextIO) -> str:
+    return getattr(stream, "encoding", None) or "utf-8"
+
+
+def as_shown(text: str) -> str:
+    return fitted(printable(text), encoding_of(sys.stdout))
+
+
 def say(line: str = "") -> None:
-    print(printable(line), flush=True)
+    say_text(f"{as_shown(line)}\n")
 
 
 def warn(line: str) -> None:
-    print(printable(line), file=sys.stderr, flush=True)
+    print(fitted(printable(line), encoding_of(sys.stderr)), file=sys.stderr, flush=True)
 
 
 class _Warner(logging.Handler):
@@ -35,8 +44,23 @@ def showing_warnings() -> Iterator[None]:
 
 
 def say_json(value: Any) -> None:
-    print(json.dumps(value, allow_nan=False), flush=True)
+    say_data(json.dumps(value, allow_nan=False) + "\n")
 
 
 def say_table(table: Table) -> None:
-    print(as_text(table, in_bold=sys.stdout.isatty()), end="", flush=True)
+    say_text(as_text(table, sys.stdout.isatty(), encoding_of(sys.stdout)))
+
+
+def say_text(text: str) -> None:
+    """For a reader, and fitted to the stream already."""
+    print(text, end="", flush=True)
+
+
+def say_data(text: str) -> None:
+    """For a program: UTF-8 with the line ends of our files, whatever the stream's code page."""
+    if not hasattr(sys.stdout, "buffer"):
+        say_text(text)
+        return
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
+    sys.stdout.buffer.flush()

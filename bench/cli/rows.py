@@ -8,10 +8,9 @@ from rich.cells import cell_len
 from ...common.problem import Problem
 from ...common.result import Result
 from ...instances.collection.catalogue import published
-from ..reports.table import printable
 from ..reports.tables import WORD_COLUMNS, result_rows, short_cost
 from ..reports.values import NO_RELAXATIONS
-from .output import say
+from .output import as_shown, say
 
 
 class RowByRow:
@@ -31,7 +30,7 @@ class RowByRow:
         figure = max([7, *(len(f"{cost:.0f}") + 2 for cost in costs)])
         figure = max([figure, *(len(short_cost(cost)) for cost in costs)])  # With decimals.
         self._widths = {
-            "instance": max([8, *(cell_len(printable(own.name)) for own in instances)]),
+            "instance": max([8, *(cell_len(as_shown(own.name)) for own in instances)]),
             "n": max(len(str(len(own.labels))) for own in instances),
             "method": max([6, *map(len, methods)]),
             "solver": 8,
@@ -76,7 +75,7 @@ class RowByRow:
 
     def _line(self, cells: dict[str, str]) -> str:
         def padded(title: str, width: int) -> str:
-            text = printable(cells.get(title, ""))
+            text = as_shown(cells.get(title, ""))
             space = " " * (width - cell_len(text))
             return text + space if title in WORD_COLUMNS else space + text
 

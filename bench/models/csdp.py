@@ -21,7 +21,12 @@ def csdp_value(relaxation: Relaxation, seconds: float | None = None) -> float:
         relaxation.save(path := Path(folder, "model.dat-s"))
         try:
             ended = subprocess.run(
-                ["csdp", path.name], cwd=folder, capture_output=True, text=True, timeout=seconds
+                ["csdp", path.name],
+                cwd=folder,
+                capture_output=True,
+                encoding="utf-8",
+                errors="replace",
+                timeout=seconds,
             )
         except subprocess.TimeoutExpired:
             raise SolverError(f"CSDP reached the time limit of {seconds:g} s") from None

@@ -68,7 +68,7 @@ class LinearModel(Model):
             if highspy.HighsStatus.kError in statuses:
                 raise SolverError("HiGHS could not write the model")
             yield from (("* " if ending == ".mps" else "\\ ") + f"{line}\n" for line in comments)
-            yield path.read_text()
+            yield path.read_text(encoding="utf-8")
 
     def to_cvxpy(self) -> Any:
         import cvxpy

@@ -28,11 +28,11 @@ class _Exports:
     def _records(self) -> list[dict[str, Any]]:
         raise NotImplementedError
 
-    def to_text(self, in_bold: bool = False) -> str:
+    def to_text(self, in_bold: bool = False, encoding: str = "utf-8") -> str:
         texts, said = [], set[str]()
         for table in self._tables():  # In a document each table needs its notes, but not here.
             notes = [note for note in table.notes if note not in said]
-            texts.append(as_text(table._replace(notes=notes), in_bold))
+            texts.append(as_text(table._replace(notes=notes), in_bold, encoding))
             said.update(notes)
         return "\n".join(texts)
 

@@ -5,6 +5,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from .code_pages import fitted
+
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -46,22 +48,25 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]", " ", text)
 
 
-def as_text(table: Table, in_bold: bool = False) -> str:
+def as_text(table: Table, in_bold: bool = False, encoding: str = "utf-8") -> str:
     """Columns keep their full width, even past the window's: a cut figure would mislead."""
     from rich import box
     from rich.console import Console
     from rich.table import Table as RichTable
     from rich.text import Text
 
+    def fit(cell: str) -> str:
+        return fitted(printable(cell), encoding)
+
     shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     starts = {first: title for title, first, _ in table.spans}
     for column, title in enumerate(table.header):
-        above = f"{printable(starts.get(column, ''))}\n" * bool(table.groups)
+        above = f"{fit(starts.get(column, ''))}\n" * bool(table.groups)
         shown.add_column(
-            Text(above + printable(title)), justify="left" if column in table.words else "right"
+            Text(above + fit(title)), justify="left" if column in table.words else "right"
         )
     for r, row in enumerate(table.rows):
-        cells = [Text(printable(cell)) for cell in row]
+        cells = [Text(fit(cell)) for cell in row]
         for c in (c for c in range(len(row)) if (r, c) in table.bold):
             cells[c] = Text(cells[c].plain, "bold") if in_bold else Text(f"*{cells[c].plain}")
         shown.add_row(*cells)
@@ -69,9 +74,8 @@ def as_text(table: Table, in_bold: bool = False) -> str:
         file=(buffer := io.StringIO()), width=10_000, force_terminal=in_bold, force_jupyter=False
     ).print(shown)
     notes = [note if in_bold else note.replace("Bold", "A star") for note in table.notes]
-    return "".join(
-        f"{line.rstrip()}\n" for line in (*buffer.getvalue().splitlines(), *map(printable, notes))
-    )
+    lines = (*buffer.getvalue().splitlines(), *map(printable, notes))
+    return "".join(f"{fitted(line, encoding).rstrip()}\n" for line in lines)
 
 
 def as_markdown(table: Table) -> str:

@@ -27,7 +27,12 @@ def _machine() -> dict[str, Any]:
             versions[package] = version(package)
     processor = platform.machine()
     with suppress(OSError, IndexError):
-        processor = Path("/proc/cpuinfo").read_text().split("model name")[1].splitlines()[0]
+        processor = (
+            Path("/proc/cpuinfo")
+            .read_text("utf-8", "replace")
+            .split("model name")[1]
+            .splitlines()[0]
+        )
     machine = {
         "system": f"{platform.system()} {platform.release()}",
         "processor": processor.strip("\t: "),

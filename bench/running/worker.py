@@ -29,7 +29,7 @@ def serve() -> None:
     os.dup2(2, 1)  # What a solver prints must not land among the replies.
     # On Windows, loading NumPy or SciPy hangs while a thread reads standard input.
     requests = os.fdopen(os.dup(0), "rb")
-    with open(os.devnull) as nothing:
+    with open(os.devnull, "rb") as nothing:
         os.dup2(nothing.fileno(), 0)
     sending = threading.Lock()
     jobs: queue.Queue[tuple[bytes, threading.Event]] = queue.Queue()
