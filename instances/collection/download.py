@@ -17,8 +17,7 @@ SOURCE = _ADDRESS.format(REPOSITORY, COMMIT)
 
 _FOLDERS = ("data/srflp/", "data/sreflp/", "")
 CLASSICAL = "classical"
-_MOST_BYTES = 2**25
-_SECONDS = 15
+_RESUMES = "What was fetched is kept, and running the download again resumes it"
 
 
 def cache_folder() -> Path:
@@ -81,7 +80,8 @@ def _is_intact(name: str, data: bytes) -> bool:
 def _copies(name: str, source: str) -> Iterator[bytes]:
     from http.client import HTTPException
     from urllib.error import HTTPError
-    from urllib.request import urlopen
+
+    from .fetching import BusyError, fetch
 
     entry = catalogue()["instances"][name]
     if "set" in entry:
@@ -100,12 +100,15 @@ def _copies(name: str, source: str) -> Iterator[bytes]:
                 yield read_bytes(path)
             continue
         try:
-            with urlopen(f"{source.rstrip('/')}/{place}", timeout=_SECONDS) as reply:
-                yield reply.read(_MOST_BYTES)
+            if (data := fetch(f"{source.rstrip('/')}/{place}")) is not None:
+                yield data
+        except BusyError as error:
+            raise InputError(f"{source} {error}. {_RESUMES}") from None
         except (OSError, HTTPException) as error:
-            if not (isinstance(error, HTTPError) and error.code == 404):
-                raise InputError(
-                    f"cannot reach {source} ({getattr(error, 'reason', error)}). Offline, copy "
-                    f"github.com/{repository} at commit {commit[:7]} from another machine and run "
-                    "`bench instances download --from FOLDER`"
-                ) from None
+            fault = f"cannot reach {source} ({getattr(error, 'reason', error)})"
+            if isinstance(error, HTTPError):
+                fault = f"{source} answers HTTP {error.code}, {error.reason}"
+            raise InputError(
+                f"{fault}. {_RESUMES}. Or copy github.com/{repository} at commit {commit[:7]} "
+                "from another machine and run `bench instances download --from FOLDER`"
+            ) from None
