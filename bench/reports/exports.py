@@ -5,6 +5,7 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
+from ...common.formulas import escape_formulas
 from ...common.options import as_text
 from ...common.result import Result
 from ...common.rules.rule import row_text
@@ -56,11 +57,7 @@ def for_excel(text: str) -> bytes:
 
 def csv_text(rows: Sequence[Sequence[Any]]) -> str:
     def inert(value: Any) -> Any:
-        """A spreadsheet would run text that starts like a formula."""
-        if not isinstance(value, str):
-            return value
-        text = printable(value)
-        return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+        return escape_formulas(printable(value)) if isinstance(value, str) else value
 
     buffer = io.StringIO()
     csv.writer(buffer, lineterminator="\n").writerows(map(inert, row) for row in rows)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...common.decimals import as_written
 from ...common.errors import InputError
+from ...common.formulas import unescape_formulas
 from ...common.names import key
 from ...common.problem import Problem
 from ...common.today import HALF, Today, facilities_in, today_in_order, today_placed
@@ -85,9 +86,10 @@ class PositionTable:
         return today or today_in_order(self.instance, self.names, self.sizes)
 
     def _name(self, row: int) -> str:
-        """Our own CSV puts an apostrophe before a name that looks like a formula."""
+        """Our own CSV puts an apostrophe before whatever looks like a formula."""
         name = self.grid.text(row, self.label)
-        return name if self.instance.directory.has(name) else name.removeprefix("'")
+        known = filter(self.instance.directory.has, (unescape_formulas(name), name))
+        return next(known, unescape_formulas(name).removeprefix("'"))
 
     def _rows(self, columns: list[int]) -> list[int]:
         """A facility with no number is new, and another row without one is a remark."""

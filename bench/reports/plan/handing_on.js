@@ -30,8 +30,9 @@ function layOutPaper() {
 }
 
 function layoutAsCsv(now) {
-  // A spreadsheet would run a name that starts like a formula.
-  const quoted = name => `"${/^\s*[=+\-@]/.test(name) ? "'" : ""}${name.replaceAll('"', '""')}"`;
+  // A spreadsheet would run what starts like a formula, and may start a cell at any semicolon.
+  const inert = name => name.replace(/[\x00-\x1f]/g, " ").replace(/(^|;)(?=[\s"']*[=+\-@])/g, "$1'");
+  const quoted = name => `"${inert(name).replaceAll('"', '""')}"`;
   const rows = now.layout.filter(isFacility).map((f, at) => `${at + 1},${quoted(names[f])},${position(now.centre[f])}\n`);
   return `\ufeffplace,facility,centre\n${rows.join("")}`; // Excel reads UTF-8 only after this mark.
 }
