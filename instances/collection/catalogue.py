@@ -25,3 +25,14 @@ def published(instance: Problem) -> dict[str, Any] | None:
             figures = {key: entry[key] for key in ("best", "proven", "runs") if key in entry}
             return {"name": name, **figures, "source": catalogue()["sources"][entry["source"]]}
     return None
+
+
+def missing_clearance(instance: Problem) -> str | None:
+    """A remark, if these are the numbers of a file that leaves out its literature's clearance."""
+    for name, entry in catalogue()["instances"].items():
+        if "clearance" in entry and entry["fingerprint"] == instance.fingerprint:
+            return (
+                f"{instance.name}: the published optimum of {name} assumes a clearance of "
+                f"{entry['clearance']}; to compare with it, give --clearance {entry['clearance']}"
+            )
+    return None
