@@ -10,6 +10,7 @@ from .bench.reports.points import plot_solutions
 from .bench.reports.results import Results, load_results, plot
 from .bench.studies.ablation import Ablation, ablate
 from .bench.studies.validation import Validation, validate
+from .common.delivery import OutputError
 from .common.errors import InputError
 from .common.instance import Instance
 from .common.limits import Limits
@@ -40,6 +41,7 @@ __all__ = [
     "Limits",
     "Method",
     "OneWay",
+    "OutputError",
     "Point",
     "Problem",
     "Progress",

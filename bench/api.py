@@ -2,11 +2,14 @@
 
 import logging
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ..common.delivery import Delivery
 from ..common.errors import InputError
 from ..common.guesses import announce
 from ..common.instance import Instance
@@ -21,6 +24,7 @@ from ..common.result import Observer, Result
 from ..exact.certificate import CERTIFICATE, check_certificate
 from ..exact.verifier import Verdict
 from ..instances.collection.bundled import DEFAULT_SET
+from ..instances.collection.catalogue import missing_clearance
 from ..instances.graphs.networks import is_graph
 from ..instances.loading import expand, load
 from ..instances.planning.planned import GivenOrder, GivenRules, planned
@@ -83,7 +87,8 @@ def solve(
 
     `solution` fills `Result.solution`, and may name a file for it.
     `report` names a file for the plan, or several.
-    `on_result` gets the result before any file is written, which could fail.
+    `on_result` gets the result before any file is written.
+    If a file fails, the others are written, and the `OutputError` holds the `result`.
     `strict` refuses an instance, rules or today's layout whose reading needed a guess.
     `objective` and `backtracking` are as in `load`.
     """
@@ -121,9 +126,12 @@ def solve(
                 "none; --plot draws the order, and --json gives it"
             )
         check_plan(path, job.instance.sources, force)
-    store = None if out is None else Store(Path(out), _log.warning, threads)
+    _mention_clearances([instance])
+    delivery = Delivery()
+    store = None if out is None else Store(Path(out), _log.warning, threads, delivery)
     long_run = LongRun(_log.warning, saved, checkpoint_interval, jobs, scheduler, threads)
-    with long_run.equip(job) as equipped:
+    with ExitStack() as running:
+        equipped = running.enter_context(long_run.equip(job))
         result = runner(equipped) if runner else run(equipped, observer)
         if result.status == "infeasible":
             raise InputError(result.message)
@@ -133,15 +141,20 @@ def solve(
             _log.warning("without a layout, no certificate, plot or plan is written")
             proof, picture, plans = None, None, {}
         if proof is not None:
-            certify(job, result, proof, _log.warning)
+            delivery.write(proof, partial(certify, job, result, warn=_log.warning))
         if store is not None:
             store.put(job, result)
-    points.write([result])
+        if saved is not None:
+            with delivery.attempt(saved):
+                running.close()
+    points.write([result], delivery)
     for path in plans.values():
-        results.write_plan(job.instance, result, path)
+        delivery.write(path, partial(results.write_plan, job.instance, result))
     if picture is not None:
-        results.plot(result, picture, force=True, units=job.instance.units)
-    return replace(result, proof=None)
+        delivery.write(picture, partial(results.plot, result, force=True, units=job.instance.units))
+    result = replace(result, proof=None)
+    delivery.finish(result)
+    return result
 
 
 def verify(
@@ -204,16 +217,18 @@ def compare(
     reads = {source for job in to_run for source in job.instance.sources}
     for path in reports.values():
         report_format(path, None, reads, force)
-    found = {}
+    _mention_clearances(problems)
+    found, delivery = {}, Delivery(_log.warning)
     with catching_interrupts(limits.interrupt):
-        for place, result in campaign.results(to_run):
+        for place, result in campaign.results(to_run, delivery):
             found[place] = result
             _show_traceback(result)
             on_result(result)
     ordered = Results(found[place] for place in sorted(found))
     for path in reports.values() if ordered else ():
-        ordered.save(path, force=True)
-    points.write(ordered)
+        delivery.write(path, partial(ordered.save, force=True))
+    points.write(ordered, delivery)
+    delivery.finish(ordered)
     return ordered
 
 
@@ -275,6 +290,11 @@ def gather(sources: Source | Iterable[Source] | None, **how: Any) -> list[Proble
         is_path = isinstance(source, str | Path)
         instances += (one_instance(own, **how) for own in (expand(source) if is_path else [source]))
     return instances
+
+
+def _mention_clearances(problems: Iterable[Problem]) -> None:
+    for remark in dict.fromkeys(filter(None, map(missing_clearance, problems))):
+        _log.warning(remark)
 
 
 def _show_traceback(result: Result) -> None:

@@ -1,5 +1,6 @@
 """What an output may replace: an earlier one of its kind, and never an input."""
 
+import errno
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -29,6 +30,7 @@ def check_output(path: Path, kind: Kind, reads: Iterable[str | Path], force: boo
     for source in reads:
         if same_file(path, Path(source)):
             raise InputError(f"{path}: is an input, and the {kind.name} would replace it")
+    _check_not_held(path)
     if not force and not _is_earlier(path, kind):
         raise InputError(f"{path}: exists, and is no earlier {kind.name}; {FORCE} replaces it")
 
@@ -56,6 +58,18 @@ def same_file(one: Path, other: Path) -> bool:
     with suppress(OSError):
         return one.samefile(other)
     return one.resolve() == other.resolve()
+
+
+def _check_not_held(path: Path) -> None:
+    """Windows lets nobody replace a file that Excel has open, though its permissions allow it."""
+    try:
+        path.open("r+b").close()
+    except OSError as error:
+        if error.errno in (errno.EACCES, errno.EBUSY):
+            raise InputError(
+                f"{path}: cannot be replaced ({error.strerror}); close it if it is open in "
+                "another program"
+            ) from None
 
 
 def _is_earlier(path: Path, kind: Kind) -> bool:

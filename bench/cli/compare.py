@@ -2,11 +2,14 @@
 
 import sys
 import threading
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
+from ...common.delivery import Delivery
 from ...common.result import Result
 from .. import api
 from ..api import COMPARE_SECONDS, DEFAULT_METHODS
@@ -17,7 +20,7 @@ from ..reports.tables import remarks, results_table
 from ..running.campaign import needs_dask
 from ..running.store import read_results
 from . import flags
-from .output import encoding_of, say, say_data, say_json, say_text, warn
+from .output import encoding_of, files_first, say, say_data, say_json, say_text, warn
 from .progress import counting, watched
 from .reading import Reading, with_reading_flags
 from .rows import RowByRow
@@ -67,35 +70,36 @@ def compare(
             else:
                 rows.add(result)
 
-    try:
-        with counting(total, needs_dask(jobs, scheduler)) as counted:
-            results = api.compare(
-                loaded,
-                methods,
-                options=flags.parse_settings(settings),
-                out=out,
-                report=report,
-                certificates=certificates,
-                heat_map=heat_map,
-                force=force,
-                repeat=repeat,
-                jobs=jobs,
-                scheduler=scheduler,
-                runner=watched,
-                on_result=take,
-                time_limit=time_limit,
-                gap=gap,
-                threads=threads,
-                seed=seed,
-                converge=converge,
-                memory_gb=memory_gb,
-                interrupt=(interrupt := threading.Event()),
-            )
-    finally:  # Whatever ended the campaign, its finished runs are shown.
-        if results and not json:
-            rows.finish()
-            for remark in (*results_table(results).notes, *remarks(results)):
-                say(remark)
+    with files_first() if out or report or certificates or heat_map else nullcontext():
+        try:
+            with counting(total, needs_dask(jobs, scheduler)) as counted:
+                results = api.compare(
+                    loaded,
+                    methods,
+                    options=flags.parse_settings(settings),
+                    out=out,
+                    report=report,
+                    certificates=certificates,
+                    heat_map=heat_map,
+                    force=force,
+                    repeat=repeat,
+                    jobs=jobs,
+                    scheduler=scheduler,
+                    runner=watched,
+                    on_result=take,
+                    time_limit=time_limit,
+                    gap=gap,
+                    threads=threads,
+                    seed=seed,
+                    converge=converge,
+                    memory_gb=memory_gb,
+                    interrupt=(interrupt := threading.Event()),
+                )
+        finally:  # Whatever ended the campaign, its finished runs are shown.
+            if results and not json:
+                rows.finish()
+                for remark in (*results_table(results).notes, *remarks(results)):
+                    say(remark)
     raise flags.exit_for(results, interrupt)
 
 
@@ -139,6 +143,9 @@ def report(
             path.mkdir(parents=True, exist_ok=True)
             path /= report_name(format or "html")
         formats[path] = report_format(path, format, sources, force)
-    for path, own in formats.items():
-        shown.save(path, own, force=True)
-        say(str(path))
+    with files_first():
+        delivery = Delivery()
+        for path, own in formats.items():
+            if delivery.write(path, partial(shown.save, format=own, force=True)):
+                say(str(path))
+        delivery.finish()

@@ -2,13 +2,17 @@
 
 import json
 import logging
+import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
+from ...common.delivery import OutputError
 from ..reports.code_pages import fitted
 from ..reports.table import Table, as_text, printable
+
+_deferred: list[list[OSError]] = []  # For each `files_first` that is open.
 
 
 def encoding_of(stream: TextIO) -> str:
@@ -24,7 +28,8 @@ def say(line: str = "") -> None:
 
 
 def warn(line: str) -> None:
-    print(fitted(printable(line), encoding_of(sys.stderr)), file=sys.stderr, flush=True)
+    with suppress(OSError):  # There is nowhere left to say so, and the work must go on.
+        print(fitted(printable(line), encoding_of(sys.stderr)), file=sys.stderr, flush=True)
 
 
 class _Warner(logging.Handler):
@@ -53,7 +58,8 @@ def say_table(table: Table) -> None:
 
 def say_text(text: str) -> None:
     """For a reader, and fitted to the stream already."""
-    print(text, end="", flush=True)
+    with _printing():
+        print(text, end="", flush=True)
 
 
 def say_data(text: str) -> None:
@@ -61,6 +67,35 @@ def say_data(text: str) -> None:
     if not hasattr(sys.stdout, "buffer"):
         say_text(text)
         return
-    sys.stdout.flush()
-    sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
-    sys.stdout.buffer.flush()
+    with _printing():
+        sys.stdout.flush()
+        sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
+        sys.stdout.buffer.flush()
+
+
+@contextmanager
+def files_first() -> Iterator[None]:
+    """If standard output fails, as a closed pipe does, raise that after the files are written."""
+    _deferred.append(errors := list[OSError]())
+    try:
+        yield
+    except OutputError as failed:
+        if errors:
+            failed.failures["standard output"] = str(errors[0].strerror)
+        raise
+    finally:
+        _deferred.pop()
+    if errors:
+        raise errors[0]
+
+
+@contextmanager
+def _printing() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:  # Or the flush at exit fails.
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())
+        if not _deferred:
+            raise
+        _deferred[-1].append(error)

@@ -17,7 +17,7 @@ from .. import api
 from ..reports.tables import plan_tables, summary
 from ..running.long_runs import CHECKPOINT_SECONDS
 from . import flags
-from .output import say, say_json, say_table, warn
+from .output import files_first, say, say_json, say_table, warn
 from .progress import watched
 from .reading import Reading, with_reading_flags
 
@@ -66,31 +66,34 @@ def solve(
     """Find the best layout, and prove it. Ctrl-C stops with the best so far."""
     instance, options = load(source, **how), flags.parse_settings(settings)
     api.check_options_apply(options, [method])
-    result = api.solve(
-        instance,
-        method,
-        options=options.get(method),
-        certificate=certificate,
-        solution=solution or False,
-        heat_map=heat_map,
-        plot=plot,
-        report=report,
-        out=out,
-        force=force,
-        checkpoint=checkpoint,
-        checkpoint_interval=checkpoint_interval,
-        jobs=jobs,
-        scheduler=scheduler,
-        runner=watched,
-        on_result=(lambda result: say_json(result.to_dict())) if json else partial(_show, instance),
-        time_limit=time_limit,
-        gap=gap,
-        threads=threads,
-        seed=seed,
-        converge=converge,
-        memory_gb=memory_gb,
-        interrupt=(interrupt := threading.Event()),
-    )
+    with files_first():
+        result = api.solve(
+            instance,
+            method,
+            options=options.get(method),
+            certificate=certificate,
+            solution=solution or False,
+            heat_map=heat_map,
+            plot=plot,
+            report=report,
+            out=out,
+            force=force,
+            checkpoint=checkpoint,
+            checkpoint_interval=checkpoint_interval,
+            jobs=jobs,
+            scheduler=scheduler,
+            runner=watched,
+            on_result=(lambda result: say_json(result.to_dict()))
+            if json
+            else partial(_show, instance),
+            time_limit=time_limit,
+            gap=gap,
+            threads=threads,
+            seed=seed,
+            converge=converge,
+            memory_gb=memory_gb,
+            interrupt=(interrupt := threading.Event()),
+        )
     raise flags.exit_for([result], interrupt)
 
 

@@ -1,11 +1,13 @@
 """`bench validate` and `bench ablate`."""
 
 import threading
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from ...common.delivery import Delivery
 from ...common.outputs import make_folder
 from ...common.problem import Objective, Problem
 from ..api import check_default_fits, gather
@@ -14,7 +16,7 @@ from ..running.store import Store
 from ..studies import ablation, validation
 from ..studies.variants import STUDIES
 from . import flags
-from .output import say, say_json, say_table, warn
+from .output import files_first, say, say_json, say_table, warn
 from .progress import watched
 
 
@@ -43,11 +45,12 @@ def validate(
     """Check our solvers against interior-point ones, on small instances."""
     if out is not None:
         make_folder(out, "For a file, redirect --json.", force)
+    delivery = Delivery(warn)
     outcome = validation.validate(
         _problems(instances, objective, backtracking),
         options=flags.parse_settings(settings),
         time_limit=time_limit,
-        runner=watched if out is None else Store(out, warn, threads).recording(watched),
+        runner=watched if out is None else Store(out, warn, threads, delivery).recording(watched),
         threads=threads,
         seed=seed,
     )
@@ -60,6 +63,7 @@ def validate(
         say(f"{passed} of {len(outcome.checks)} checks passed")
     for note in outcome.notes:
         (warn if json else say)(note)
+    delivery.finish()
     raise Exit(130 if outcome.interrupted else int(not outcome.passed))
 
 
@@ -112,21 +116,23 @@ def ablate(
         converge=converge,
         interrupt=(interrupt := threading.Event()),
     )
-    if json:
-        for runs in outcome.runs:
-            for label, (first, *later) in runs.items():
-                repeats = [result.to_dict() for result in later]
-                say_json(first.to_dict() | {"variant": label, "repeats": repeats})
-    else:
-        say(outcome.about)
-        say()
-        say_table(outcome.table())
-        say()
-        for line in (f"{outcome.finding}.", *outcome.conclusions, outcome.footnote):
-            say(line)
-    for path in paths if outcome.groups else ():
-        outcome.plot(path, force=True)
-        if not json:
-            say(f"plot: {path}")
+    with files_first():
+        if json:
+            for runs in outcome.runs:
+                for label, (first, *later) in runs.items():
+                    repeats = [result.to_dict() for result in later]
+                    say_json(first.to_dict() | {"variant": label, "repeats": repeats})
+        else:
+            say(outcome.about)
+            say()
+            say_table(outcome.table())
+            say()
+            for line in (f"{outcome.finding}.", *outcome.conclusions, outcome.footnote):
+                say(line)
+        delivery = Delivery()
+        for path in paths if outcome.groups else ():
+            if delivery.write(path, partial(outcome.plot, force=True)) and not json:
+                say(f"plot: {path}")
+        delivery.finish()
     results = (result for runs in outcome.runs for own in runs.values() for result in own)
     raise flags.exit_for(results, interrupt)

@@ -1,8 +1,10 @@
 """Asking runs for their points, and writing them as a file or a picture."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 
+from ...common.delivery import Delivery
 from ...common.errors import InputError
 from ...common.files import write_atomically
 from ...common.relaxation.solution import check_solution_file
@@ -39,14 +41,14 @@ class Points:
         self._asked = {job.name for job in having}
         return [job._replace(with_solution=job.method.has_points) for job in jobs]
 
-    def write(self, results: Sequence[Result]) -> None:
+    def write(self, results: Sequence[Result], delivery: Delivery) -> None:
         for result in results if self._wanted else ():
             if result.solution is not None and self._file is not None:
-                result.solution.save(self._file, force=True)
+                delivery.write(self._file, partial(result.solution.save, force=True))
             elif result.solution is None and result.method in self._asked:
                 self._warn(f"{result.instance}, {result.method}: no solution: {result.message}")
         if self._heat_map is not None and (drawn := _drawable(results)):
-            plot_solutions(drawn[:MOST_PANELS], self._heat_map, force=True)
+            delivery.write(self._heat_map, partial(plot_solutions, drawn[:MOST_PANELS], force=True))
 
 
 def plot_solutions(

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ...common.delivery import Delivery
 from ...common.errors import InputError
 from ...common.kernels.warm_up import compile_ahead
 from ...common.result import Result
@@ -42,14 +43,14 @@ class Campaign:
     def on_dask(self) -> bool:
         return needs_dask(self.jobs, self.scheduler)
 
-    def results(self, planned: Sequence[Job]) -> Iterator[tuple[int, Result]]:
+    def results(self, planned: Sequence[Job], delivery: Delivery) -> Iterator[tuple[int, Result]]:
         """Each result as it comes, with its place in the plan. Repeats take the following seeds."""
         jobs = [
             job._replace(limits=replace(job.limits, seed=job.limits.seed + turn))
             for job in planned
             for turn in range(self.repeat)
         ]
-        store = Store(self.out, self.warn, self.threads) if self.out else None
+        store = Store(self.out, self.warn, self.threads, delivery) if self.out else None
         proofs = self.certificates and Certificates(self.certificates, jobs, self.force, self.warn)
         if proofs:
             jobs = [job._replace(with_proof=proofs.wants(at)) for at, job in enumerate(jobs)]
@@ -66,13 +67,11 @@ class Campaign:
         if repeated:
             self.warn(f"{repeated} of the stored runs are repeated, for their certificates")
         for number, result in self._run([jobs[place] for place in missing], store):
-            try:
-                if store:
-                    store.put(jobs[missing[number]], result)
-                if proofs:
-                    proofs.put(missing[number], result)
-            finally:  # Even on a full disk the user gets to see it.
-                yield missing[number], replace(result, proof=None)
+            if store:
+                store.put(jobs[missing[number]], result)
+            if proofs:
+                proofs.put(missing[number], result, delivery)
+            yield missing[number], replace(result, proof=None)
 
     def _run(self, jobs: Sequence[Job], store: Store | None) -> Iterator[tuple[int, Result]]:
         if jobs and self.on_dask:

@@ -3,8 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
+from ...common.delivery import Delivery
 from ...common.errors import InputError
 from ...common.figures import bound_text
 from ...common.outputs import check_output
@@ -65,9 +67,10 @@ class Certificates:
         claim = stated_claim(self._paths[place])
         return claim != (stored.fingerprint, stored.upper_bound, stored.lower_bound)
 
-    def put(self, place: int, result: Result) -> None:
+    def put(self, place: int, result: Result, delivery: Delivery) -> None:
         if self.wants(place) and result.order and result.status not in ("skipped", "failed"):
-            certify(self._jobs[place], result, self._paths[place], self._warn)
+            writer = partial(certify, self._jobs[place], result, warn=self._warn)
+            delivery.write(self._paths[place], writer)
 
 
 def _names(jobs: Sequence[Job]) -> list[str]:

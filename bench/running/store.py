@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from ...common.delivery import Delivery
 from ...common.errors import InputError
 from ...common.files import check_writable, write_atomically
 from ...common.guesses import announce
@@ -27,9 +28,12 @@ _ROUNDED = (
 class Store:
     """Any number of commands may share the folder: a file appears whole or not at all."""
 
-    def __init__(self, folder: Path, warn: Callable[[str], None], threads: int | None) -> None:
+    def __init__(
+        self, folder: Path, warn: Callable[[str], None], threads: int | None, delivery: Delivery
+    ) -> None:
         """`threads` is what the user asked for: the default varies with the machine and --jobs."""
         self._folder, self._warn, self._threads = folder, warn, threads
+        self._delivery = delivery
         self._passed_over: set[Path] = set()
         check_writable(folder / "run.json")
 
@@ -64,7 +68,8 @@ class Store:
 
     def put(self, job: Job, result: Result) -> None:
         if result.status != "interrupted":
-            write_atomically(self._path(job), json.dumps(result.to_dict()).encode() + b"\n")
+            with self._delivery.attempt(path := self._path(job)):
+                write_atomically(path, json.dumps(result.to_dict()).encode() + b"\n")
 
     def recording(self, runner: Runner) -> Runner:
         def run_and_store(job: Job) -> Result:

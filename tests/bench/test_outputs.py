@@ -1,8 +1,11 @@
 """Nothing of the user's is lost."""
 
+import csv
 import errno
+import io
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -114,3 +117,98 @@ def test_a_full_disk_exits_1_and_shows_the_result(bench, monkeypatch, command):
 def test_an_observer_that_a_runner_would_never_call_is_refused():
     with pytest.raises(srflp.InputError, match="observer or runner"):
         srflp.solve("gap6", observer=print, runner=print)
+
+
+def refuse_to_replace(monkeypatch, *patterns):
+    replace = Path.replace
+
+    def refusing(draft, path):
+        if any(map(path.match, patterns)):
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return replace(draft, path)
+
+    monkeypatch.setattr(Path, "replace", refusing)
+
+
+@pytest.mark.parametrize(
+    ("command", "failing", "written"),
+    [
+        (
+            "solve gap6 --certificate a.json --out runs --report a.csv --report b.csv --plot b.svg",
+            ["a.json", "run-*.json", "a.csv"],
+            ["b.csv", "b.svg"],
+        ),
+        (
+            "solve gap6 --method btw --solution a.npz --heat-map a.svg --report b.csv",
+            ["a.npz", "a.svg"],
+            ["b.csv"],
+        ),
+        (
+            "compare gap6 gap7 --methods exact --certificates . --report a.md --report b.md",
+            ["gap6-exact.json", "a.md"],
+            ["gap7-exact.json", "b.md"],
+        ),
+        ("report runs.json -o a.md -o b.md", ["a.md"], ["b.md"]),
+        (
+            "ablate --vary heuristic.effort=1 gap6 --seeds 1",
+            ["*.png", "*.pdf"],
+            ["ablate-vary.svg"],
+        ),
+    ],
+)
+def test_a_failed_output_costs_no_other(bench, monkeypatch, command, failing, written):
+    Path("runs.json").write_text(bench("solve", "gap6", "--json").out)
+    refuse_to_replace(monkeypatch, *failing)
+    code, _, err = bench(*command.split())
+    named = [line.split(": ")[1:] for line in err.splitlines() if line.startswith("error")]
+    assert (code, len(named)) == (1, len(failing))
+    for (name, why), pattern in zip(named, failing, strict=True):
+        assert Path(name).match(pattern) and why == "Access is denied"
+    assert all(Path(name).stat().st_size for name in written)
+
+
+def test_what_cannot_replace_a_file_goes_beside_it(monkeypatch):
+    Path("a.json.gz").touch()
+    refuse_to_replace(monkeypatch, "a.json.gz")
+    with pytest.raises(srflp.OutputError) as caught:
+        srflp.solve("gap6", certificate="a.json.gz")
+    (beside,) = Path().glob("a-*.json.gz")
+    assert str(beside) in caught.value.failures["a.json.gz"]
+    assert srflp.verify("gap6", beside).cost == caught.value.result.upper_bound
+
+
+def test_a_locked_file_is_refused_before_the_run(bench, monkeypatch):
+    Path("plan.xlsx").touch()
+    open_file = Path.open
+
+    def locked(path, *arguments, **how):
+        if path.name == "plan.xlsx":
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return open_file(path, *arguments, **how)
+
+    monkeypatch.setattr(Path, "open", locked)
+    code, out, err = bench("solve", "gap6", "--report", "plan.xlsx")
+    assert (code, out, "open in another program" in err) == (2, "", True)
+
+
+@pytest.mark.parametrize("command", ["solve gap6", "compare gap6 --methods dp"])
+def test_a_full_standard_output_costs_no_file(bench, monkeypatch, command):
+    class Full(io.StringIO):
+        def write(self, _):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(sys, "stdout", Full())
+    assert bench(*command.split(), "--report", "a.csv").code == 1
+    assert Path("a.csv").stat().st_size
+
+
+def test_no_separator_makes_a_formula_of_a_name():
+    names = ["Saw;=1+1;", 'Mill;"@A1', "Drill\t=2", "=3; -4", "'=3; -4"]
+    flows = [[a * b * (a != b) for a in range(1, 6)] for b in range(1, 6)]
+    plant = srflp.Instance([1, 2, 3, 4, 5], flows, names, name="x;+1")
+    result = srflp.solve(plant, report="plan.csv")
+    for text in (Path("plan.csv").read_text("utf-8-sig"), srflp.Results([result]).to_csv()):
+        for mark in ",;\t":
+            cells = [cell for row in csv.reader(text.splitlines(), delimiter=mark) for cell in row]
+            assert not [cell for cell in cells if cell.lstrip(' "').startswith(tuple("=+-@"))]
+    assert tuple(srflp.solve(plant, current="plan.csv").current["names"]) == result.names

@@ -1,12 +1,15 @@
 import hashlib
 import socket
 import threading
+import time
+from email.utils import formatdate
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import pytest
 
 import srflp
+from srflp.instances.collection import fetching
 from srflp.instances.collection.catalogue import catalogue, published
 from tests.helpers import SHARED, needs_shared
 
@@ -14,6 +17,15 @@ FILE = b"3\n3 5 6\n0 4 8\n4 0 9\n8 9 0\n"
 
 
 class Quiet(SimpleHTTPRequestHandler):
+    def do_GET(self):
+        if not self.server.refusals:
+            return super().do_GET()
+        code, wait = self.server.refusals.pop(0)
+        self.send_response(code)
+        if wait:
+            self.send_header("Retry-After", wait)
+        self.end_headers()
+
     def log_message(self, *_):
         self.server.requests += 1
 
@@ -28,6 +40,8 @@ def server(tmp_path, monkeypatch):
     (tmp_path / "data/srflp/tiny").write_bytes(FILE)
     with HTTPServer(("127.0.0.1", 0), partial(Quiet, directory=tmp_path)) as running:
         running.requests, running.address = 0, f"http://127.0.0.1:{running.server_port}"
+        running.refusals, running.waits = [], []
+        monkeypatch.setattr(fetching, "sleep", running.waits.append)
         threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
         yield running
         running.shutdown()
@@ -70,3 +84,34 @@ def test_the_larger_sets_come_by_name_or_by_set():
     assert published(srflp.load("Amaral110_3"))["best"] == 2234743.5
     with pytest.raises(srflp.InputError, match="did you mean 'petit'"):
         srflp.download("petite")
+
+
+def test_a_busy_server_is_given_the_time_that_it_asks_for(bench, server):
+    date = formatdate(time.time() + 100, usegmt=True)
+    server.refusals = [(429, "7"), (503, date), (503, "soon"), (429, None)]
+    assert bench("instances", "download", "--from", server.address).code == 0
+    assert server.waits == [7, pytest.approx(80, abs=20), 8, 16]
+
+
+@pytest.mark.parametrize(
+    ("refusal", "requests", "cause"),
+    [((429, "1"), 5, "still busy"), ((503, "3600"), 1, "3600 s"), ((500, None), 1, "HTTP 500")],
+)
+def test_a_server_that_refuses_is_not_taken_for_offline(bench, server, refusal, requests, cause):
+    server.refusals = [refusal] * requests
+    code, _, err = bench("instances", "download", "--from", server.address)
+    assert (code, server.requests, server.waits) == (2, requests, [1] * (requests - 1))
+    assert cause in err and "resumes" in err and "cannot reach" not in err
+    assert bench("instances", "download", "--from", server.address).code == 0
+
+
+def test_a_missing_clearance_is_mentioned_by_the_numbers_alone(bench, tmp_path, monkeypatch):
+    (tmp_path / "plant").write_bytes(FILE)
+    (tmp_path / "Cl5").write_bytes(FILE.replace(b"9", b"7"))
+    entry = catalogue()["instances"]["Cl5"]
+    monkeypatch.setitem(entry, "fingerprint", srflp.load(tmp_path / "plant").fingerprint)
+    remark = "Cl5 assumes a clearance of 10"
+    assert remark in bench("solve", tmp_path / "plant").err
+    assert bench("compare", tmp_path / "plant", "--methods", "dp,exact").err.count(remark) == 1
+    assert bench("solve", tmp_path / "plant", "--clearance", 10).err == ""
+    assert bench("solve", tmp_path / "Cl5").err == ""

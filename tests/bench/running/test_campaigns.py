@@ -64,7 +64,7 @@ def test_a_full_disk_loses_no_finished_run(bench, folder, tmp_path, monkeypatch)
 
     monkeypatch.setattr(os, "fsync", sync)
     outcome = bench("compare", folder, "--methods", "dp", "--out", tmp_path / "out", "--json")
-    assert (outcome.code, len(outcome.objects)) == (1, 3)
+    assert (outcome.code, len(outcome.objects)) == (1, 4)
     assert "No space left" in outcome.err
     assert len(list((tmp_path / "out").iterdir())) == len(srflp.load_results(tmp_path / "out")) == 2
 
