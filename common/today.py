@@ -52,7 +52,7 @@ class Today(NamedTuple):
         new = [labels[f] for f in sorted(self.new)]
         return [
             f"'{name}' is not in today's layout, so it is new: for today's cost it stands at the "
-            "right end, and placing it is no move"
+            "right end, which lengthens the row, and placing it is no move"
             for name in new
         ] + [
             f"'{name}' is in today's layout but not in the flows, so it goes" for name in self.gone

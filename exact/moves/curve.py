@@ -21,6 +21,7 @@ from .labels import Proved, Search
 from .row import Plans, Row
 
 _LARGEST_FOR_LABELS = 150
+_FEW_STRETCHES = 3
 _BEAM = 300  # Labels for each number of moves.
 # Labels in a layer times members: in the first search, and at most.
 _FIRST_CELLS, _MOST_CELLS, _WIDENING = 4e5, 3e7, 8
@@ -78,35 +79,40 @@ class Curve:
 
     def search(self) -> None:
         row, is_tabled = self.row, self.row.n <= LARGEST_FOR_COMPLETIONS
+        # Each free stretch doubles the sets, and the table says nothing of where it should go.
+        has_many = row.size > LARGEST_FOR_COMPLETIONS and row.size - row.n > _FEW_STRETCHES
+        is_in_reach = is_tabled and not has_many
         with threadpool_limits(1), closing(self._team):
             search = Search(row, self.plans, self._team, lambda: self.is_halted)
+            if not is_in_reach:
+                self._anneal()
             if is_tabled:
                 search.rests = completions(row, [0.0], self._team, lambda: self.is_halted)
                 search.run(_BEAM, is_beam=True)
-            else:
-                self._anneal()
             if row.size <= _LARGEST_FOR_LABELS:
-                self._prove(search, is_tabled)
+                self._prove(search, is_in_reach)
             for _ in range(_MOST_PASSES if self._ended < math.inf else _FEWEST_PASSES):
                 if self.proved.moves < row.n and not self.is_halted:
                     self._anneal()
 
-    def _prove(self, search: Search, is_tabled: bool) -> None:
+    def _prove(self, search: Search, is_in_reach: bool) -> None:
+        """Unless the whole curve `is_in_reach`, it widens only while that is likely to pay."""
         size, memory = self.row.size, self._limits.memory_bytes() - _FIXED_BYTES
         width = _FIRST_CELLS / size
         most = max(min(_MOST_CELLS / size, memory / _BYTES_FOR_LABEL), width)
         while True:
-            began = clock()
+            began, before = clock(), self.proved.moves
             self.proved = max(self.proved, search.run(int(width)), key=lambda own: own.moves)
-            # Without the table, each further move takes many times the labels.
-            wanted = self.row.n if is_tabled else min(self.limit, self.proved.moves + 2)
-            is_hopeless = not is_tabled and wanted < self.limit
-            if self.proved.moves >= wanted or is_hopeless or width >= most:
+            if self.proved.moves >= (self.row.n if is_in_reach else self.limit) or width >= most:
                 return
-            if clock() + _WIDENING * (clock() - began) * (not is_tabled) > self._ended:
+            # Each further move takes many times the labels, until a table begins to prune.
+            is_gaining = bool(search.rests) and (before < 0 or self.proved.moves >= before + 2)
+            is_hopeless = self.proved.moves + 2 < self.limit and not is_gaining
+            is_late = clock() + _WIDENING * (clock() - began) > self._ended
+            if self.is_halted or (not is_in_reach and (is_hopeless or is_late)):
                 return
-            width = most if is_tabled else min(width * _WIDENING, most)
-            if is_tabled:
+            width = most if is_in_reach else min(width * _WIDENING, most)
+            if len(search.rests) == 1:
                 search.rests += completions(
                     self.row, self._prices(), self._team, lambda: self.is_halted
                 )

@@ -168,6 +168,27 @@ def test_a_narrow_search_proves_only_what_it_has_tried(seed, monkeypatch, tmp_pa
     assert srflp.verify(problem, tmp_path / "proof").lower_bound <= optimum * (1 + 1e-12)
 
 
+def test_a_survey_has_good_plans_before_the_search_for_proofs(monkeypatch):
+    """With a gap beside each machine, that search can take all of a time limit."""
+    n, gaps = 12, [Fraction(gap, 100) for gap in (0, 10, 6, 20, 21, 12, 28, 24, 13, 2, 14, 32, 0)]
+    flows = np.triu(np.random.default_rng(0).integers(0, 9, (n, n)) ** 2, 1)
+    problem = srflp.Instance([3, 2, 3, 6] * 3, flows, reading="directed")
+    problem = problem.with_current(Today(Arrangement(tuple(range(n)), tuple(gaps))))
+    monkeypatch.setattr(curve, "_BEAM", 1)
+    monkeypatch.setattr(curve, "_FEWEST_PASSES", 0)
+    monkeypatch.setattr(curve.Curve, "_prove", lambda *_: None)
+    current = srflp.solve(problem, max_moves=2, threads=1).current
+
+    def cost_after_exchanging(one, other):
+        at = np.array(current["positions"])
+        at[[one, other]] = at[[other, one]]
+        return (flows * np.abs(at[:, None] - at)).sum()
+
+    pairs = [(a, b) for a in range(n) for b in range(a) if problem.lengths[a] == problem.lengths[b]]
+    best = min(cost_after_exchanging(*pair) for pair in pairs)
+    assert current["cost"] - current["saving"] <= best + 1e-9 < current["cost"]
+
+
 @pytest.fixture
 def limited(tmp_path):
     """Two moves save less than three, and those less than any number."""
