@@ -87,6 +87,8 @@ class Inspection(NamedTuple):
         if units := self.instance.units:
             lines.append(("units", ", ".join(f"{of} in {unit}" for of, unit in units.items())))
         lines += self._today()
+        if self.instance.max_moves is not None:
+            lines.append(("limit", f"at most {counted(self.instance.max_moves, 'move')}"))
         lines += [
             ("warning" if note in account.warnings else "note", note)
             for note in self.instance.notes

@@ -52,6 +52,8 @@ def read_json(text: str, request: Request, account: Account) -> Parsed:
 
 
 def _own(content: dict[str, Any], account: Account) -> Parsed:
+    if content.get("kind") == "srflp-certificate":
+        raise InputError("it is a certificate, and no instance; `verify` takes the instance first")
     version = str(content.get("format", 1)).removesuffix(".0")
     if version not in ("1", "2", "3"):
         raise InputError(f"its format is {content['format']}; this version reads 1 to {FORMAT}")

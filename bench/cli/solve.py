@@ -138,6 +138,7 @@ def verify_certificate(
         gap = float((verdict.cost - verdict.lower_bound) / size) if size else None
         message = f"the layout costs {number(cost)}, and none costs less than "
         message += f"{bound_text(lower, 12)} (gap {percent(gap)})"
+    message += _among(instance)
     if json:
         figures = {
             "optimal": verdict.optimal,
@@ -152,3 +153,13 @@ def verify_certificate(
             say(f"{instance.name}: {note}")
         for guess in instance.guesses:
             say(f"The verdict rests on a guess: {guess}")
+
+
+def _among(instance: Problem) -> str:
+    """The limits from today's layout, for which alone a verdict holds."""
+    limits = []
+    if instance.max_moves is not None:
+        limits.append(f"move at most {instance.max_moves}")
+    if instance.depends_on_today and instance.today and instance.today.stretches:
+        limits.append("keep each free stretch whole")
+    return f", among the layouts that {' and '.join(limits)}" if limits else ""

@@ -152,6 +152,8 @@ def _reservations(instance: Problem, method: Method) -> Iterable[str]:
         yield f"Number {instance.n} is no facility: it marks the end that flow should run towards."
     if instance.stated_rules:
         yield "It leaves out the instance's rules."
+    if instance.max_moves is not None:
+        yield "It leaves out the limit on moves."
     if own := method.own_families():
         yield f"Its value rests on your rows from {' and '.join(map(repr, own))}."
 

@@ -22,6 +22,7 @@ from .row import Plans, Row
 
 _LARGEST_FOR_LABELS = 150
 _FEW_STRETCHES = 3
+_MEMBERS_IN_REACH = 24  # With many free stretches.
 _BEAM = 300  # Labels for each number of moves.
 # Labels in a layer times members: in the first search, and at most.
 _FIRST_CELLS, _MOST_CELLS, _WIDENING = 4e5, 3e7, 8
@@ -81,10 +82,10 @@ class Curve:
         row, is_tabled = self.row, self.row.n <= LARGEST_FOR_COMPLETIONS
         # Each free stretch doubles the sets, and the table says nothing of where it should go.
         has_many = row.size > LARGEST_FOR_COMPLETIONS and row.size - row.n > _FEW_STRETCHES
-        is_in_reach = is_tabled and not has_many
+        is_in_reach = is_tabled and (not has_many or row.size <= _MEMBERS_IN_REACH)
         with threadpool_limits(1), closing(self._team):
             search = Search(row, self.plans, self._team, lambda: self.is_halted)
-            if not is_in_reach:
+            if has_many or not is_tabled:
                 self._anneal()
             if is_tabled:
                 search.rests = completions(row, [0.0], self._team, lambda: self.is_halted)

@@ -331,3 +331,16 @@ def test_limits_without_their_ground_are_refused():
             srflp.solve(shop, **settings)
     with pytest.raises(srflp.InputError, match="lengths and flows"):
         srflp.solve(srflp.seriation([1, 2, 3]), current="as-listed", max_moves=1)
+
+
+def test_each_command_names_the_limit(bench, tmp_path):
+    flags, proof = ("--current", "as-listed", "--max-moves", 3), tmp_path / "proof.json"
+    bench("solve", "gap8", *flags, "--certificate", proof)
+    assert (
+        "optimal, among the layouts that move at most 3"
+        in bench("verify", "gap8", proof, *flags).out
+    )
+    assert "at most 3 moves" in bench("inspect", "gap8", *flags).out
+    model = bench("export", "gap8", *flags, "--method", "btw", "--out", tmp_path / "model.lp")
+    assert "leaves out the limit on moves" in model.out
+    assert "is a certificate" in bench("verify", proof, "gap8").err
