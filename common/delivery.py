@@ -4,6 +4,7 @@ import errno
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -14,13 +15,20 @@ Writer = Callable[[Path], object]
 
 
 class OutputError(OSError):
-    """`failures` says why for each file, and `result` is what the call would have returned."""
+    """`failures` says why for each file, and `result` is what the call would have returned.
+
+    It is also of the first failure's kind, such as `PermissionError`, and can be caught as that.
+    """
 
     failures: dict[str, str]
     result: Any
 
     def __str__(self) -> str:
         return "\n".join(f"{name}: {why}" for name, why in self.failures.items())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Pickle cannot find by name the classes that `_class_for` makes.
+        return _output_error, (_kind(self), self.errno, self.strerror, self.filename), vars(self)
 
 
 class Delivery:
@@ -55,10 +63,13 @@ class Delivery:
 
     def finish(self, result: Any = None) -> None:
         """Raise OutputError if anything failed."""
-        if self._first is not None:
-            error = OutputError(getattr(self._first, "errno", None), "an output was not written")
+        if (first := self._first) is not None:
+            if isinstance(first, OSError):
+                error = _output_error(_kind(first), first.errno, first.strerror, first.filename)
+            else:
+                error = OutputError(None, "an output was not written")
             error.failures, error.result = self._failures, result
-            raise error from self._first
+            raise error from first
 
     def _note(self, path: Path, error: Exception, why: str) -> None:
         if self._first is None:
@@ -66,6 +77,20 @@ class Delivery:
             if self._warn:
                 self._warn(f"WARNING: {path} was not written, and the runs go on: {why}")
         self._failures[str(path)] = why
+
+
+def _kind(error: OSError) -> type:
+    kinds = (kind for kind in type(error).__mro__ if issubclass(kind, OSError))
+    return next(kind for kind in kinds if kind.__module__ == "builtins")
+
+
+@cache
+def _class_for(kind: type) -> type[OutputError]:
+    return type("OutputError", (OutputError, kind), {"__module__": __name__})
+
+
+def _output_error(kind: type, number: int | None, why: str | None, file: Any) -> OutputError:
+    return _class_for(kind)(number, why, file)
 
 
 def _cause(error: Exception, path: Path) -> str:

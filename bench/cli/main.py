@@ -65,12 +65,12 @@ def main(arguments: Sequence[str] | None = None, name: str = "bench") -> int:
         warn(f"error: {error}")
     except TyperException as error:
         warn(f"error: {error.format_message()}")
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
     except OutputError as error:
         for name, why in error.failures.items():
             warn(f"error: {name}: {why}")
+        return 1
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except OSError as error:
         warn(f"error: {error.filename or 'output'}: {error.strerror or error}")

@@ -4,6 +4,7 @@ import csv
 import errno
 import io
 import os
+import pickle
 import shutil
 import sys
 from pathlib import Path
@@ -175,6 +176,27 @@ def test_what_cannot_replace_a_file_goes_beside_it(monkeypatch):
     (beside,) = Path().glob("a-*.json.gz")
     assert str(beside) in caught.value.failures["a.json.gz"]
     assert srflp.verify("gap6", beside).cost == caught.value.result.upper_bound
+
+
+@pytest.mark.parametrize("code", [errno.EACCES, errno.ENOENT, errno.ENOSPC])
+def test_a_failed_output_is_caught_as_the_systems_error(bench, monkeypatch, code):
+    cause = OSError(code, os.strerror(code))
+
+    def replace(*_):
+        raise cause
+
+    monkeypatch.setattr(Path, "replace", replace)
+    with pytest.raises(type(cause)) as solved:
+        srflp.solve("gap6", certificate="a.json")
+    with pytest.raises(type(cause)) as compared:
+        srflp.compare("gap6", "dp", report="a.csv")
+    for error in (solved.value, compared.value, pickle.loads(pickle.dumps(solved.value))):
+        assert isinstance(error, srflp.OutputError) and isinstance(error, type(cause))
+        assert isinstance(error, PermissionError) == (code == errno.EACCES)
+        assert (error.errno, error.strerror) == (code, cause.strerror)
+        assert error.result and error.failures == {Path(error.filename).name: cause.strerror}
+    status, _, err = bench("solve", "gap6", "--certificate", "a.json")
+    assert (status, f"a.json: {cause.strerror}" in err) == (1, True)
 
 
 def test_a_locked_file_is_refused_before_the_run(bench, monkeypatch):
