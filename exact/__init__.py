@@ -1,1 +1,1 @@
-"""Proving layouts: the star bound, the subset programme, branching and certificates."""
+"""Proving layouts: the subset programme, branching and certificates."""

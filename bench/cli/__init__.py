@@ -1,1 +1,1 @@
-"""The `bench` command: one module for each subcommand."""
+"""The `bench` command and its subcommands."""
