@@ -3,10 +3,13 @@
 import errno
 import os
 import sys
+import sysconfig
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
+BENCH = Path(sysconfig.get_path("scripts"), "bench")
 needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no POSIX signals")
 
 
@@ -21,6 +24,13 @@ def deny_writing_as_windows_does(folder, monkeypatch):
         return usual(path, flags, *arguments, **options)
 
     monkeypatch.setattr(os, "open", refuse)
+
+
+def link_or_skip(target, link):
+    with suppress(OSError):
+        os.symlink(target, link)
+    if not os.path.islink(link):
+        pytest.skip("on Windows a symbolic link takes a privilege")
 
 
 def run_first_in_children(code, folder, monkeypatch):

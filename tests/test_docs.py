@@ -19,6 +19,7 @@ import typer
 import srflp
 from srflp.bench.cli.main import app
 from tests.helpers import ROOT
+from tests.platforms import BENCH
 from tests.released.surface import commands
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -188,7 +189,7 @@ def test_another_package_adds_a_method(tmp_path):
         "--json",
     ]
     done = subprocess.run(
-        [Path(sys.executable).with_name("bench"), *command],
+        [BENCH, *command],
         env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
         capture_output=True,
         check=True,

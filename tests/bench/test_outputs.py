@@ -13,6 +13,7 @@ import pytest
 
 import srflp
 from tests.helpers import ROOT
+from tests.platforms import link_or_skip
 
 WORKSHOP = ROOT / "examples/workshop.csv"
 
@@ -28,7 +29,8 @@ def in_a_folder_with_an_input(tmp_path, monkeypatch):
 @pytest.mark.parametrize("command", ["solve --certificate", "compare --report"])
 def test_no_output_replaces_an_input(bench, command, spelling, force):
     os.mkdir("sub")
-    os.symlink("w.csv", "soft.csv")
+    if spelling == "soft.csv":
+        link_or_skip("w.csv", "soft.csv")
     os.link("w.csv", "hard.csv")
     code, out, err = bench(*command.split(), spelling, "w.csv", *force)
     assert (code, out, "is an input" in err) == (2, "", True)

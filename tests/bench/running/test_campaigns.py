@@ -2,9 +2,7 @@ import errno
 import json
 import os
 import subprocess
-import sys
 import threading
-from pathlib import Path
 
 import distributed
 import pytest
@@ -12,8 +10,7 @@ import pytest
 import srflp
 from srflp.common.resources import usable_cores
 from tests.helpers import ROOT, seeded
-
-BENCH = Path(sys.executable).with_name("bench")
+from tests.platforms import BENCH
 
 
 @pytest.fixture
@@ -108,6 +105,13 @@ def test_time_limits_and_interrupts_hold_on_a_users_cluster():
         address, interrupt = cluster.scheduler_address, threading.Event()
         (result,) = srflp.compare("random40", "btw", scheduler=address, time_limit=0.3)
         assert result.status == "time_limit"
-        threading.Timer(1, interrupt.set).start()
+        before = cluster.scheduler.n_tasks
+
+        def interrupt_the_next_task():
+            while not interrupt.wait(0.05):
+                if cluster.scheduler.n_tasks > before:
+                    interrupt.set()
+
+        threading.Thread(target=interrupt_the_next_task, daemon=True).start()
         (result,) = srflp.compare("random40", "btw,sdp1", scheduler=address, interrupt=interrupt)
         assert result.status == "interrupted"

@@ -10,7 +10,6 @@ import subprocess
 import sys
 import threading
 import time
-from pathlib import Path
 
 import distributed
 import psutil
@@ -19,9 +18,8 @@ import pytest
 import srflp
 from srflp.exact.tree.store import TreeStore
 from tests.helpers import ROOT, WEAK, WEAK_FLAGS
-from tests.platforms import needs_signals
+from tests.platforms import BENCH, needs_signals
 
-BENCH = Path(sys.executable).with_name("bench")
 OPTIMA = {"grid9": 2110, "grid18": 21879}
 
 
