@@ -122,6 +122,7 @@ def _await_workers(cluster: Any, count: int, keeper: psutil.Popen, log: Path) ->
         else:
             time.sleep(0.02)
             continue
+        written = log.read_text(encoding="locale", errors="replace")
         # Dask's own errors follow from the first.
-        cause = re.search(r"^[\w.]*(Error|Exception)\b.*", log.read_text(errors="replace"), re.M)
+        cause = re.search(r"^[\w.]*(Error|Exception)\b.*", written, re.M)
         raise InputError(f"the worker processes {fault}" + (f": {cause[0]}" if cause else ""))
