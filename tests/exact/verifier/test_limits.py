@@ -137,6 +137,6 @@ def test_a_failure_of_our_own_is_no_verdict_and_no_traceback(written, monkeypatc
 def test_a_helper_process_that_dies(written, monkeypatch):
     monkeypatch.setattr(verification, "_BYTES_FOR_HELPERS", 0)
     monkeypatch.setattr(verification, "usable_cores", lambda: 2)
-    monkeypatch.setattr(verifier, "check", lambda *own: list(own[-1](os._exit, [[1]])))
+    monkeypatch.setattr(verifier, "check", lambda *own: list(own[2](os._exit, [[1]])))
     with pytest.raises(srflp.InputError, match="has died"):
         srflp.verify(*written)
