@@ -30,6 +30,7 @@ _SEARCH_STEPS, _SEARCH_SHARE = 400, 0.15
 _STARTED_OPENINGS = 3.5
 # The spreading bound's share of the time, and the gain for which it doubles its rounds.
 _BEFORE_STARS, _ON_ITS_OWN, _WITHOUT_A_LIMIT = (0.15, 0.01), (0.58, 1e-4), (1.0, 1e-3)
+_OF_THE_GAP = 0.01  # Where it gains less than this, the layout search makes better use of the time.
 _TRUST = 0.6  # The spectral bound is at least this share of its likely value, where it is good.
 _FIRST_SEARCH_SHARE = 0.03  # Before that bound on its own, so that any stop has a fair layout.
 
@@ -129,7 +130,9 @@ def _spread(tracker: Tracker, share: float, least_gain: float) -> "SpreadingEvid
     method, before, likely = Spreading(), tracker.raw_bound, likely_spectral_bound(tracker)
     compile_ahead(method.warm_up_steps, tracker.limits)
     engine = method.engine(tracker)
-    raise_bound(engine, tracker, share * tracker.seconds_left, least_gain, _TRUST * likely)
+    raise_bound(
+        engine, tracker, share * tracker.seconds_left, least_gain, _TRUST * likely, _OF_THE_GAP
+    )
     tracker.estimate, evidence = None, engine.evidence if engine.bound > before else None
     del engine  # The spectral bound needs its memory.
     if evidence:

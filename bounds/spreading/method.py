@@ -100,8 +100,12 @@ def raise_bound(
     seconds: float = math.inf,
     least_gain: float = ACCURACY / 5,
     rival: float = 0.0,
+    of_the_gap: float = 0.0,
 ) -> Ending:
-    """Until the latter half of its rounds gains under that share, or `rival` is out of reach."""
+    """Until `rival` is out of reach, or the latter half of its rounds has gained too little.
+
+    That is the share `least_gain` of the bound, or the share `of_the_gap`.
+    """
     ended, bounds = tracker.seconds + min(seconds, tracker.seconds_left), []
     while not tracker.done:
         began = tracker.seconds
@@ -115,6 +119,7 @@ def raise_bound(
             engine.conclude()
             return Ending("time_limit", "the time limit leaves no room for another round")
         gain = bounds[-1] - bounds[len(bounds) // 2]
-        if len(bounds) > _FEWEST_ROUNDS and gain <= least_gain * bounds[-1]:
+        least = max(least_gain * bounds[-1], of_the_gap * (tracker.upper_bound - bounds[-1]))
+        if len(bounds) > _FEWEST_ROUNDS and gain <= least:
             break
     return SAMPLED if tracker.estimate is None else tracker.judged()
