@@ -116,10 +116,8 @@ class Method(ABC):
             return replace(
                 chosen.solve(instance, limits, observer, **asking(solution)), method=name
             )
-        if self.needs_flows and not isinstance(instance, Instance):
-            return self._skipped(name, instance, limits, observer, NEEDS_FLOWS)
-        if not self.fits(instance.n, limits):
-            return self._skipped(name, instance, limits, observer, self._lack(instance.n, limits))
+        if why := self._why_skipped(instance, limits):
+            return self._skipped(name, instance, limits, observer, why)
         self.load_libraries()
         tracker = Tracker(instance, limits, observer)
         introduce(self, tracker)
@@ -163,6 +161,11 @@ class Method(ABC):
             from .relaxation.points import settle_point
 
             settle_point(tracker, self.fixed_pair(tracker.instance.n))
+
+    def _why_skipped(self, instance: Problem, limits: Limits) -> str | None:
+        if self.needs_flows and not isinstance(instance, Instance):
+            return NEEDS_FLOWS
+        return None if self.fits(instance.n, limits) else self._lack(instance.n, limits)
 
     def _skipped(
         self,

@@ -31,7 +31,7 @@ CERTIFICATE = Kind("certificate", _starts_a_certificate)
 
 
 class Planned(NamedTuple):
-    """Evidence for layouts that today's limits, and where the free stretches stand in ours."""
+    """Evidence under limits from today's layout, and where the plan has the free stretches."""
 
     evidence: Evidence
     slots: list[int]

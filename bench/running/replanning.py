@@ -13,7 +13,7 @@ from ...common.kernels.timing import clock
 from ...common.limits import Limits
 from ...common.method import Method
 from ...common.one_way import plant_of
-from ...common.presentation import about_plan, cost_of, saving_of
+from ...common.presentation import about_plan, cost_of
 from ...common.problem import Problem
 from ...common.result import Proof, Result, Status, relative_gap
 from ...common.today import Arrangement
@@ -81,11 +81,10 @@ def _point(problem: Problem, curve: Curve, plan: Plan, relaxed: Result) -> dict[
     arrangement = curve.row.arrangement(plan.members)
     about, cost = about_plan(problem, arrangement), cost_of(problem, arrangement)
     is_proved = plan.moves <= curve.proved.moves or _meets(relaxed, cost)
-    saving = saving_of(about["current"]["cost"], cost)
     return {
         "moves": plan.moves,
         "cost": cost,
-        "saving": saving,
+        "saving": about["current"]["saving"],
         "saving_share": about["current"]["saving_share"],
         "lower_bound": _less_rounding(curve, cost) if is_proved else min(relaxed.lower_bound, cost),
         "proved": is_proved,
@@ -129,7 +128,7 @@ def _judged(
         cost_of(problem, curve.row.arrangement(plan.members)),
         problem.depends_on_today,
     )
-    is_met, proof = _meets(result, cost), proof_of(problem.relaxed(), result)
+    is_met, proof = _meets(result, cost), proof_of(problem, result)
     is_same = abs(cost - result.upper_bound) <= _ROUNDING * cost
     if is_same:
         cost = result.upper_bound

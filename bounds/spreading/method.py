@@ -13,8 +13,8 @@ from ...common.limits import Limits
 from ...common.method import Method
 from ...common.options import option
 from ...common.problem import Problem
-from ...common.result import Ending, Observer, Result
-from ...common.tracker import Follower, Tracker
+from ...common.result import Ending
+from ...common.tracker import Tracker
 
 if TYPE_CHECKING:
     from .engine import Engine
@@ -52,23 +52,14 @@ class Spreading(Method):
     def certifies(self, n: int) -> bool:
         return True
 
-    def solve(
-        self,
-        instance: Problem,
-        limits: Limits | None = None,
-        observer: Observer | Follower | None = None,
-        *,
-        solution: bool = False,
-    ) -> Result:
+    def _why_skipped(self, instance: Problem, limits: Limits) -> str | None:
         """Whether it fits depends on the flows too, and `fits` knows only n."""
-        limits = limits or Limits()
         if isinstance(instance, Instance):
             need, have = self.memory_with_flows(instance), limits.memory_bytes()
             if need > have:
                 why = f"needs about {need / 1e9:.3g} GB of memory for these flows"
-                why += f", and {have / 1e9:.3g} GB are available"
-                return self._skipped("spreading", instance, limits, observer, why)
-        return super().solve(instance, limits, observer, solution=solution)
+                return f"{why}, and {have / 1e9:.3g} GB are available"
+        return super()._why_skipped(instance, limits)
 
     def run(self, tracker: Tracker) -> Ending:
         engine = self.engine(tracker)

@@ -64,9 +64,6 @@ class Row:
         """By member, its left edge."""
         return (np.cumsum(self.sizes[members]) - self.sizes[members])[np.argsort(members)]
 
-    def centres(self, members: Ints) -> Floats:
-        return (np.cumsum(self.widths[members]) - self.widths[members] / 2)[np.argsort(members)]
-
     def cost(self, members: Ints) -> float:
         """From terms that are not negative."""
         widths = self.widths[members]
